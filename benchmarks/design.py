@@ -10,10 +10,10 @@ from pathlib import Path
 
 import dualdrain
 from benchmarks.district_study import ONE_STORM
-from dualdrain.study.design.costs import load_costs
-from dualdrain.study.edits.settings import ResizePipes
-from dualdrain.study.workers import Trial
-from tests.study.design.toy import cheapest_by_search, write_toy
+from dualdrain.edits.settings import ResizePipes
+from dualdrain.execution.tasks import Trial
+from dualdrain.workflows.design.costs import load_costs
+from tests.workflows.design.toy import cheapest_by_search, write_toy
 
 LIMIT_M = 0.15
 TOY_LIMITS_M = (0.12, 0.15, 0.18, 0.21, 0.24, 0.27)

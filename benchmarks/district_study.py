@@ -15,11 +15,11 @@ from scipy.integrate import cumulative_trapezoid
 
 import dualdrain
 from dualdrain.rain import RainSettings, load_storms
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.engine import Watch, simulate
-from dualdrain.swmm.results import Record, read_run
+from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import Mends
-from dualdrain.swmm.sewer import SHAFT_M2
+from dualdrain.swmm.write.sewer import SHAFT_M2
 from tests.swmm.bare import run_bare
 
 IDF = "k=156.28,m=0.3132,n=0.5263"  # Coyol, from Peña Calva (2022)

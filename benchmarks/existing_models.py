@@ -11,13 +11,13 @@ from pathlib import Path
 from dualdrain import layout
 from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
-from dualdrain.swmm.engine import Watch
-from dualdrain.swmm.existing import ExistingModel, ExistingModels, read_model
+from dualdrain.results.run import ModelKind, Run
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.reruns import run_checked
+from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
-from dualdrain.swmm.existing.upgrade import sealed_nodes
-from dualdrain.swmm.mending import run_checked
-from dualdrain.swmm.model import ModelKind
-from dualdrain.swmm.run import Run
+from dualdrain.swmm.existing.transform.models import ExistingModels
+from dualdrain.swmm.existing.transform.upgrade import sealed_nodes
 from dualdrain.swmm.settings import ModelSettings, SimulationSettings
 
 

@@ -19,12 +19,13 @@ from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.network import Network
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.engine import Watch, write_model
-from dualdrain.swmm.existing import ExistingModel, ExistingModels, read_model
+from dualdrain.results.run import ModelKind
+from dualdrain.swmm.engine.process import Watch, write_model
+from dualdrain.swmm.engine.reruns import run_checked
+from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
-from dualdrain.swmm.mending import run_checked
-from dualdrain.swmm.model import ModelKind
+from dualdrain.swmm.existing.transform.models import ExistingModels
+from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import Mends, ModelSettings
 
 FLOODED_M = 0.15

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from dualdrain.swmm.run import Balance
+from dualdrain.results.balance import Balance
 
 
 def balance_table(balance: Balance) -> pd.DataFrame:

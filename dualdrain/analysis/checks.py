@@ -1,10 +1,10 @@
 """Faults in the report's settings, found before the engine is run."""
 
-from dualdrain.analysis.observed import read_observed
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem
+from dualdrain.read.observed import read_observed
 from dualdrain.settings import suggest
 
 

@@ -7,7 +7,7 @@ from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.sewer import manhole_overflow
 from dualdrain.analysis.surface import street_volume
 from dualdrain.network import Network
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 
 def hydrograph_table(network: Network, run: Run, settings: ReportSettings) -> pd.DataFrame:

@@ -19,7 +19,7 @@ from dualdrain.analysis.surface import gutter_water
 from dualdrain.catalogue import Catalogue, look_up
 from dualdrain.hydraulics.hazard import exceeds
 from dualdrain.network import Network
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 _BLOCK_VALUES = 500_000  # gutters times steps
 

@@ -13,7 +13,7 @@ from dualdrain.analysis.sewer import nearest_manhole
 from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, top_width
 from dualdrain.network import Network
 from dualdrain.network.parts import connected_parts
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 ACROSS_STREET_M = 20.0  # deep water this close together is one pond, though a crown may part it
 DRAINED_M = 0.02  # a pond has drained once its deepest point is this shallow

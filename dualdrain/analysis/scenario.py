@@ -4,13 +4,13 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from dualdrain.analysis.observed import read_observed
 from dualdrain.analysis.outcome import Outcome, outcome_of
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.run import Run
+from dualdrain.read.observed import read_observed
+from dualdrain.results.run import Run
 
 # Columns that are the same in both models.
 _SHARED = ["from_node", "to_node", "diameter_m", "length_m", "rim_m", "invert_m", "rain_mm_h", "side"]

@@ -10,7 +10,7 @@ from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.streets import TRICKLE_M3S
 from dualdrain.analysis.surface import peak_end_depths
 from dualdrain.network import Network
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 SAME_PLACE_M = 50.0  # the twin floods only at manholes: water this near to one is taken as being there
 

@@ -8,7 +8,7 @@ from dualdrain.analysis.series import duration, peak_time, pick, sum_by, volume
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.surface import GutterWater, by_section, peak_end_depths, road_spread
 from dualdrain.network import Network
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 TRICKLE_M3S = 1e-4  # a smaller flow does not count toward a duration
 

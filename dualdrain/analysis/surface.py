@@ -16,7 +16,7 @@ from dualdrain.analysis.series import pick
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 from dualdrain.units import GRAVITY
 
 FILM_M = 0.003  # water thinner than this has no velocity worth the name

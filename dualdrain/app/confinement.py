@@ -17,9 +17,9 @@ from dualdrain.problems import InputError
 from dualdrain.read.gis.files import SUFFIXES
 from dualdrain.read.terrain import RASTER_DRIVERS
 from dualdrain.study.settings import StudySettings
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.existing.check import ENGINE_LINE_BYTES
-from dualdrain.swmm.existing.files import mentions
+from dualdrain.swmm.existing.read.engine_check import ENGINE_LINE_BYTES
+from dualdrain.swmm.existing.read.files import mentions
+from dualdrain.swmm.inp.document import Document
 from dualdrain.text import detect_encoding, read_text
 
 _GIS = (*SUFFIXES, *RASTER_DRIVERS, ".prj")

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dualdrain.app.desk import Desk
+from dualdrain.app.session import Desk
 from dualdrain.app.sketches import Sketch, sketches_of
 from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.sections import Floats, Section

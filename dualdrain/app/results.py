@@ -6,11 +6,11 @@ from typing import Any
 
 import pandas as pd
 
-from dualdrain.app.desk import Desk
+from dualdrain.app.session import Desk
 from dualdrain.app.tasks import RECORD
 from dualdrain.network.store import load_network
 from dualdrain.study.folder import read_manifest
-from dualdrain.swmm.results import Record, read_run
+from dualdrain.swmm.engine.results import Record, read_run
 
 
 def describe_output(out: Path) -> dict[str, Any] | None:

@@ -16,10 +16,10 @@ from starlette.routing import Mount, Route
 from dualdrain.app import previews, results
 from dualdrain.app.archives import MB, OUTPUT, TooLarge, check_unpacked_size, safe_name
 from dualdrain.app.confinement import is_inside
-from dualdrain.app.desk import STUDY, Desk
 from dualdrain.app.editing import parse
 from dualdrain.app.failures import problems_of
 from dualdrain.app.page import WEB, Scripts, start_data
+from dualdrain.app.session import STUDY, Desk
 from dualdrain.app.tasks import Kind
 from dualdrain.app.workspace import Workspace
 from dualdrain.problems import InputError

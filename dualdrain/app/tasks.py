@@ -6,10 +6,10 @@ import time
 from pathlib import Path
 from typing import Any, Literal
 
+from dualdrain.api import Study
 from dualdrain.app.failures import problems_of
 from dualdrain.settings import read_toml
 from dualdrain.study.settings import StudySettings
-from dualdrain.study.study import Study
 
 Kind = Literal["run", "design"]
 RECORD = "workbench.json"

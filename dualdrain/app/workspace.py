@@ -10,8 +10,8 @@ from typing import Any
 
 from dualdrain.app.archives import OUTPUT, Limits, check_unpacked_size, unpack
 from dualdrain.app.confinement import is_inside, localise_model
-from dualdrain.app.desk import STUDY, Desk
 from dualdrain.app.editing import changed, parse
+from dualdrain.app.session import STUDY, Desk
 from dualdrain.problems import InputError
 from dualdrain.read.gis.files import files_in
 from dualdrain.read.settings import DRAWINGS
@@ -19,8 +19,8 @@ from dualdrain.read.terrain import RASTER_DRIVERS
 from dualdrain.resources import EXAMPLES
 from dualdrain.study.folder import folder_names
 from dualdrain.study.settings import STUDY_FORMAT
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.existing.files import mentions
+from dualdrain.swmm.existing.read.files import mentions
+from dualdrain.swmm.inp.document import Document
 from dualdrain.text import one_line, read_text
 
 _HEADING = "# A dualdrain study, made in the workbench. Run it with: dualdrain run study.toml --out out\n"

@@ -6,7 +6,7 @@ import pandas as pd
 from rich.table import Table
 
 from dualdrain.cli.console import messages, output
-from dualdrain.study.calibration.running import Calibration
+from dualdrain.workflows.calibration.running import Calibration
 
 _PARAMETERS = {
     "Parameter": "{name}",

@@ -5,7 +5,7 @@ from rich.table import Table
 
 from dualdrain.cli.console import messages, output
 from dualdrain.report.words import load_words
-from dualdrain.study.design.running import Design
+from dualdrain.workflows.design.result import Design
 
 _MOST_PONDS = 10
 

@@ -1,21 +1,21 @@
 """The order in which a network is completed."""
 
 from dualdrain.catalogue import Catalogue
-from dualdrain.layout import outlets
-from dualdrain.layout.cover import check_land_uses, fill_cover
-from dualdrain.layout.delineation import delineate
-from dualdrain.layout.drawn import complete_drawn_gutters
-from dualdrain.layout.gutters import LONGEST_GUTTER_M
-from dualdrain.layout.inlet_values import DRAWN_TYPE, USUAL_TYPE, check_inlet_types, fill_inlet_values
-from dualdrain.layout.placing import place_inlets, undrained_sags
-from dualdrain.layout.plan import drawn_to_scale
+from dualdrain.layout.inlets.attachment import tie_loose_inlets
+from dualdrain.layout.inlets.placing import place_inlets, undrained_sags
+from dualdrain.layout.inlets.values import DRAWN_TYPE, USUAL_TYPE, check_inlet_types, fill_inlet_values
 from dualdrain.layout.rules import unmatched_rules
-from dualdrain.layout.sections import check_sections
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.layout.sewer import connect_inlets, gravity_pipes, require_gravity_pipes
-from dualdrain.layout.streets import lay_streets
-from dualdrain.layout.surfaces import fill_surfaces
-from dualdrain.layout.ties import tie_loose_inlets
+from dualdrain.layout.streets.drawn import complete_drawn_gutters
+from dualdrain.layout.streets.gutters import LONGEST_GUTTER_M
+from dualdrain.layout.streets.plan import drawn_to_scale
+from dualdrain.layout.streets.sections import check_sections
+from dualdrain.layout.subcatchments import outlets
+from dualdrain.layout.subcatchments.cover import check_land_uses, fill_cover
+from dualdrain.layout.subcatchments.delineation import delineate
+from dualdrain.layout.subcatchments.surfaces import fill_surfaces
+from dualdrain.layout.surface_network import lay_streets
 from dualdrain.network import Network
 from dualdrain.problems import raise_errors
 

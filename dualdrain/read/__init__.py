@@ -43,6 +43,6 @@ def add_layers(network: Network, settings: InputSettings) -> Network:
 
     `settings.path` may be empty. Faults in the data are recorded as problems, as `assemble` does.
     """
-    from dualdrain.read.beside import lay_over
+    from dualdrain.read.extra_layers import lay_over
 
     return lay_over(network, settings)

@@ -22,7 +22,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.report.frames import choose_frames, time_span
 from dualdrain.report.network_data import outlines, places
 from dualdrain.report.packing import Rounded, columns_of
-from dualdrain.swmm.run import Run
+from dualdrain.results.run import Run
 
 _FRAMES = (120, 400)  # the fewest and the most, of a run that has more steps
 _GUTTER_FRAMES = 1_500_000  # gutters times frames, which bounds the page's size

@@ -1,1 +1,1 @@
-"""The study file, its scenarios, and running them side by side."""
+"""The study file, its scenarios and ensembles, its folder and its results."""

@@ -6,11 +6,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
-from dualdrain import __version__
 from dualdrain.problems import DualdrainError
 from dualdrain.report.page import About
 from dualdrain.study.project import Project
-from dualdrain.swmm.engine import engine_version
+from dualdrain.swmm.engine.process import engine_version
+from dualdrain.version import __version__
 
 
 def describe_run(project: Project) -> dict[str, Any]:

@@ -7,7 +7,7 @@ from dualdrain.network.store import problem_table, save_network
 from dualdrain.problems import InputError, Problem
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
-from dualdrain.swmm.engine import write_model
+from dualdrain.swmm.engine.process import write_model
 from dualdrain.swmm.settings import Mends
 from dualdrain.tables import write_csv
 

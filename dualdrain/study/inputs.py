@@ -9,11 +9,12 @@ from dualdrain.network.checks import check_network
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.read.features import Source
 from dualdrain.study.settings import StudySettings
-from dualdrain.swmm.assumptions import built_assumptions, surface_assumptions
-from dualdrain.swmm.existing import ExistingModel, ExistingModels, read_model
-from dualdrain.swmm.models import BuiltModels
-from dualdrain.swmm.outfalls import check_boundaries
+from dualdrain.swmm.existing.read.model import ExistingModel, read_model
+from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.write.assumptions import built_assumptions, surface_assumptions
+from dualdrain.swmm.write.models import BuiltModels
+from dualdrain.swmm.write.outfalls import check_boundaries
 
 # The study's tables that say nothing to a model that has these things of its own.
 _NOT_FOR_ANY_MODEL = ("infiltration",)

@@ -6,14 +6,15 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
+from dualdrain.execution.fingerprints import model_fingerprint
+from dualdrain.execution.tasks import Progress, Trial, Workers
+from dualdrain.execution.workers import side_by_side
 from dualdrain.problems import DualdrainError, InputError
-from dualdrain.study.fingerprints import model_fingerprint
+from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
 from dualdrain.study.project import Project
-from dualdrain.study.workers import Progress, Trial, Workers, side_by_side
-from dualdrain.swmm.engine import Watch
-from dualdrain.swmm.results import Record, read_run
-from dualdrain.swmm.run import Run
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.settings import Mends
 
 RUN_SUFFIXES = (".inp", ".rpt", ".out", ".json")

@@ -9,23 +9,24 @@ from functools import cached_property
 from pathlib import Path
 
 from dualdrain.catalogue import Catalogue
+from dualdrain.edits.apply import apply_edits, blamed_on
+from dualdrain.edits.inlets import InletStock
+from dualdrain.edits.settings import AnyEdit
+from dualdrain.execution.tasks import Progress
+from dualdrain.execution.trials import Trials
+from dualdrain.execution.workers import open_workers
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import Storm, load_storms
 from dualdrain.report.figures.style import Style
-from dualdrain.study.edits.apply import apply_edits, blamed_on
-from dualdrain.study.edits.inlets import InletStock
-from dualdrain.study.edits.settings import AnyEdit
+from dualdrain.results.run import ModelKind
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.inputs import Reading, complete_network, for_models, make_models, read_input
 from dualdrain.study.settings import StudySettings
-from dualdrain.study.trials import Trials
-from dualdrain.study.workers import Progress, open_workers
-from dualdrain.swmm.existing.edited import EditedModels
-from dualdrain.swmm.existing.models import ExistingModels
-from dualdrain.swmm.model import ModelKind
-from dualdrain.swmm.models import BuiltModels, Models
+from dualdrain.swmm.existing.transform.edited import EditedModels
+from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.write.models import BuiltModels, Models
 from dualdrain.units import UnitSystem
 
 

@@ -22,7 +22,7 @@ from dualdrain.report.figures.choice import choose_scenario
 from dualdrain.report.figures.style import Style
 from dualdrain.settings import suggest, validate
 from dualdrain.study.folder import read_manifest
-from dualdrain.swmm.results import Record, read_run
+from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.units import UnitSystem
 
 if TYPE_CHECKING:

@@ -8,6 +8,9 @@ from typing import Any
 
 from dualdrain.analysis import Scenario, analyse, check_settings
 from dualdrain.analysis.ensemble import Ensemble
+from dualdrain.execution.tasks import Progress
+from dualdrain.execution.trials import Trials
+from dualdrain.execution.workers import open_workers
 from dualdrain.network.store import problem_table, save_network
 from dualdrain.problems import DualdrainError, InputError, raise_errors
 from dualdrain.report.page import render_page
@@ -17,9 +20,7 @@ from dualdrain.study.folder import OutputFolder
 from dualdrain.study.jobs import RUN_SUFFIXES, Done, Job, plan_jobs, run_jobs
 from dualdrain.study.project import Project
 from dualdrain.study.results import Results, describe_storm
-from dualdrain.study.trials import Trials
-from dualdrain.study.workers import Progress, open_workers
-from dualdrain.swmm.engine import Cancelled
+from dualdrain.swmm.engine.process import Cancelled
 from dualdrain.tables import write_csv
 
 _RUN_FILES = ("report.html", "summary.csv", "problems.csv", "network.gpkg")

@@ -8,15 +8,15 @@ from pydantic import Field
 
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue, load_catalogue
+from dualdrain.edits.settings import Edit, Name, Variant
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.settings import InputSettings
 from dualdrain.settings import UserPath, only_format, read_toml, validate
-from dualdrain.study.calibration.settings import CalibrationSettings
-from dualdrain.study.design.settings import DesignSettings
-from dualdrain.study.edits.settings import Edit, Name, Variant
-from dualdrain.study.ensemble.settings import EnsembleSettings
+from dualdrain.study.calibration_settings import CalibrationSettings
+from dualdrain.study.design_settings import DesignSettings
+from dualdrain.study.ensemble_settings import EnsembleSettings
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.units import UnitSystem

@@ -3,9 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Literal
 
-ModelKind = Literal["dual", "traditional"]
+from dualdrain.results.run import ModelKind
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,8 @@ from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import load_catalogue
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
-from dualdrain.swmm.run import Balance, Run
+from dualdrain.results.balance import Balance
+from dualdrain.results.run import Run
 
 MINUTES = pd.Index([0.0, 10.0, 20.0, 30.0, 40.0])
 PLACES = {"A": (0, 4), "B": (50, 4), "C": (100, 4), "S": (150, 4), "M1": (0, 0), "M2": (50, 0), "O": (150, 0)}

@@ -7,9 +7,10 @@ import shapely
 from pytest import approx
 
 from dualdrain.analysis import check_settings
-from dualdrain.analysis.observed import read_observed, score
+from dualdrain.analysis.observed import score
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import load_catalogue
+from dualdrain.read.observed import read_observed
 from tests.analysis.cases import block, scenario_of
 
 

@@ -6,6 +6,7 @@ import re
 from collections.abc import Mapping
 from pathlib import Path
 
+import networkx as nx
 import pytest
 
 import dualdrain
@@ -23,13 +24,52 @@ def listed_parts():
     ]
 
 
-def imported_parts(file):
+def module_name(file):
+    return ".".join(file.relative_to(ROOT).with_suffix("").parts)
+
+
+MODULES = {module_name(file): file for file in PACKAGE.rglob("*.py")}
+
+
+def imported_modules(file):
+    """Yield every module of ours that the file imports, be it inside a function or only for types."""
     for node in ast.walk(ast.parse(file.read_text("utf-8"))):
         if isinstance(node, ast.ImportFrom):
+            assert not node.level, f"{file} has a relative import"
             names = [f"{node.module}.{alias.name}" for alias in node.names]
         else:
             names = [alias.name for alias in node.names] if isinstance(node, ast.Import) else []
-        yield from (name.split(".")[1] for name in names if name.startswith("dualdrain."))
+        for name in names:
+            parent = name.rpartition(".")[0]
+            choices = (name, f"{name}.__init__", parent, f"{parent}.__init__")
+            yield from [choice for choice in choices if choice in MODULES][:1]
+
+
+IMPORTS = {(name, other) for name, file in MODULES.items() for other in imported_modules(file)}
+
+
+def between_siblings(imports):
+    """Return each import as one between the two files or folders at which its paths part."""
+    graph = nx.DiGraph()
+    for pair in imports:
+        one, other = (name.split(".") for name in pair)
+        depth = next(n for n, (a, b) in enumerate(zip(one, other, strict=False), 1) if a != b)
+        graph.add_edge(".".join(one[:depth]), ".".join(other[:depth]))
+    return graph
+
+
+def cycles(imports):
+    return [
+        sorted(part) for part in nx.strongly_connected_components(between_siblings(imports)) if len(part) > 1
+    ]
+
+
+def test_no_files_or_folders_import_each_other():
+    assert not cycles(IMPORTS)
+
+
+def test_a_cycle_between_two_folders_is_seen_though_no_files_form_one():
+    assert cycles([("p.a.x", "p.b.x"), ("p.b.y", "p.a.y")]) == [["p.a", "p.b"]]
 
 
 def test_the_table_lists_every_part():
@@ -42,9 +82,14 @@ def test_the_table_lists_every_part():
 @pytest.mark.parametrize("part", listed_parts())
 def test_imports_point_up_the_table(part):
     parts = listed_parts()
-    below = set(parts[parts.index(part) + 1 :])
-    files = [*PACKAGE.glob(f"{part}.py"), *(PACKAGE / part).rglob("*.py")]
-    assert not {(file.name, name) for file in files for name in imported_parts(file) if name in below}
+    below = {f"dualdrain.{name}" for name in parts[parts.index(part) + 1 :]}
+    assert not {other for one, other in between_siblings(IMPORTS).edges if one == f"dualdrain.{part}"} & below
+
+
+def test_every_folder_of_tests_mirrors_one_of_the_package():
+    of_the_whole = {"examples", "manual", "released", "robustness", "stored"}
+    folders = {file.parent.relative_to(ROOT / "tests") for file in (ROOT / "tests").rglob("test_*.py")}
+    assert not [each for each in folders if not (PACKAGE / each).is_dir() and str(each) not in of_the_whole]
 
 
 def signature(name, function):

@@ -11,7 +11,7 @@ from pytest import approx
 from dualdrain.problems import Origin, Problem
 from dualdrain.rain.storm import Storm
 from dualdrain.report.basemap import crown_gaps, flow_lines
-from dualdrain.swmm.run import Finding
+from dualdrain.results.findings import Finding
 from tests.analysis.cases import block, flooded_dual, run_of, scenario_of
 from tests.report.reading import BLUES, REDS, facts, find, painted, picture, rows, seek, shown, to_screen
 

@@ -5,7 +5,7 @@ from typing import get_args
 from dualdrain.catalogue import load_catalogue
 from dualdrain.report.assets import WEB
 from dualdrain.report.words import load_words
-from dualdrain.swmm.run import FindingKind
+from dualdrain.results.findings import FindingKind
 from tests.analysis.cases import scenario_of
 
 ENGLISH, SPANISH = load_words("en"), load_words("es")

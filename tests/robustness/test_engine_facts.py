@@ -10,13 +10,13 @@ from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import ObjectType
 
 from dualdrain.problems import InputError
-from dualdrain.swmm import values
-from dualdrain.swmm.document import Document, split
-from dualdrain.swmm.engine import Watch, simulate
-from dualdrain.swmm.existing.source import fold
+from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.existing.read.source import fold
+from dualdrain.swmm.inp import values
+from dualdrain.swmm.inp.document import Document, split
+from dualdrain.swmm.inp.sections import _BY_STEM, ORDER
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.results import Record, read_run
-from dualdrain.swmm.sections import _BY_STEM, ORDER
 from dualdrain.swmm.settings import Mends
 from tests.study.street import project_of
 from tests.swmm.existing.cases import PIPES, edited, read

@@ -13,7 +13,7 @@ import pytest
 
 import dualdrain
 from dualdrain.study import running
-from dualdrain.swmm import engine
+from dualdrain.swmm.engine import process as engine
 from tests.study.street import write_study
 
 posix_only = pytest.mark.skipif(os.name == "nt", reason="Windows has neither size limits nor process groups")

@@ -13,7 +13,7 @@ from dualdrain.read import read_network
 from dualdrain.read.gis.files import open_layers
 from dualdrain.read.settings import InputSettings
 from dualdrain.study.settings import load_settings
-from dualdrain.swmm.outfalls import _stages
+from dualdrain.swmm.write.outfalls import _stages
 from dualdrain.tables import read_table
 from dualdrain.text import read_text
 from tests.swmm.existing import cases

@@ -8,9 +8,9 @@ import shapely
 import tomlkit
 
 import dualdrain
-from dualdrain.swmm import engine
-from dualdrain.swmm.engine import Watch
-from dualdrain.swmm.mending import run_checked
+from dualdrain.swmm.engine import process as engine
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.reruns import run_checked
 from tests.swmm.existing.cases import PIPES, edited, with_street_inlets
 
 FOOT = 0.3048

@@ -7,7 +7,7 @@ from playwright.sync_api import expect, sync_playwright
 import dualdrain
 from dualdrain.report.figures.palette import CHANCE_COLOURS
 from dualdrain.study.ensemble.members import draw
-from dualdrain.study.ensemble.settings import EnsembleSettings
+from dualdrain.study.ensemble_settings import EnsembleSettings
 from tests.report.reading import painted, picture, rows, shown
 from tests.study.street import engine_runs, write_study
 from tests.swmm.existing.cases import edited

@@ -8,7 +8,7 @@ import pytest
 from playwright.sync_api import sync_playwright
 
 import dualdrain
-from dualdrain.study.workers import Trial
+from dualdrain.execution.tasks import Trial
 from tests.study.street import engine_runs, project_of, write_study
 
 LARGE = {"large": {"edits": [{"action": "resize_pipes", "diameter_m": 0.6}]}}

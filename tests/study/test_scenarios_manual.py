@@ -10,10 +10,10 @@ import pytest
 import tomlkit
 
 import dualdrain
+from dualdrain.edits.settings import ACTIONS
 from dualdrain.report.words import load_words
 from dualdrain.resources import EXAMPLES
-from dualdrain.study.edits.settings import ACTIONS
-from dualdrain.study.ensemble.settings import Factors
+from dualdrain.study.ensemble_settings import Factors
 
 DOCS = Path(__file__).parents[2] / "docs"
 MANUAL = (DOCS / "scenarios.md").read_text(encoding="utf-8")

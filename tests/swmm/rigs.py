@@ -10,12 +10,12 @@ from dualdrain.catalogue import load_catalogue
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.engine import Watch, simulate
-from dualdrain.swmm.models import BuiltModels
-from dualdrain.swmm.results import Record, read_run
-from dualdrain.swmm.runoff import NO_RAIN
+from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.write.models import BuiltModels
+from dualdrain.swmm.write.runoff import NO_RAIN
 
 INLET_TYPES = load_catalogue().inlet_types
 LOCAL = Section()

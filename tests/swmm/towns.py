@@ -8,10 +8,10 @@ from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.engine import Watch
-from dualdrain.swmm.mending import run_checked
-from dualdrain.swmm.models import BuiltModels
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.write.models import BuiltModels
 
 KINDS = ("flat", "steep", "adverse", "short")
 

@@ -11,12 +11,12 @@ import pandas as pd
 import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
-from dualdrain import __version__
 from dualdrain.analysis import Scenario
 from dualdrain.report.exports.target import SEAL
 from dualdrain.report.figures.palette import PAGE_INK
 from dualdrain.report.figures.style import Style, quantity_of
 from dualdrain.text import one_line
+from dualdrain.version import __version__
 
 MOST_ROWS = 1_048_575  # under a sheet's heading
 # The word for each table's sheet. Scenarios go down the rows, so no user's name has to be a sheet's.

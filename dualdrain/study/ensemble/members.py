@@ -10,15 +10,15 @@ from dualdrain.analysis.series import pick
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.streets import TRICKLE_M3S, street_table
 from dualdrain.analysis.surface import gutter_water
+from dualdrain.edits.settings import Scale
+from dualdrain.execution.tasks import Trial
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.problems import InputError
-from dualdrain.study.edits.settings import Scale
-from dualdrain.study.ensemble.settings import EnsembleSettings
+from dualdrain.results.run import Run
+from dualdrain.study.ensemble_settings import EnsembleSettings
 from dualdrain.study.jobs import Job
 from dualdrain.study.project import Project
-from dualdrain.study.workers import Trial
-from dualdrain.swmm.run import Run
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,16 +6,16 @@ from functools import partial
 import pandas as pd
 
 from dualdrain.analysis.ensemble import Ensemble
+from dualdrain.execution.trials import Trials
 from dualdrain.problems import DualdrainError, InputError, Problem, raise_errors
 from dualdrain.settings import suggest
 from dualdrain.study.ensemble.members import draw, member, summarise
 from dualdrain.study.ensemble.ranking import rank_inlets
 from dualdrain.study.ensemble.sample import Sample, gather, street_chances
-from dualdrain.study.ensemble.settings import EnsembleSettings
+from dualdrain.study.ensemble_settings import EnsembleSettings
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.jobs import Job
 from dualdrain.study.project import Project
-from dualdrain.study.trials import Trials
 from dualdrain.tables import write_csv
 
 ENSEMBLE_FILES = ("ensemble.png", "ensemble_streets.csv", "ensemble_inlets.csv", "ensemble_runs.csv")

@@ -12,7 +12,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.problems import DualdrainError
 from dualdrain.study.ensemble.members import draw
-from dualdrain.study.ensemble.settings import EnsembleSettings
+from dualdrain.study.ensemble_settings import EnsembleSettings
 
 
 @dataclass(frozen=True, eq=False)

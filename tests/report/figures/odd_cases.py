@@ -1,6 +1,6 @@
 """The hand-worked block, changed in the ways that pictures and exports must stand."""
 
-from dualdrain.swmm.run import Finding
+from dualdrain.results.findings import Finding
 from tests.analysis.cases import block, flooded_dual, run_of, scenario_of
 
 FORMULA = "=1+1"

@@ -7,11 +7,12 @@ import sys
 from dualdrain import layout
 from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.engine import Watch
-from dualdrain.swmm.existing import ExistingModels, read_model
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.reruns import run_checked
+from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
-from dualdrain.swmm.mending import run_checked
+from dualdrain.swmm.existing.transform.models import ExistingModels
+from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import ModelSettings
 
 # Three manholes down a street. 60 mm/h on 3 paved hectares is 0.5 m³/s, five times what the pipes carry.

@@ -4,13 +4,14 @@ from datetime import timedelta
 
 import pytest
 
-from dualdrain.swmm.document import Document
-from dualdrain.swmm.engine import write_model
-from dualdrain.swmm.existing import ExistingModels, read_model
+from dualdrain.swmm.engine.process import write_model
+from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
-from dualdrain.swmm.existing.upgrade import sealed_nodes
+from dualdrain.swmm.existing.transform.models import ExistingModels
+from dualdrain.swmm.existing.transform.upgrade import sealed_nodes
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.values import moment
 from dualdrain.swmm.settings import Mends, ModelSettings, SimulationSettings
-from dualdrain.swmm.values import moment
 from tests.swmm.existing.cases import bare_report, models_of, run, summaries
 
 # The hours for which each is run; None for all of it.

@@ -1,0 +1,53 @@
+"""Making a list of edits to a complete Network."""
+
+import dataclasses
+from collections.abc import Callable, Iterable, Sequence
+from functools import partial
+from typing import Any
+
+from dualdrain.edits import inlets, runoff, scaling, sewer
+from dualdrain.edits.inlets import InletStock
+from dualdrain.edits.settings import AnyEdit
+from dualdrain.network import Network
+from dualdrain.problems import InputError, Origin, Problem, raise_errors
+
+
+def apply_edits(
+    network: Network, edits: Sequence[AnyEdit], stock: InletStock, name: str = "edits"
+) -> Network:
+    """Return the network with `edits` made in order, or raise all their errors, each under `name`."""
+    actions: dict[str, Callable[[Network, Any], Network]] = {
+        "clog_inlets": inlets.clog_inlets,
+        "add_inlets": partial(inlets.add_inlets, stock=stock),
+        "remove_inlets": inlets.remove_inlets,
+        "replace_inlets": partial(inlets.replace_inlets, stock=stock),
+        "resize_pipes": sewer.resize_pipes,
+        "add_pipe": sewer.add_pipe,
+        "add_channel": sewer.add_channel,
+        "add_manhole": sewer.add_manhole,
+        "add_outfall": sewer.add_outfall,
+        "add_tank": sewer.add_tank,
+        "add_pump": sewer.add_pump,
+        "set_stage": sewer.set_stage,
+        "set_impervious": runoff.set_impervious,
+        "add_permeable_paving": runoff.add_retention,
+        "add_roof_storage": runoff.add_retention,
+        "scale": scaling.scale,
+    }
+    errors: list[Problem] = []
+    for number, edit in enumerate(edits, 1):
+        where, known = f"{name}, edit {number} ({edit.action})", network.problems
+        try:
+            network = actions[edit.action](network, edit)
+        except InputError as failure:
+            errors += blamed_on(where, failure.problems)
+        else:
+            noted = blamed_on(where, network.problems[len(known) :])
+            network = dataclasses.replace(network, problems=(*known, *noted))
+    raise_errors(errors)
+    return network
+
+
+def blamed_on(where: str, problems: Iterable[Problem]) -> list[Problem]:
+    """Return the problems as those of a place in the study."""
+    return [dataclasses.replace(problem, origin=Origin(where)) for problem in problems]

@@ -1,0 +1,222 @@
+"""Pipes, channels, tanks, pumps and outfalls."""
+
+import math
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+
+from dualdrain.edits.selection import (
+    free_name,
+    in_metres,
+    refuse,
+    select,
+    unknown,
+    with_rows,
+    with_values,
+)
+from dualdrain.edits.settings import (
+    AddChannel,
+    AddManhole,
+    AddOutfall,
+    AddPipe,
+    AddPump,
+    AddTank,
+    NewConduit,
+    NewLink,
+    NewNode,
+    ResizePipes,
+    SetStage,
+)
+from dualdrain.network import Network
+from dualdrain.network.checks import TOLERANCE_M
+from dualdrain.network.schema import PIPE_SHAPES
+
+_TANK_OUTLET_M = 2.0  # on the map, from the tank to the chamber below it
+
+
+def resize_pipes(network: Network, edit: ResizePipes) -> Network:
+    before = network.pipes
+    has_size = ~before.kind.isin(["other", "virtual"])
+    ids = select(network, "pipes", edit, has_size)
+    refuse(
+        f"{id_} is not a pipe or a channel, so it has no size. Leave it out." for id_ in ids[~has_size[ids]]
+    )
+    sizes = edit.model_dump(include={"diameter_m", "width_m", "shape", "barrels", "roughness"})
+    network = with_values(network, "pipes", ids, **sizes)
+    pipes = network.pipes.loc[ids]
+    if sizes["diameter_m"] or sizes["width_m"] or sizes["shape"]:
+        needs_width = pipes["shape"].map(PIPE_SHAPES)
+        faults = {
+            "is {}, which takes no size here. Give a shape.": needs_width.isna(),
+            "is {}, which needs a width. Give width_m.": needs_width.eq(True) & pipes.width_m.isna(),
+            "is {}, which has no width. Give a shape.": needs_width.eq(False) & bool(edit.width_m),
+        }
+        refuse(
+            f"pipe {id_} {fault.format(pipes['shape'][id_])}"
+            for fault, has in faults.items()
+            for id_ in ids[has]
+        )
+    drop = pipes.diameter_m - before.diameter_m[ids]
+    if edit.keep == "crown":
+        levels = {column: pipes[column] - drop for column in ("from_invert_m", "to_invert_m")}
+        network = _deepen_nodes(with_values(network, "pipes", ids, **levels), ids)
+    return _warn_above_ground(network, ids[drop > 0])
+
+
+def _deepen_nodes(network: Network, ids: pd.Index) -> Network:
+    """Return the network with no floor above an end of these pipes."""
+    pipes = network.pipes.loc[ids]
+    ends = pd.Series(np.r_[pipes.from_invert_m, pipes.to_invert_m], [*pipes.from_node, *pipes.to_node])
+    lowest = ends.groupby(level=0).min()
+    tables = {"manholes": network.manholes, "outfalls": network.outfalls}
+    deeper = network.replace(
+        **{
+            name: rows.assign(invert_m=np.fmin(rows.invert_m, lowest.reindex(rows.index)))
+            for name, rows in tables.items()
+        }
+    )
+    drops, gutters = network.node_levels() - deeper.node_levels(), network.gutters.copy()
+    for end in ("from", "to"):  # a street that runs from a manhole stays where it is
+        gutters[f"{end}_offset_m"] += drops[gutters[f"{end}_node"]].to_numpy()
+    return deeper.replace(gutters=gutters)
+
+
+def _warn_above_ground(network: Network, ids: pd.Index) -> Network:
+    pipes, rims = network.pipes.loc[ids], network.manholes.rim_m
+    pipes = pipes[pipes.kind != "channel"]
+    above = np.fmax(
+        *(
+            pipes[f"{end}_invert_m"] + pipes.diameter_m - pipes[f"{end}_node"].map(rims)
+            for end in ("from", "to")
+        )
+    )
+    messages = {
+        id_: f"The crown of pipe {id_} now stands {metres:.2f} m above a manhole's rim. Lay it deeper."
+        for id_, metres in above[above > TOLERANCE_M].items()
+    }
+    found = network.problems_at("pipes", messages, "warning", "no-cover", "diameter_m") if messages else []
+    return network.noting(found)
+
+
+def _new_node(network: Network, edit: NewNode) -> dict[str, Any]:
+    if edit.name in network.node_levels().index:
+        refuse([f'there is a node "{edit.name}" already. Give another name.'])
+    point = shapely.Point(in_metres(network, [edit.at])[0])
+    return {"id": edit.name, "geometry": point, "invert_m": edit.invert_m}
+
+
+def add_manhole(network: Network, edit: AddManhole) -> Network:
+    if edit.rim_m <= edit.invert_m:
+        refuse(["rim_m must be above invert_m. Correct one of them."])
+    return with_rows(network, "manholes", [_new_node(network, edit) | {"rim_m": edit.rim_m}])
+
+
+def add_outfall(network: Network, edit: AddOutfall) -> Network:
+    return with_rows(network, "outfalls", [_new_node(network, edit)])
+
+
+def _new_link(network: Network, edit: NewLink) -> dict[str, Any]:
+    points = network.node_points()
+    faults = unknown([edit.from_node, edit.to_node], points.index, "node")
+    if edit.name in network.pipes.index or edit.name in network.gutters.index:
+        faults.append(f'there is a pipe or gutter "{edit.name}" already. Give another name.')
+    if edit.from_node == edit.to_node:
+        faults.append(f"it starts and ends at {edit.to_node}. Correct one end.")
+    if edit.from_node in network.outfalls.index:
+        faults.append(f"it starts at the outfall {edit.from_node}. Swap its ends.")
+    refuse(faults)
+    start, end = shapely.get_coordinates(points[[edit.from_node, edit.to_node]].to_numpy())
+    line = shapely.LineString([start, *in_metres(network, edit.via), end])
+    return {"id": edit.name, "from_node": edit.from_node, "to_node": edit.to_node, "geometry": line}
+
+
+def _new_conduit(network: Network, edit: NewConduit) -> dict[str, Any]:
+    row, floors, faults = _new_link(network, edit), network.node_levels(), []
+    for key, node in ("from_invert_m", edit.from_node), ("to_invert_m", edit.to_node):
+        row[key] = floors[node] if getattr(edit, key) is None else getattr(edit, key)
+        if row[key] < floors[node] - TOLERANCE_M:
+            faults.append(f"{key} is below the floor of {node}, at {floors[node]:.2f} m. Raise it.")
+    row["length_m"] = edit.length_m or row["geometry"].length
+    if row["length_m"] <= abs(row["from_invert_m"] - row["to_invert_m"]):
+        faults.append(f"it is only {row['length_m']:.1f} m long, which is less than its fall. Give length_m.")
+    refuse(faults)
+    return row
+
+
+def add_pipe(network: Network, edit: AddPipe) -> Network:
+    if PIPE_SHAPES[edit.shape] != bool(edit.width_m):
+        refuse(
+            [f"a {edit.shape} pipe {'has no' if edit.width_m else 'needs a'} width_m. Change one of the two."]
+        )
+    sizes = edit.model_dump(
+        include={"diameter_m", "width_m", "shape", "barrels", "roughness"}, exclude_none=True
+    )
+    network = with_rows(network, "pipes", [_new_conduit(network, edit) | sizes])
+    return _warn_above_ground(network, pd.Index([edit.name]))
+
+
+def add_channel(network: Network, edit: AddChannel) -> Network:
+    sizes = edit.model_dump(include={"width_m", "side_slope", "roughness"}) | {"diameter_m": edit.depth_m}
+    shape = {"kind": "channel", "shape": "trapezoidal" if edit.side_slope else "rect_open"}
+    return with_rows(network, "pipes", [_new_conduit(network, edit) | sizes | shape])
+
+
+def add_pump(network: Network, edit: AddPump) -> Network:
+    duty = edit.model_dump(include={"flow_m3s", "start_depth_m", "full_depth_m"})
+    return with_rows(network, "pipes", [_new_link(network, edit) | duty | {"kind": "other", "shape": "pump"}])
+
+
+def add_tank(network: Network, edit: AddTank) -> Network:
+    """Make the manhole a tank, and start its pipes at a new chamber that the orifice and spillway feed."""
+    refuse(unknown([edit.node], network.manholes.index, "manhole"))
+    tank, pipes = network.manholes.loc[edit.node], network.pipes.copy()
+    leaving = pipes.index[(pipes.from_node == edit.node) & ~pipes.to_node.isin(network.gutter_nodes.index)]
+    _check_tank(edit, tank, leaving)
+    chamber = free_name(f"{edit.node}_outlet", set(network.node_levels().index))
+    course = pipes.geometry[leaving[0]]
+    place = course.interpolate(min(_TANK_OUTLET_M, course.length / 2))
+    pipes.loc[leaving, "from_node"] = chamber
+    network = with_values(network.replace(pipes=pipes), "manholes", [edit.node], storage_m2=edit.area_m2)
+    below = {"id": chamber, "geometry": place, "invert_m": tank.invert_m, "rim_m": tank.rim_m}
+    ends = {
+        "from_node": edit.node,
+        "to_node": chamber,
+        "geometry": shapely.LineString([tank.geometry, place]),
+    }
+    taken = {*pipes.index, *network.gutters.index}
+    orifice = {
+        "id": free_name(f"{edit.node}_orifice", taken),
+        "shape": "orifice",
+        "from_invert_m": tank.invert_m,
+        "diameter_m": edit.orifice_diameter_m,
+        "coefficient": edit.orifice_coefficient,
+    }
+    spillway = {
+        "id": free_name(f"{edit.node}_spillway", taken),
+        "shape": "weir",
+        "from_invert_m": tank.invert_m + edit.depth_m,
+        "diameter_m": tank.rim_m - tank.invert_m - edit.depth_m,
+        "width_m": edit.spillway_width_m,
+        "coefficient": edit.spillway_coefficient,
+    }
+    links = [link | ends | {"kind": "other"} for link in (orifice, spillway)]
+    return with_rows(with_rows(network, "manholes", [below]), "pipes", links)
+
+
+def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
+    room = tank.rim_m - tank.invert_m
+    faults = {
+        f"{edit.node} is a tank already. Choose another manhole.": tank.storage_m2 > 0,
+        f"no pipe leaves {edit.node}, so the tank could not empty. Add one first.": leaving.empty,
+        f"{edit.node} has no rim, so the tank's roof is unknown. Choose another manhole.": math.isnan(room),
+        f"{edit.node} is only {room:.2f} m deep. Give a depth_m below that.": edit.depth_m >= room,
+    }
+    refuse(fault for fault, is_so in faults.items() if is_so)
+
+
+def set_stage(network: Network, edit: SetStage) -> Network:
+    ids = select(network, "outfalls", edit, network.outfalls.system == "sewer" if edit.selects_all else None)
+    gate = None if edit.flap_gate is None else float(edit.flap_gate)
+    return with_values(network, "outfalls", ids, stage_m=edit.stage_m, flap_gate=gate)

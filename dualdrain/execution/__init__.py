@@ -1,0 +1,1 @@
+"""Running models side by side, on local processes or on Dask."""

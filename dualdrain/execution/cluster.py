@@ -1,0 +1,145 @@
+"""Trials on the workers of a Dask scheduler. Inputs and results travel with the tasks."""
+
+import contextlib
+import tempfile
+import threading
+import time
+import uuid
+import warnings
+import zlib
+from collections.abc import Callable
+from concurrent.futures import CancelledError
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from distributed import Client, Future, KilledWorker, get_worker
+
+from dualdrain.execution.fingerprints import run_versions
+from dualdrain.execution.serialise import pack, unpack
+from dualdrain.execution.tasks import Reduction, Trial
+from dualdrain.problems import DualdrainError, InputError
+from dualdrain.results.run import Run
+from dualdrain.swmm.engine.process import Cancelled, Watch
+from dualdrain.swmm.engine.reruns import run_checked
+from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.model import Model
+
+CONNECT_S = 10.0
+WAIT_FOR_WORKERS_S = 120.0
+_POLL_S = 0.5
+
+
+class ClusterWorkers:
+    """The scheduler gives the task of a worker that dies to another."""
+
+    def __init__(self, address: str, jobs: int | None) -> None:
+        self._address, self._jobs = address, jobs
+        try:
+            self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
+        except (OSError, ValueError, TypeError) as error:
+            raise InputError(
+                f'No Dask scheduler answers at "{address}" ({error}). Start one with `dask scheduler`, '
+                "and give the address that it prints, such as tcp://HOST:8786."
+            ) from None
+        self._last_manned = time.monotonic()
+        warnings.filterwarnings("ignore", "Sending large graph")  # data sent apart would die with its worker
+
+    @property
+    def count(self) -> int:
+        """Twice the threads, so that no worker waits for a trial to travel."""
+        return self._jobs or 2 * max(self._threads(), 1)
+
+    def _threads(self) -> int:
+        """Return the threads of all workers, and raise if there have been none for long."""
+        try:
+            threads = sum(self._client.nthreads().values()) if self._client.status == "running" else None
+        except (OSError, CancelledError):
+            threads = None
+        if threads is None:
+            raise DualdrainError(
+                f"The scheduler at {self._address} is gone. Start it, and run again to resume."
+            )
+        if threads:
+            self._last_manned = time.monotonic()
+        elif time.monotonic() - self._last_manned > WAIT_FOR_WORKERS_S:
+            raise DualdrainError(
+                f"The scheduler at {self._address} has no workers. Start some with "
+                f"`dask worker {self._address}`, and run again to resume."
+            )
+        return threads
+
+    def run(self, trial: Trial, first: Model, folder: Path, watch: Watch) -> Run:
+        files = self._ask(partial(_files_of, Trial(trial.models, trial.kind, trial.storm)), watch)
+        folder.mkdir(parents=True, exist_ok=True)
+        record = f"{trial.kind}.json"  # goes last, since it marks the run as whole
+        for name in sorted(files, key=record.__eq__):
+            (folder / Path(name).name).write_bytes(zlib.decompress(files[name]))
+        return read_run(Record.load(folder, trial.kind), trial.models.network, folder)
+
+    def reduce(self, task: Reduction, folder: Path, watch: Watch, total: int) -> tuple[str, str]:
+        return self._ask(task, watch)
+
+    def _ask(self, task: Callable[[Path, Watch], Any], watch: Watch) -> Any:
+        self._threads()
+        future = self._client.submit(_work, pack(task), run_versions(), key=f"dualdrain-{uuid.uuid4().hex}")
+        try:
+            starts, answer = self._answer(future, watch.cancel)
+        finally:
+            future.release()  # which also cancels a task that has not ended
+        for _ in range(starts):
+            watch.started()
+        if isinstance(answer, DualdrainError):
+            raise answer
+        return answer
+
+    def _answer(self, future: Future, cancel: threading.Event) -> tuple[int, Any]:
+        while not cancel.is_set():
+            try:
+                with contextlib.suppress(TimeoutError):
+                    return future.result(_POLL_S)
+            except KilledWorker:
+                raise DualdrainError("Every worker that took this run died. Give them more memory.") from None
+            except CancelledError:
+                self._threads()
+                raise DualdrainError(
+                    f"The scheduler at {self._address} dropped the run. Run again."
+                ) from None
+            except Exception as error:
+                raise DualdrainError(
+                    f"A worker could not do the run ({type(error).__name__}: {error}). Check that every "
+                    "worker has room on its disk, and the same versions of dualdrain and its libraries."
+                ) from error
+            self._threads()
+        raise Cancelled("The run was stopped.")
+
+    def close(self) -> None:
+        self._client.close()
+
+
+def _work(parcel: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
+    """On a worker: return the engine's runs, with the task's answer or its error."""
+    if tuple(versions) != run_versions():
+        wanted, found = (
+            "dualdrain {} with swmm-toolkit {}".format(*each) for each in (versions, run_versions())
+        )
+        return 0, DualdrainError(f"A worker has {found}. Install {wanted} there, as here.")
+    worker, stop, starts = get_worker(), threading.Event(), []
+    key = worker.get_current_task()
+
+    def stop_if_unwanted(_: float) -> None:
+        if key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled":
+            stop.set()
+
+    watch = Watch(stop_if_unwanted, stop, lambda: starts.append(key))
+    with tempfile.TemporaryDirectory(dir=worker.local_directory, ignore_cleanup_errors=True) as scratch:
+        try:
+            answer = unpack(parcel, Path(scratch, "inputs"))(Path(scratch, "run"), watch)
+        except DualdrainError as error:
+            answer = error
+    return len(starts), answer
+
+
+def _files_of(trial: Trial, folder: Path, watch: Watch) -> dict[str, bytes]:
+    run_checked(trial.models, trial.kind, trial.storm, folder, watch)
+    return {file.name: zlib.compress(file.read_bytes(), 1) for file in folder.iterdir() if file.is_file()}

@@ -1,0 +1,75 @@
+"""Digests of all that a result depends on, by which it is reused."""
+
+import dataclasses
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from datetime import datetime
+from functools import cache, partial
+from importlib.metadata import version
+from pathlib import Path
+from types import FunctionType
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import shapely
+from pydantic import BaseModel
+
+from dualdrain.swmm.model import Model
+from dualdrain.version import __version__
+
+
+def model_fingerprint(model: Model, mend: bool) -> str:
+    """Return the digest of a run, which also depends on whether it may `mend` itself."""
+    files = list(model.files.values())
+    return fingerprint([run_versions(), mend, model.may_stop_after_s, vars(model.key), model.text, files])
+
+
+def summary_fingerprint(model: Model, mend: bool) -> str:
+    """Return the digest of a run of which no file is kept, so that its title does not matter."""
+    text = re.sub(r"^\[TITLE\].*?(?=^[ \t]*\[)", "", model.text, count=1, flags=re.M | re.S)
+    return model_fingerprint(dataclasses.replace(model, text=text), mend)
+
+
+@cache
+def run_versions() -> tuple[str, str]:
+    """Return the versions of dualdrain and of the engine's package."""
+    return __version__, version("swmm-toolkit")
+
+
+def fingerprint(value: Any) -> str:
+    """Return a digest that is the same in every process. A file counts by what it holds."""
+    return hashlib.sha256(json.dumps(value, default=_plain).encode()).hexdigest()
+
+
+def _plain(value: Any) -> Any:
+    match value:
+        case Path():
+            with value.open("rb") as file:
+                return hashlib.file_digest(file, "sha256").hexdigest()
+        case partial():
+            return [value.func, value.args, value.keywords]
+        case FunctionType():
+            return f"{value.__module__}.{value.__qualname__}"
+        case BaseModel() | Mapping():
+            return dict(value)
+        case set() | frozenset():
+            return sorted(value)
+        case pd.DataFrame():
+            return [value.index, value.columns, value.to_numpy()]
+        case pd.Series():
+            return [value.index, value.to_numpy()]
+        case np.ndarray() | np.generic() | pd.Index():
+            return value.tolist()
+        case shapely.Geometry():
+            return value.wkb_hex
+        case datetime():
+            return value.isoformat()
+    if dataclasses.is_dataclass(value):
+        return [
+            type(value).__qualname__,
+            *(getattr(value, field.name) for field in dataclasses.fields(value)),
+        ]
+    raise TypeError(f"A {type(value).__name__} has no fingerprint.")

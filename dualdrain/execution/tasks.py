@@ -1,0 +1,60 @@
+"""What workers are asked to do, wherever they are."""
+
+import json
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Protocol
+
+from dualdrain.execution.fingerprints import summary_fingerprint
+from dualdrain.network import Network
+from dualdrain.rain.storm import Storm
+from dualdrain.results.run import ModelKind, Run
+from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.reruns import run_checked
+from dualdrain.swmm.model import Model
+from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.write.models import Models
+
+Progress = Callable[[str, float], None]
+Reducer = Callable[[Run, Network], Any]
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """One model under one storm. With no storm, the user's own model keeps its rain."""
+
+    models: Models
+    kind: ModelKind
+    storm: Storm | None
+
+
+@dataclass(frozen=True, eq=False)
+class Reduction(Trial):
+    """A trial of which only what `reduce` makes is wanted, unless its fingerprint is among those `kept`."""
+
+    reduce: Reducer
+    kept: frozenset[str]
+
+    def __call__(self, folder: Path, watch: Watch) -> tuple[str, str]:
+        """Return the fingerprint, and the summary as JSON. That of a kept trial is empty."""
+        model = self.models.write(self.kind, self.storm, Mends())
+        name = summary_fingerprint(model, self.models.settings.simulation.mend)[:24]
+        if name in self.kept:
+            return name, ""
+        run = run_checked(self.models, self.kind, self.storm, folder, watch, model)
+        return name, json.dumps(self.reduce(run, self.models.network), default=lambda value: value.tolist())
+
+
+class Workers(Protocol):
+    @property
+    def count(self) -> int:
+        """How many trials they can take at once."""
+
+    def run(self, trial: Trial, first: Model, folder: Path, watch: Watch) -> Run:
+        """Run a trial whose model with no mends is `first`, and leave its files in `folder`."""
+
+    def reduce(self, task: Reduction, folder: Path, watch: Watch, total: int) -> tuple[str, str]:
+        """Do a task that is one of `total`. `folder` is for scratch files."""
+
+    def close(self) -> None: ...

@@ -1,0 +1,1 @@
+"""Where inlets and lids are, and what they are attached to."""

@@ -1,0 +1,1 @@
+"""The ways by which water leaves the streets over the ground."""

@@ -1,0 +1,1 @@
+"""Centrelines, gutters, crossings and their elevations."""

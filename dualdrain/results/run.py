@@ -1,0 +1,51 @@
+"""What one run of one model gave, in SI and under the Network's ids."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import pandas as pd
+
+from dualdrain.results.balance import Balance
+from dualdrain.results.findings import Finding
+
+ModelKind = Literal["dual", "traditional"]
+
+
+@dataclass(frozen=True, eq=False)
+class Run:
+    """Results of one model. Series have minutes since the storm began down the rows, and ids across.
+
+    They hold the value at each report step. `nodes` and `links` hold what the engine saw at every routing
+    step, so take peaks from there. A traditional run has no columns for gutters, spills, inlets or lids.
+    """
+
+    kind: ModelKind
+    rain_mm_h: pd.Series  # mean over the area
+    runoff: pd.Series  # m³/s from all subcatchments
+    node_depth: pd.DataFrame  # m above the invert: manholes, outfalls and gutter nodes
+    node_flooding: pd.DataFrame  # m³/s over the top of a node, whether it ponds or is lost
+    node_ponded: pd.DataFrame  # m³ standing above the top of a node
+    outfall_flow: pd.DataFrame  # m³/s
+    link_flow: pd.DataFrame  # m³/s: pipes and gutters. A pipe that inlets split shows its last piece
+    link_depth: pd.DataFrame  # m, at the middle
+    link_velocity: pd.DataFrame  # m/s
+    link_volume: pd.DataFrame  # m³
+    spill_flow: pd.DataFrame  # m³/s
+    inlet_capture: pd.DataFrame  # m³/s down to the sewer
+    inlet_return: pd.DataFrame  # m³/s up to the street
+    lid_flow: pd.DataFrame  # m³/s up to the street
+    subcatchment_runoff: pd.DataFrame  # m³/s; the twin's own subcatchments are not among them
+    # max_depth_m, max_depth_min (when), surcharged_min, flooded_min, flooded_m3, max_flooding_m3s,
+    # max_ponded_m3, inflow_m3, max_inflow_m3s, imbalance_m3, full_depth_m (at which it floods)
+    nodes: pd.DataFrame
+    # max_flow_m3s, max_flow_min (when), max_velocity_ms, max_depth_m, full_min (at both ends),
+    # full_bore_m3s (Manning's flow when just full; NaN where there is none)
+    links: pd.DataFrame
+    inlet_turns: pd.Series  # the share of the routing steps at which an inlet's flow turned up or down
+    balance: Balance
+    findings: tuple[Finding, ...] = ()
+    tries: int = 1  # runs of the engine, with those that mended it
+
+    @property
+    def trusted(self) -> bool:
+        return all(finding.level != "fault" for finding in self.findings)

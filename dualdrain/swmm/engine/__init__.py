@@ -1,0 +1,1 @@
+"""Stepping a model, reading its results, checking them, and rerunning it."""

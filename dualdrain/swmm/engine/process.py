@@ -1,0 +1,156 @@
+"""Runs one Model in a worker process, in a folder."""
+
+import contextlib
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+import threading
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from datetime import datetime
+from pathlib import Path
+from typing import Any
+
+from dualdrain.network import Network
+from dualdrain.problems import DualdrainError, InputError
+from dualdrain.swmm.engine.errors import explain_refusal
+from dualdrain.swmm.engine.output import Output
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.values import set_moment
+from dualdrain.swmm.model import Model
+
+
+class EngineCrash(DualdrainError):
+    """The engine's process ended without an answer."""
+
+
+class Cancelled(DualdrainError):
+    """The run was stopped on request."""
+
+
+@dataclass(frozen=True)
+class Watch:
+    """A line to a running model: `progress` hears the share done, and setting `cancel` stops it."""
+
+    progress: Callable[[float], None] = lambda share: None
+    cancel: threading.Event = field(default_factory=threading.Event)
+    started: Callable[[], None] = lambda: None  # called as each run of the engine begins
+
+
+def write_model(model: Model, folder: Path) -> Path:
+    """Write the .inp file, with the files that it reads beside it."""
+    folder.mkdir(parents=True, exist_ok=True)
+    for name, source in model.files.items():
+        shutil.copyfile(source, folder / name)
+    path = folder / f"{model.kind}.inp"
+    path.write_bytes(model.text.encode(model.encoding, "replace"))
+    return path
+
+
+def simulate(model: Model, network: Network, folder: Path, watch: Watch) -> dict[str, Any]:
+    """Run `model`, leaving its .inp, .rpt and .out in `folder`, and return the engine's totals."""
+    path = write_model(model, folder)
+    gutters = network.gutters.index if model.kind == "dual" else ()
+    orders = {
+        "stem": model.kind,
+        "may_stop_after_s": model.may_stop_after_s,
+        "street_links": _plain([name for id_ in gutters for name in model.key.links.get(id_, ())]),
+        "ponding_nodes": _plain(list(model.key.nodes.values())) if model.kind == "traditional" else [],
+    }
+    watch.started()
+    answer = _ask_worker(orders, path, watch)
+    if "refusal" in answer:
+        raise InputError(explain_refusal(model, network, path, answer["refusal"]))
+    _check_written(path, model.encoding)
+    if stopped := answer["totals"]["stopped"]:
+        _record_end(path, model.encoding, datetime.fromisoformat(stopped))
+    return answer["totals"]
+
+
+def _check_written(path: Path, encoding: str) -> None:
+    """The engine ends as usual when the disk is full, and leaves its files cut off."""
+    with contextlib.suppress(InputError):
+        Output(path.with_suffix(".out"), encoding)
+        if b"Total elapsed time" in path.with_suffix(".rpt").read_bytes()[-200:]:
+            return
+    raise EngineCrash(
+        f"{path.name}: the SWMM engine could not write all its results. Make room on the disk, and run again."
+    )
+
+
+def _plain(names: list[str]) -> list[str]:
+    """Return the names that the toolkit can look up in a model of any encoding."""
+    return [name for name in names if name.isascii()]
+
+
+def child_environment() -> dict[str, str]:
+    """Return the environment in which a Python in any folder finds this copy of the package."""
+    return os.environ | {"PYTHONPATH": os.pathsep.join(str(Path(entry).absolute()) for entry in sys.path)}
+
+
+def _stop_on_cancel(worker: subprocess.Popen[str], cancel: threading.Event) -> None:
+    """The engine of a large model says nothing for many seconds, and a cancel must not wait for its word."""
+    while worker.returncode is None:
+        if cancel.wait(0.2):
+            worker.kill()
+            return
+
+
+def _ask_worker(orders: dict[str, Any], path: Path, watch: Watch) -> dict[str, Any]:
+    with subprocess.Popen(
+        [sys.executable, "-P", "-m", "dualdrain.swmm.engine.worker"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        cwd=path.parent,
+        env=child_environment(),
+        encoding="ascii",
+        errors="replace",
+    ) as worker:
+        assert worker.stdin and worker.stdout
+        answer, last_words = {}, ""
+        try:
+            worker.stdin.write(json.dumps(orders))
+            worker.stdin.close()
+            threading.Thread(target=_stop_on_cancel, args=(worker, watch.cancel), daemon=True).start()
+            for line in worker.stdout:
+                if watch.cancel.is_set():
+                    break
+                if not line.startswith("{"):
+                    last_words = line.strip() or last_words
+                elif "progress" in (message := json.loads(line)):
+                    watch.progress(message["progress"])
+                else:
+                    answer = message
+        finally:
+            if not answer:
+                worker.kill()
+    if watch.cancel.is_set():
+        raise Cancelled("The run was stopped.")
+    if not answer:
+        raise EngineCrash(
+            f"{path.name}: the SWMM engine crashed (status {worker.returncode}). {last_words} "
+            "Check that the disk has room, and try the file in EPA SWMM itself."
+        )
+    return answer
+
+
+def _record_end(path: Path, encoding: str, end: datetime) -> None:
+    """Put the time at which the run stopped in the model and its report, so that a rerun repeats it."""
+    document = Document(path.read_bytes().decode(encoding))
+    set_moment(document, "END", end)
+    path.write_bytes(document.text().encode(encoding))
+    report = path.with_suffix(".rpt")
+    ending = f"{end:%m/%d/%Y %H:%M:%S}".encode()
+    report.write_bytes(
+        re.sub(rb"(?<=Ending Date \.{14} )[\d/]+ [\d:]+", ending, report.read_bytes(), count=1)
+    )
+
+
+def engine_version() -> str:
+    from swmm.toolkit import solver
+
+    return str(solver.swmm_version_info())

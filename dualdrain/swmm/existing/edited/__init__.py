@@ -1,5 +1,0 @@
-"""The user's own .inp with the changes that edits made to its Network. All else stays as it was written."""
-
-from dualdrain.swmm.existing.edited.models import EditedModels
-
-__all__ = ["EditedModels"]

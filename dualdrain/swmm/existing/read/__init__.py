@@ -1,0 +1,1 @@
+"""From the user's .inp to a Network, with nothing of the file lost."""

@@ -1,0 +1,97 @@
+"""The files that a model names. What it reads is copied beside it, and it writes only beside itself."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from pathlib import Path, PureWindowsPath
+
+from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.inp.names import Names
+
+RAIN_INTERFACES = ("RAINFALL", "RUNOFF", "RDII")
+
+
+@dataclass(frozen=True)
+class Mention:
+    """A file's name in a model."""
+
+    row: Row
+    position: int
+    is_written: bool = False
+    holds_rain: bool = False  # or what came of it
+
+    @property
+    def name(self) -> str:
+        return self.row.cells[self.position]
+
+
+def mentions(document: Document) -> Iterator[Mention]:
+    for row in document.rows("FILES"):
+        # The engine makes a new RDII file, under the name that it is given, in every mode but USE.
+        if len(row.cells) > 2:
+            is_rain = bool(keyword(row.cells[1], RAIN_INTERFACES))
+            yield Mention(row, 2, not keyword(row.cells[0], ["USE"]), is_rain)
+    for section, position in (("RAINGAGES", 5), ("TEMPERATURE", 1)):
+        for row in document.rows(section):
+            if len(row.cells) > position and keyword(row.cells[position - 1], ["FILE"]):
+                yield Mention(row, position, holds_rain=section == "RAINGAGES")
+    for row in document.rows("TIMESERIES"):
+        if len(row.cells) > 2 and fold(row.cells[1]) == "FILE":
+            yield Mention(row, 2)
+    for row in document.rows("LID_USAGE"):
+        if len(row.cells) > 8 and row.cells[8] != "*":
+            yield Mention(row, 8, is_written=True)
+
+
+def find_files(source: Source, *, own_rain: bool) -> dict[str, Path]:
+    """Return where each file that the model reads is, by the name that the model gives it."""
+    folder, found = source.path.absolute().parent, {}
+    for mention in mentions(source.document):
+        if mention.is_written or (mention.holds_rain and not own_rain):
+            continue
+        name = mention.name
+        if path := _look_up(folder, name):
+            found[name] = path
+        elif path := _look_up(folder, PureWindowsPath(name).name):
+            found[name] = path
+            message = f'There is no "{name}", so {path.name} in the model\'s own folder is read instead.'
+            source.note("assumption", "moved-file", message, mention.row)
+        else:
+            message = f'the model reads "{name}", and there is no such file. Put it in the model\'s folder'
+            message += ", or give other rain." if mention.holds_rain else ", or correct its name."
+            source.note("error", "missing-file", message, mention.row)
+    return found
+
+
+def _look_up(folder: Path, name: str) -> Path | None:
+    """Return the file that `name` means on Windows, where most models are made: any case, either slash."""
+    path = Path(name.replace("\\", "/"))
+    try:
+        for part in path.parts:
+            if not (folder / part).exists():
+                part = next((p.name for p in folder.iterdir() if p.name.lower() == part.lower()), part)
+            folder /= part
+        return folder if folder.is_file() else None
+    except (OSError, ValueError):
+        return None
+
+
+def keep_beside(document: Document, found: Mapping[str, Path], prefix: str) -> dict[str, Path]:
+    """Make the model name only files in its own folder, and return those to copy there.
+
+    Even files that are only read are copied, since the engine opens some of them for writing too.
+    """
+    names, copies = Names(), dict[Path, str]()
+    for mention in list(mentions(document)):
+        path = None if mention.is_written else found.get(mention.name)
+        if path in copies:
+            name = copies[path]
+        else:
+            given = PureWindowsPath(mention.name).name[-30:]
+            name = f"{prefix}_{names.claim(f'saved_{given}' if mention.is_written else given).rstrip('.')}"
+        if path:
+            copies[path] = name
+        mention.row.change({mention.position: name})
+    if document.option("TEMPDIR"):
+        document.set_option("TEMPDIR", ".")
+    return {name: path for path, name in copies.items()}

@@ -1,0 +1,101 @@
+"""From an .inp file to a Network."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+
+from dualdrain.network import Network
+from dualdrain.problems import raise_errors
+from dualdrain.swmm.existing.read.engine_check import engine_errors
+from dualdrain.swmm.existing.read.files import find_files
+from dualdrain.swmm.existing.read.objects import read_objects
+from dualdrain.swmm.existing.read.pasted_text import mend_pasted_lines
+from dualdrain.swmm.existing.read.places import Frame, read_places
+from dualdrain.swmm.existing.read.roles import find_roles, pipe_kinds
+from dualdrain.swmm.existing.read.source import Source, open_source
+from dualdrain.swmm.existing.read.tables import Tables
+from dualdrain.swmm.existing.settings import ExistingSettings
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
+from dualdrain.swmm.inp.values import is_on, moment
+from dualdrain.swmm.model import Key
+from dualdrain.units import UnitSystem
+
+# The engine takes these for numbers, and then computes nonsense or never ends.
+_NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?|[\d.]+e\+?0*([2-9]\d|\d{3,})|\d{20,}[\d.]*)", re.I | re.A)
+_FIRST_NUMBER_AT = {
+    **dict.fromkeys(NODE_SECTIONS, 1),
+    **dict.fromkeys(LINK_SECTIONS, 3),
+    **{"SUBCATCHMENTS": 3, "XSECTIONS": 2, "TRANSECTS": 1, "STREETS": 1, "INLET_USAGE": 3, "OPTIONS": 1},
+}
+
+
+@dataclass(frozen=True, eq=False)
+class ExistingModel:
+    """The user's own model, which the engine has agreed to run."""
+
+    name: str  # of its file
+    text: str  # as saved, but for names in quotes and decimal commas
+    encoding: str  # in which the engine is to get it
+    network: Network
+    key: Key
+    frame: Frame
+    files: Mapping[str, Path]  # that it reads, by the name that it gives them
+    settings: ExistingSettings
+
+    @property
+    def has_streets(self) -> bool:
+        return not self.network.gutters.empty
+
+    @property
+    def units(self) -> UnitSystem:
+        return "US" if Document(self.text).option("FLOW_UNITS", "CFS") in ("CFS", "GPM", "MGD") else "SI"
+
+
+def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True) -> ExistingModel:
+    """Read a model, or raise an InputError with all that is wrong with it, at its own lines.
+
+    Without `own_rain`, it is only to be run with other storms, so its own rain files need not be there.
+    """
+    source = open_source(path)
+    mend_pasted_lines(source)
+    files = find_files(source, own_rain=own_rain)
+    _check_numbers(source)
+    raise_errors(source.problems)
+    raise_errors(engine_errors(source, files, own_rain=own_rain))
+    _check_options(source)
+
+    objects = read_objects(source)
+    roles = find_roles(source, objects, settings)
+    kinds = pipe_kinds(source, objects, roles, settings)
+    raise_errors(source.problems)
+    tables = Tables(source, objects, roles, read_places(source, objects))
+    network = tables.network(kinds)
+    text, frame = source.document.text(), tables.places.frame
+    return ExistingModel(path.name, text, source.encoding, network, tables.key, frame, files, settings)
+
+
+def _check_numbers(source: Source) -> None:
+    names = {row.cells[0] for row in source.rows("CURVES", "TIMESERIES", "STREETS", *LINK_SECTIONS)}
+    names |= {
+        name for row in source.rows("TRANSECTS") if row.cells[0].upper() == "X1" for name in row.cells[1:2]
+    }
+    for section, first in _FIRST_NUMBER_AT.items():
+        for row in source.rows(section):
+            if bad := [
+                cell for cell in row.cells[first:] if _NOT_FINITE.fullmatch(cell) and cell not in names
+            ]:
+                source.note("error", "bad-number", f"{bad[0]} is not a usable number. Correct it.", row)
+
+
+def _check_options(source: Source) -> None:
+    document = source.document
+    try:
+        moment(document, "START"), moment(document, "END")
+    except (ValueError, OverflowError):
+        message = "the dates in [OPTIONS] cannot be read. Write them as month/day/year, such as 06/29/2012."
+        source.note("error", "bad-date", message)
+    if is_on(document, "IGNORE_ROUTING") or document.option("FLOW_ROUTING").startswith("NONE"):
+        message = "the model is set to compute no flow in its pipes. Turn flow routing on in its [OPTIONS]."
+        source.note("error", "no-routing", message)

@@ -1,0 +1,275 @@
+"""A model's objects as a Network, with the key back to their names."""
+
+import math
+from collections import defaultdict
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+import shapely
+
+from dualdrain.hydraulics.sections import Section
+from dualdrain.network import Network
+from dualdrain.swmm.existing.read.objects import Link, Node, Objects
+from dualdrain.swmm.existing.read.places import Places
+from dualdrain.swmm.existing.read.profiles import Profile, street_section
+from dualdrain.swmm.existing.read.roles import Roles
+from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.inp.document import Row
+from dualdrain.swmm.inp.values import number
+from dualdrain.swmm.model import Key
+
+
+@dataclass(eq=False)
+class Tables:
+    """Gathers the Network's rows."""
+
+    source: Source
+    objects: Objects
+    roles: Roles
+    places: Places
+    key: Key = field(default_factory=Key)
+    _rows: dict[str, dict[str, dict[str, Any]]] = field(default_factory=lambda: defaultdict(dict))
+    _sections: dict[str, Section] = field(default_factory=dict)
+    _as_streets: dict[Profile, tuple[str, int, int]] = field(default_factory=dict)
+
+    def network(self, kinds: dict[Link, str]) -> Network:
+        for node in self.objects.nodes.values():
+            self._add_node(node, kinds)
+        ties = []
+        for link in self.objects.links.values():
+            if link in kinds:
+                self._add_pipe(link, kinds[link])
+            elif link in self.roles.streets:
+                self._add_gutter(link)
+            elif {link.start, link.end} <= self.roles.surface:
+                self._add_spill(link)
+            else:
+                ties.append(link)
+        self._add_ties(ties)
+        self._add_street_inlets()
+        self._set_rims_under_inlets()
+        self._add_subcatchments()
+        frame = self.places.frame
+        network = Network(sections=self._sections, crs=frame.crs, source_unit_m=frame.unit_m)
+        tables = {name: list(rows.values()) for name, rows in self._rows.items()}
+        return network.replace(**tables).noting(self.source.problems)
+
+    def _id(self, thing: Node | Link) -> str:
+        return self.source.id_of(thing.name)
+
+    def _add(self, table: str, id_: str, row: Row, geometry: shapely.Geometry, **values: Any) -> None:
+        origin = self.source.origin(row)
+        place = {"source_file": origin.file, "source_layer": origin.layer, "source_entity": origin.entity}
+        self._rows[table][id_] = {"id": id_, "geometry": geometry, **place, **values}
+
+    def _point(self, node: Node) -> shapely.Point:
+        return shapely.Point(self.places.nodes[node])
+
+    def _add_link(self, table: str, link: Link, *, turned: bool, **values: Any) -> None:
+        places, way = self.places, -1 if turned else 1
+        line = np.vstack(
+            [places.nodes[link.start], *places.bends.get(fold(link.name), []), places.nodes[link.end]]
+        )
+        start, end = (link.start, link.end)[::way]
+        values |= {"from_node": self._id(start), "to_node": self._id(end), "tag": self.objects.tag(link)}
+        self._add(table, self._id(link), link.row, shapely.LineString(line[::way]), **values)
+
+    def _add_node(self, node: Node, kinds: dict[Link, str]) -> None:
+        values: dict[str, Any]
+        on_surface = node in self.roles.surface
+        if node.is_outfall:
+            table, values = (
+                "outfalls",
+                {"system": "surface" if on_surface else "sewer", "invert_m": node.invert_m},
+            )
+        elif on_surface:
+            table, values = "gutter_nodes", {"level_m": node.invert_m}
+        else:
+            in_main = all(link.is_pump or kinds.get(link) == "force_main" for link in node.links)
+            has_shaft = not (in_main and node.row.block.name == "JUNCTIONS" and node.links)
+            values = {"invert_m": node.invert_m, "rim_m": self._rim(node), "storage_m2": node.tank_m2}
+            table, values = "manholes", values | {"has_shaft": has_shaft}
+        self._add(table, self._id(node), node.row, self._point(node), tag=self.objects.tag(node), **values)
+        self.key.nodes[self._id(node)] = node.name
+
+    def _rim(self, node: Node) -> float:
+        """Return the level of the street that meets a node, or else its top. A depth of 0 gives none."""
+        if levels := [link.level_at(node) for link in node.links if link in self.roles.streets]:
+            return min(levels)
+        if node.depth_m <= 0:
+            return math.nan
+        # The engine raises a junction's top to its highest pipe's.
+        pipes = [link for link in node.links if link.is_pipe and node.row.block.name != "STORAGE"]
+        return max([node.invert_m + node.depth_m, *(link.level_at(node) + link.height_m for link in pipes)])
+
+    def _add_pipe(self, link: Link, kind: str) -> None:
+        sizes = {"diameter_m": link.height_m, "width_m": link.width_m, "side_slope": link.side_slope}
+        levels = {"from_invert_m": link.start_m, "to_invert_m": link.end_m} if link.is_conduit else {}
+        shape = link.shape.lower() or link.row.block.name.lower().removesuffix("s")
+        if link.is_pump and link.row.cells[3:4] in ([], ["*"]):
+            shape = "ideal_pump"
+        values = {
+            "shape": shape,
+            "barrels": link.barrels,
+            "length_m": link.length_m,
+            "roughness": link.roughness,
+        }
+        self._add_link("pipes", link, turned=False, kind=kind, **sizes, **levels, **values)
+        self.key.links[self._id(link)] = [link.name]
+
+    def _add_gutter(self, link: Link) -> None:
+        turned = link.start_m < link.end_m
+        section, road_side, sides = self._section(link)
+        offsets = link.start_m - link.start.invert_m, link.end_m - link.end.invert_m
+        self._add_link(
+            "gutters",
+            link,
+            turned=turned,
+            kind="crossing" if self.objects.tag(link) == "crossing" else "gutter",
+            section=section,
+            road_side=-road_side if turned else road_side,
+            sides=sides,
+            length_m=link.length_m,
+            from_offset_m=offsets[turned],
+            to_offset_m=offsets[not turned],
+        )
+        self.key.links[self._id(link)] = [link.name]
+        if turned:
+            self.key.turned.append(self._id(link))
+
+    def _section(self, link: Link) -> tuple[str, int, int]:
+        """Return the name of a street's section, with its `road_side` and `sides`."""
+        profile = link.profile or _box_profile(link)
+        if profile not in self._as_streets:
+            section, road_side, sides = street_section(profile)
+            name = self.source.id_of(profile.name)
+            while self._sections.setdefault(name, section) != section:
+                name += "_"
+            self._as_streets[profile] = name, road_side, sides
+        return self._as_streets[profile]
+
+    def _add_spill(self, link: Link) -> None:
+        kind = "crown" if self.objects.tag(link) == "crown" else "overland"
+        self._add_link("spills", link, turned=False, kind=kind, crest_m=max(link.start_m, link.end.invert_m))
+        self.key.spills[self._id(link)] = link.name
+
+    def _add_ties(self, links: list[Link]) -> None:
+        """Add the links between street and sewer. One that leads up pairs with one that leads down."""
+        without_return = defaultdict(list)
+        for link in links:
+            if link.start in self.roles.surface:
+                self._add_inlet(self._id(link), link.row, link.start, link.end)
+                self.key.captures[self._id(link)] = link.name
+                without_return[link.end, link.start].append(self._id(link))
+        for link in links:
+            id_, partners = self._id(link), without_return[link.start, link.end]
+            if link.start in self.roles.surface:
+                continue
+            if self.objects.tag(link) == "lid":
+                ends = {"manhole": self._id(link.start), "gutter_node": self._id(link.end)}
+                self._add("lids", id_, link.row, self._point(link.start), **ends)
+                self.key.lids[id_] = link.name
+            elif partners:
+                self.key.returns[partners.pop(0)] = link.name
+            else:
+                self._add_inlet(id_, link.row, link.end, link.start)
+                self.key.returns[id_] = link.name
+
+    def _add_inlet(self, id_: str, row: Row, street: Node, sewer: Node, **values: Any) -> None:
+        ends = {"gutter_node": self._id(street), "sewer_node": self._id(sewer)}
+        self._add("inlets", id_, row, self._point(street), **ends, **({"units": 1, "clogging": 0} | values))
+
+    def _add_street_inlets(self) -> None:
+        for row in self.source.rows("INLET_USAGE"):
+            link, sewer = self.objects.links[fold(row.cells[0])], self.objects.nodes[fold(row.cells[2])]
+            if link in self.roles.streets:
+                self._add_inlet(
+                    self._id(link),
+                    row,
+                    link.start if link.start_m < link.end_m else link.end,
+                    sewer,
+                    tag=row.cells[1],
+                    units=number(row.cells, 3, 1),
+                    clogging=number(row.cells, 4) / 100,
+                    max_flow_m3s=number(row.cells, 5) * self.source.units.flow or math.nan,
+                )
+                self.key.street_inlets[self._id(link)] = link.name
+
+    def _set_rims_under_inlets(self) -> None:
+        """Take the street's level as the rim of a node whose own top is unknown, or is only a seal."""
+        manholes, gutter_nodes = self._rows["manholes"], self._rows["gutter_nodes"]
+        streets = defaultdict(list)
+        for inlet in self._rows["inlets"].values():
+            if inlet["sewer_node"] in manholes and inlet["gutter_node"] in gutter_nodes:
+                streets[inlet["sewer_node"]].append(gutter_nodes[inlet["gutter_node"]]["level_m"])
+        for id_, levels in streets.items():
+            node = self.objects.nodes[fold(self.key.nodes[id_])]
+            if node.depth_m <= 0 or node.surcharge_m > 0:
+                manholes[id_]["rim_m"] = max(min(levels), node.invert_m)
+
+    def _add_subcatchments(self) -> None:
+        source, units = self.source, self.source.units
+        rows = {fold(row.cells[0]): row for row in source.rows("SUBCATCHMENTS")}
+        surfaces = _surfaces(source)
+        for name, row in rows.items():
+            cells, outlet = row.cells, fold(row.cells[2])
+            node = self.objects.nodes.get(outlet)
+            self._add(
+                "subcatchments",
+                source.id_of(cells[0]),
+                row,
+                self._outline(name, rows),
+                outlet=source.id_of(node.name if node else rows[outlet].cells[0]),
+                area_m2=number(cells, 3) * units.land,
+                impervious=min(number(cells, 4) / 100, 1),
+                width_m=number(cells, 5) * units.length,
+                slope=number(cells, 6) / 100,
+                gauge=source.id_of(cells[1]),
+                tag=self.objects.tags.get(("SUBCATCH", name), ""),
+                **surfaces[name],
+            )
+            self.key.subcatchments[source.id_of(cells[0])] = cells[0]
+
+    def _outline(self, name: str, rows: dict[str, Row]) -> shapely.Geometry:
+        """Return a subcatchment's polygon, or else a point: its own, or the node that its water reaches."""
+        if (points := self.places.outlines.get(name)) is not None:
+            if len(points) > 2:
+                shape = shapely.make_valid(shapely.Polygon(points), method="structure", keep_collapsed=False)
+                if shape.area > 0:
+                    return shape
+            return shapely.Point(points.mean(axis=0))
+        seen = set()
+        while name not in seen:
+            seen.add(name)
+            name = fold(rows[name].cells[2])
+            if name in self.objects.nodes:
+                return self._point(self.objects.nodes[name])
+        return self._point(next(iter(self.objects.nodes.values())))
+
+
+def _surfaces(source: Source) -> dict[str, dict[str, float]]:
+    """Return each subcatchment's roughness, depression storage and curve number, by folded name."""
+    surfaces: dict[str, dict[str, float]] = defaultdict(dict)
+    for cells in (row.cells for row in source.rows("SUBAREAS")):
+        surfaces[fold(cells[0])] |= {
+            "paved_roughness": number(cells, 1),
+            "unpaved_roughness": number(cells, 2),
+            "paved_storage_m": number(cells, 3) * source.units.rain,
+            "unpaved_storage_m": number(cells, 4) * source.units.rain,
+            "paved_without_storage": number(cells, 5) / 100,
+        }
+    usual = source.document.option("INFILTRATION")
+    for cells in (row.cells for row in source.rows("INFILTRATION")):
+        method = cells[-1] if math.isnan(number(cells, -1, math.nan)) else usual
+        if keyword(method, ["CURVE_NUMBER"]):
+            surfaces[fold(cells[0])]["curve_number"] = number(cells, 1)
+    return surfaces
+
+
+def _box_profile(link: Link) -> Profile:
+    """Return a stand-in for a closed conduit that the study calls a street."""
+    height = link.height_m if link.height_m > 0 else 1.0
+    width = link.width_m if link.width_m > 0 else height
+    points = (0.0, height), (0.0, 0.0), (width, 0.0), (width, height)
+    return Profile(f"{link.shape.lower()} {height:.3g} x {width:.3g} m", points, link.roughness)

@@ -1,0 +1,1 @@
+"""The text of an .inp file: its sections, fields, names and units."""

@@ -1,0 +1,152 @@
+"""The text of an .inp file, edited line by line so that whatever is not edited stays as it was."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+
+from dualdrain.swmm.inp.sections import COLUMNS, LINK_SECTIONS, ORDER, section_name
+
+Cell = str | float | int
+
+# The engine splits at these four alone: a no-break space is part of a name.
+_TOKEN = re.compile(r'"([^"\r\n]*)"?|([^ \t\r\n]+)')
+
+
+def split(line: str) -> list[str]:
+    """Return a line's values as the engine reads them.
+
+    >>> split('J1  "two words" "" 3.5 ; a comment')
+    ['J1', 'two words', '', '3.5']
+    """
+    return [quoted or bare for quoted, bare in _TOKEN.findall(line.partition(";")[0])]
+
+
+def join(cells: Iterable[Cell]) -> str:
+    """Return the line that the engine reads as `cells`."""
+    first, *rest = map(_cell_text, cells)
+    return " ".join([f"{first:<16}", *(f"{cell:<10}" for cell in rest)]).rstrip(" ")
+
+
+def _cell_text(cell: Cell) -> str:
+    if isinstance(cell, str):
+        return f'"{cell}"' if not cell or " " in cell or "\t" in cell else cell
+    # A number that has been rounded, such as a longitude, keeps all its digits.
+    return f"{cell:.10g}" if abs(cell) >= 1000 or round(cell, 7) == cell else f"{cell:.7g}"
+
+
+@dataclass
+class Block:
+    """A section's heading and the lines under it, each with its line end."""
+
+    name: str
+    lines: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Row:
+    """A line that holds values. `number` counts from the top of the file as it is now."""
+
+    cells: list[str]
+    number: int
+    block: Block
+    position: int
+
+    def rewrite(self, cells: Sequence[Cell]) -> None:
+        """Put `cells` in place of the line's values, and keep its comment."""
+        line = self.block.lines[self.position]
+        body = line.rstrip("\r\n")
+        _, mark, comment = body.partition(";")
+        self.block.lines[self.position] = f"{join(cells)} {mark}{comment}".rstrip(" ") + line[len(body) :]
+
+    def change(self, changes: Mapping[int, Cell]) -> None:
+        """Put new values at these positions. Those that the line leaves out before them become 0."""
+        cells: list[Cell] = [*split(self.block.lines[self.position])]
+        cells += [0] * (max(changes) + 1 - len(cells))
+        self.rewrite([changes.get(position, cell) for position, cell in enumerate(cells)])
+
+    def remove(self) -> None:
+        self.block.lines[self.position] = ""
+
+
+class Document:
+    """An .inp file. `Document(text).text()` is `text`."""
+
+    def __init__(self, text: str = "") -> None:
+        self._newline = "\r\n" if "\r\n" in text else "\n"
+        self.blocks = [Block("")]
+        for line in re.findall(r"[^\n]*\n|[^\n]+", text):
+            if line.lstrip(" \t").startswith("["):
+                self.blocks.append(Block(section_name(line)))
+            self.blocks[-1].lines.append(line)
+
+    def text(self) -> str:
+        return "".join(line for block in self.blocks for line in block.lines)
+
+    def append_section(self, section: str, rows: Iterable[Sequence[Cell]] = ()) -> None:
+        """Open a section at the very end, so that no line above it changes its number."""
+        last = self.blocks[-1].lines
+        if last and not last[-1].endswith("\n"):
+            last[-1] += self._newline
+        lines = [f"[{section}]", *map(join, rows)]
+        self.blocks.append(Block(section, [line + self._newline for line in lines]))
+
+    def rows(self, section: str) -> Iterator[Row]:
+        """Yield the rows of a section, named as in `sections.ORDER`, however often it appears."""
+        above = 0
+        for block in self.blocks:
+            if block.name == section:
+                for position, line in enumerate(block.lines):
+                    if position and (cells := split(line)):
+                        yield Row(cells, above + position + 1, block, position)
+            above += len(block.lines)
+
+    def add(self, section: str, rows: Iterable[Sequence[Cell]]) -> None:
+        self.add_lines(section, map(join, rows))
+
+    def add_lines(self, section: str, lines: Iterable[str]) -> None:
+        """Add `lines` at the end of a section, which is made in its usual place if it is absent."""
+        if added := [line + self._newline for line in lines]:
+            block = self._block(section)
+            end = len(block.lines)
+            while not block.lines[end - 1].strip():
+                end -= 1
+            if not block.lines[end - 1].endswith("\n"):
+                block.lines[end - 1] += self._newline
+            block.lines[end:end] = added
+
+    def option(self, name: str, default: str = "") -> str:
+        """Return the value of a line in [OPTIONS], in capitals."""
+        values = [row.cells[1] for row in self._settings("OPTIONS", name) if len(row.cells) > 1]
+        return values[-1].upper() if values else default
+
+    def set_option(self, name: str, value: Cell, section: str = "OPTIONS") -> None:
+        rows = self._settings(section, name)
+        for row in rows:
+            row.rewrite([name, value])
+        if not rows:
+            self.add(section, [(name, value)])
+
+    def _settings(self, section: str, name: str) -> list[Row]:
+        return [row for row in self.rows(section) if row.cells[0].upper() == name]
+
+    def _block(self, section: str) -> Block:
+        if present := [block for block in self.blocks if block.name == section]:
+            return present[-1]
+        # The engine reads in one pass, so a section must follow all those that it refers to.
+        earlier = {"", *ORDER[: ORDER.index(section)]}
+        place = 1 + max(index for index, block in enumerate(self.blocks) if block.name in earlier)
+        if section in LINK_SECTIONS:  # however the file is ordered, a link comes before its cross-section
+            shapes = [index for index, block in enumerate(self.blocks) if block.name == "XSECTIONS"]
+            place = min([place, *shapes[-1:]])
+        before = self.blocks[place - 1].lines
+        if before and not before[-1].endswith("\n"):
+            before[-1] += self._newline
+        heading = [
+            f"[{section}]",
+            *([join(f";;{COLUMNS[section]}".split())] if section in COLUMNS else []),
+            "",
+        ]
+        self.blocks.insert(place, Block(section, [line + self._newline for line in heading]))
+        return self.blocks[place]

@@ -1,0 +1,72 @@
+"""Numbers, dates and times as the engine reads and writes them."""
+
+import re
+from datetime import datetime, timedelta
+
+from dualdrain.swmm.inp.document import Document
+
+_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)", re.I | re.A)
+_MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
+_DEFAULT_DATE = "01/01/2004"
+
+
+def number(cells: list[str], position: int, default: float = 0.0) -> float:
+    """Return the number that a cell begins with, or `default` if there is none.
+
+    >>> number(["J1", "1.5e1", "*"], 1), number(["J1", "1.5e1", "*"], 2, -1.0), number(["J1"], 1)
+    (15.0, -1.0, 0.0)
+    """
+    found = _NUMBER.match(cells[position]) if position < len(cells) else None
+    return float(found[0]) if found else default
+
+
+def seconds(text: str, plain_unit_s: float = 3600) -> float:
+    """Return a span of time that is written as hours:minutes:seconds, or as a plain number of some unit.
+
+    >>> seconds("1:30"), seconds("0.5"), seconds("0:00:20", 1), seconds("20", 1)
+    (5400.0, 1800.0, 20.0, 20.0)
+    """
+    parts = text.split(":")
+    if len(parts) == 1:
+        return number(parts, 0) * plain_unit_s
+    return sum(number(parts, position) // 1 * unit for position, unit in enumerate((3600, 60, 1)))
+
+
+def moment(document: Document, which: str) -> datetime:
+    """Return the date and time of START, REPORT_START or END. Raises ValueError or OverflowError if none."""
+    month, day, year, *_ = re.findall(r"[0-9]+|[A-Z]{3}", document.option(f"{which}_DATE", _DEFAULT_DATE))
+    date = datetime(int(year), int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(day))
+    return date + timedelta(seconds=round(seconds(document.option(f"{which}_TIME", "0"))))
+
+
+def saved_from(document: Document) -> datetime:
+    """Return the time from which the model saves results."""
+    return moment(document, "REPORT_START" if document.option("REPORT_START_DATE") else "START")
+
+
+def routing_step_s(document: Document) -> float:
+    return seconds(document.option("ROUTING_STEP", "20"), 1)
+
+
+def report_step_s(document: Document) -> float:
+    return seconds(document.option("REPORT_STEP", "0:15"))
+
+
+def is_on(document: Document, option: str) -> bool:
+    return document.option(option).startswith("YES")
+
+
+def clock_text(seconds: float) -> str:
+    """Return a span of time as SWMM writes it.
+
+    >>> clock_text(93_630)
+    '26:00:30'
+    """
+    minutes, second = divmod(round(seconds), 60)
+    return f"{minutes // 60:02}:{minutes % 60:02}:{second:02}"
+
+
+def set_moment(document: Document, which: str, moment: datetime) -> None:
+    """Set the date and time of START, REPORT_START or END."""
+    document.set_option(f"{which}_DATE", f"{moment:%m/%d/%Y}")
+    document.set_option(f"{which}_TIME", f"{moment:%H:%M:%S}")

@@ -1,0 +1,1 @@
+"""From a Network to the dual and the traditional model."""

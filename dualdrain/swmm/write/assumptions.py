@@ -1,0 +1,65 @@
+"""What the models take for granted where the study is silent."""
+
+from dualdrain.network import Network
+from dualdrain.problems import Origin, Problem
+from dualdrain.settings import Settings
+from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.write.sewer import modelled_length
+from dualdrain.swmm.write.street_inlets import choose_conduits
+from dualdrain.swmm.write.traditional import LEAST_POND_M2
+
+_SOIL_KEYS = {
+    "curve_number": ("method", "drying_days"),
+    "horton": ("initial_rate_mm_h", "final_rate_mm_h", "decay_per_h", "drying_days"),
+    "green_ampt": ("suction_mm", "conductivity_mm_h", "moisture_deficit"),
+}
+_LID_KEYS = ("lid_diameter_m", "lid_thickness_m", "lid_relative_density", "lid_coefficient")
+
+
+def _defaults(what: str, table: str, settings: Settings, keys: tuple[str, ...]) -> list[Problem]:
+    unset = [f"{key} = {getattr(settings, key)}" for key in keys if key not in settings.model_fields_set]
+    message = f"{what}: assumed {', '.join(unset)}. Set them under [{table}] in the study."
+    return (
+        [Problem("assumption", f"default-{table}", message, Origin("dualdrain's defaults"))] if unset else []
+    )
+
+
+def surface_assumptions(network: Network, settings: ModelSettings) -> list[Problem]:
+    """Return the assumptions of any dual model whose streets we write."""
+    exchange, problems = settings.exchange, []
+    if len(network.inlets):
+        problems += _defaults("Inlets", "exchange", exchange, ("on_grade_depth_m", "return_coefficient"))
+    if len(network.lids):
+        problems += _defaults("Manhole lids", "exchange", exchange, _LID_KEYS)
+    if exchange.inlet_links == "street":
+        kept = network.inlets.index.difference(list(choose_conduits(network, exchange)))
+        message = (
+            "Inlet {} keeps its outlet link: SWMM's own inlets need a crowned gutter each that ends there."
+        )
+        messages = {id_: message.format(id_) for id_ in kept}
+        problems += network.problems_at("inlets", messages, "assumption", "inlet-as-link")
+    return problems
+
+
+def built_assumptions(network: Network, settings: ModelSettings) -> list[Problem]:
+    """Return the assumptions of models written wholly from `network`."""
+    soil = settings.infiltration
+    pipes = network.pipes[network.pipes.kind != "other"]
+    lengths = zip(pipes.index, pipes.length_m, modelled_length(pipes.kind, pipes.length_m), strict=True)
+    messages = {
+        id_: f"Pipe {id_} is {true:.1f} m long. It is modelled {written:g} m long and smoother, with the "
+        "same friction loss, so that it does not shorten the engine's step."
+        for id_, true, written in lengths
+        if written > true
+    }
+    pond = (
+        "In the traditional model a manhole ponds over the street nearest to it, and over "
+        f"{LEAST_POND_M2:g} m² at least."
+    )
+    return [
+        *surface_assumptions(network, settings),
+        *_defaults("Infiltration", "infiltration", soil, _SOIL_KEYS[soil.method]),
+        *_defaults("Sewer outfalls", "outfalls", settings.outfalls, ("boundary",)),
+        *network.problems_at("pipes", messages, "assumption", "lengthened-pipe", "length_m"),
+        Problem("assumption", "twin-ponds", pond, Origin("dualdrain's defaults")),
+    ]

@@ -1,0 +1,85 @@
+"""The title, options and report settings of the models that we build."""
+
+import numpy as np
+
+from dualdrain.hydraulics.pipes import manning_velocity
+from dualdrain.network import Network
+from dualdrain.rain.storm import Storm
+from dualdrain.swmm.inp.document import Cell, Document
+from dualdrain.swmm.inp.names import as_remark
+from dualdrain.swmm.inp.units import FLOW_UNITS
+from dualdrain.swmm.inp.values import clock_text
+from dualdrain.swmm.settings import Mends, ModelSettings, SimulationSettings
+from dualdrain.swmm.write.sewer import modelled_length
+from dualdrain.units import GRAVITY, UnitSystem
+
+# Lots are small: with a 5-minute step, their runoff comes out over 1 % too high.
+RUNOFF_STEP_S = 60
+# A node under pressure keeps an imbalance in proportion to this: 0.5 mm costs 1 % of a small storm.
+_HEAD_TOLERANCE_M = 0.0002
+_COURANT_SHARE = 0.75
+_SHORTEST_STEP_S = (0.5, 4.0)
+_GUTTER_DEPTH_M = 0.15
+_OVER_COURANT = 1.25  # the engine iterates within a step, so it bears a little more than Courant's limit
+
+
+def new_document(title: str, units: UnitSystem, storm: Storm | None, settings: ModelSettings) -> Document:
+    document = Document()
+    document.add_lines("TITLE", [as_remark(title)])
+    document.set_option("FLOW_UNITS", "CMS" if units == "SI" else "CFS")
+    document.set_option("INFILTRATION", settings.infiltration.method.upper())
+    document.set_option("LINK_OFFSETS", "DEPTH")
+    runoff_step = min(RUNOFF_STEP_S, storm.step_s if storm else RUNOFF_STEP_S)
+    document.set_option("WET_STEP", clock_text(runoff_step))
+    document.set_option("DRY_STEP", clock_text(5 * RUNOFF_STEP_S))
+    return document
+
+
+def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
+    """Return the least step that is worth taking: about what a wave needs to cross the quickest conduit.
+
+    Left to itself the engine goes far lower for any pipe that is almost full, at no gain in accuracy.
+    `lengthened` says that the pipes are written by us, with their `modelled_length`.
+    """
+    pipes, gutters = network.pipes[network.pipes.kind != "other"], network.gutters
+    levels = network.node_levels()
+    length = np.r_[pipes.length_m, gutters.length_m]
+    gutter_fall = levels[gutters.from_node].to_numpy() - levels[gutters.to_node].to_numpy()
+    fall = np.r_[pipes.from_invert_m - pipes.to_invert_m, gutter_fall]
+    # Pipes are taken half full, and gutters as triangles.
+    radius = np.r_[pipes.diameter_m / 4, np.full(len(gutters), _GUTTER_DEPTH_M / 2)]
+    mean_depth = np.r_[pipes.diameter_m * np.pi / 8, radius[len(pipes) :]]
+    roughness = np.r_[pipes.roughness, [network.sections[name].roughness for name in gutters.section]]
+    speed = manning_velocity(radius, fall / length, roughness) + np.sqrt(GRAVITY * mean_depth)
+    if lengthened:
+        length[: len(pipes)] = modelled_length(pipes.kind, pipes.length_m)
+    quickest_s = np.nanmin(length / speed, initial=np.inf)
+    return round(float(np.clip(_OVER_COURANT * quickest_s, *_SHORTEST_STEP_S)), 1)
+
+
+def set_routing(
+    document: Document, settings: SimulationSettings, mends: Mends, shortest_s: float = _SHORTEST_STEP_S[0]
+) -> None:
+    """Set the routing that a dual model needs, and save every object's results."""
+    length = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")].length
+    step = min(settings.step_s, settings.report_step_s) * mends.step_share
+    options: dict[str, Cell] = {
+        "FLOW_ROUTING": "DYNWAVE",
+        "ALLOW_PONDING": "YES",
+        "INERTIAL_DAMPING": "PARTIAL",
+        "SURCHARGE_METHOD": "EXTRAN",
+        "ROUTING_STEP": step,
+        "VARIABLE_STEP": _COURANT_SHARE * mends.step_share,
+        "MINIMUM_STEP": min(step, shortest_s * mends.step_share),
+        "HEAD_TOLERANCE": _HEAD_TOLERANCE_M / length,
+        "MAX_TRIALS": 16,
+        "THREADS": 1,  # scenarios run side by side instead
+    }
+    for name, value in options.items():
+        document.set_option(name, value)
+    save_all_results(document)
+
+
+def save_all_results(document: Document) -> None:
+    for kind in ("SUBCATCHMENTS", "NODES", "LINKS"):
+        document.set_option(kind, "ALL", "REPORT")

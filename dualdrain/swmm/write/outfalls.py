@@ -1,0 +1,77 @@
+"""Outfalls and the water levels that they meet."""
+
+from datetime import datetime
+from pathlib import Path
+
+import numpy as np
+
+from dualdrain.network import Network
+from dualdrain.problems import Problem
+from dualdrain.rain.units import SECONDS
+from dualdrain.read.columns import LENGTH_UNITS
+from dualdrain.settings import suggest
+from dualdrain.swmm.inp.document import Cell
+from dualdrain.swmm.inp.values import clock_text
+from dualdrain.swmm.settings import Boundary, ModelSettings
+from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.period import MOST_AFTER_RAIN_S, warm_up_s
+from dualdrain.tables import read_table, split_unit
+
+
+def check_boundaries(network: Network, settings: ModelSettings) -> list[Problem]:
+    outfalls = network.outfalls.index
+    return [
+        Problem(
+            "error", "bad-setting", f'outfalls.by_id: there is no outfall "{id_}". {suggest(id_, outfalls)}'
+        )
+        for id_ in settings.outfalls.by_id
+        if id_ not in outfalls
+    ]
+
+
+def add_outfalls(draft: Draft, network: Network, system: str, settings: ModelSettings) -> None:
+    """Add the outfalls of the "sewer" or of the "surface"."""
+    usual = settings.outfalls if system == "sewer" else Boundary()
+    role = "outfall" if system == "sewer" else "surface_outfall"
+    for outfall in network.outfalls[network.outfalls.system == system].itertuples():
+        boundary = settings.outfalls.by_id.get(outfall.Index, usual)
+        cells: tuple[Cell, ...] = (boundary.boundary.upper(),)
+        if not np.isnan(outfall.stage_m):
+            cells = ("FIXED", draft.length(outfall.stage_m))
+        elif boundary.stage_m is not None:
+            cells = ("FIXED", draft.length(boundary.stage_m))
+        elif boundary.stage_file:
+            name = draft.data_names.claim(f"stage_{outfall.Index}")
+            for second, level in _stages(
+                boundary.stage_file, warm_up_s(settings.simulation), draft.storm_start
+            ):
+                draft.add("TIMESERIES", name, clock_text(second), draft.length(level))
+            cells = ("TIMESERIES", name)
+        gate = "YES" if (boundary.flap_gate if np.isnan(outfall.flap_gate) else outfall.flap_gate) else "NO"
+        draft.add_node("OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, *cells, gate)
+
+
+def _stages(path: Path, warm_up_s: float, storm_start: datetime | None) -> list[list[float]]:
+    """Return seconds from the model's start with levels (m). The first and last hold beyond the table."""
+    table = read_table(path)
+    if not (pair := table.pair()):
+        raise table.error("a stage series has two columns: time since the storm began, and level.")
+    time, level = pair
+    day = None
+    if table.is_numeric(time):
+        seconds = table.numbers(time) * SECONDS.get(split_unit(time)[1], 60)
+    else:
+        day, seconds = table.times(time)
+    levels = table.numbers(level) * LENGTH_UNITS.get(split_unit(level)[1], 1)
+    if np.isnan([seconds, levels]).any() or seconds[0] < 0 or (np.diff(seconds) < 1).any():
+        raise table.error("every row needs a time and a level, and times must rise from 0 or later.")
+    if day:
+        seconds = seconds - ((storm_start - day).total_seconds() if storm_start else seconds[0])
+        if not seconds[0] <= 0 <= seconds[-1]:
+            raise table.error(
+                f"its dates do not cover the storm's start, {storm_start:%Y-%m-%d %H:%M}. Add the levels of "
+                "that time, or give minutes since the storm began."
+            )
+    seconds = seconds + warm_up_s
+    times = np.r_[0, seconds[seconds > 0], seconds[-1] + 100 * MOST_AFTER_RAIN_S]
+    return np.column_stack([times, np.interp(times, seconds, levels)]).tolist()

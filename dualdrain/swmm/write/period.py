@@ -1,0 +1,32 @@
+"""The period that a model covers round a storm."""
+
+import math
+from datetime import datetime, timedelta
+
+from dualdrain.rain.storm import Storm
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.values import clock_text, set_moment
+from dualdrain.swmm.settings import SimulationSettings
+
+LEAST_AFTER_RAIN_S = 3600
+MOST_AFTER_RAIN_S = 12 * 3600
+_DESIGN_STORM_START = datetime(2020, 1, 1)
+
+
+def warm_up_s(settings: SimulationSettings) -> int:
+    """Return the time before the storm: whole report steps, and at least one, so that its start is saved."""
+    return max(1, math.ceil(settings.warm_up_min * 60 / settings.report_step_s)) * settings.report_step_s
+
+
+def set_period(document: Document, storm: Storm | None, settings: SimulationSettings) -> float | None:
+    """Set the model's start and end round `storm`, and return the time after which it may stop early."""
+    warm_up = timedelta(seconds=warm_up_s(settings))
+    start = storm.start - warm_up if storm and storm.start else _DESIGN_STORM_START
+    rain_s = storm.duration_s if storm else 0
+    is_fixed = settings.after_rain_min is not None or storm is None
+    after_s = (settings.after_rain_min or 0) * 60 or (LEAST_AFTER_RAIN_S if is_fixed else MOST_AFTER_RAIN_S)
+    set_moment(document, "START", start)
+    set_moment(document, "REPORT_START", start + warm_up)
+    set_moment(document, "END", start + warm_up + timedelta(seconds=rain_s + after_s))
+    document.set_option("REPORT_STEP", clock_text(settings.report_step_s))
+    return None if is_fixed else warm_up.total_seconds() + rain_s + LEAST_AFTER_RAIN_S

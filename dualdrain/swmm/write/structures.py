@@ -1,0 +1,61 @@
+"""Links that edits add, beyond the sewer's own pipes: orifices, weirs, pumps, and channels from a street."""
+
+import math
+from typing import Any
+
+import pandas as pd
+import shapely
+
+from dualdrain.network import Network
+from dualdrain.swmm.write.draft import Draft, Node
+from dualdrain.swmm.write.sewer import add_pipe
+
+
+def is_work(network: Network) -> pd.Series:
+    """Return whether each pipe is written here, once the streets are there."""
+    return (network.pipes.kind == "other") | meets_street(network)
+
+
+def meets_street(network: Network) -> pd.Series:
+    """Return whether each pipe has an end on a street, and so is no part of the traditional model."""
+    surface = network.gutter_nodes.index.union(network.outfalls.index[network.outfalls.system == "surface"])
+    return network.pipes.from_node.isin(surface) | network.pipes.to_node.isin(surface)
+
+
+def add_works(draft: Draft, pipes: pd.DataFrame) -> None:
+    """Add those of these links whose nodes the model has."""
+    for link in pipes.itertuples():
+        if link.from_node not in draft.nodes or link.to_node not in draft.nodes:
+            continue
+        if link.kind != "other":
+            add_pipe(draft, link)
+            continue
+        add = {"orifice": _add_orifice, "weir": _add_weir, "pump": _add_pump}[link.shape]
+        name = add(draft, link, draft.link_end(link.from_node), draft.link_end(link.to_node))
+        draft.add_vertices(name, shapely.get_coordinates(link.geometry)[1:-1])
+        draft.key.links[link.Index] = [name]
+
+
+def _add_orifice(draft: Draft, link: Any, start: Node, end: Node) -> str:
+    cells = (start.name, end.name, "SIDE", draft.offset(start, link.from_invert_m), link.coefficient, "NO", 0)
+    name = draft.add_object("ORIFICES", link.Index, "tank_orifice", *cells)
+    draft.add("XSECTIONS", name, "CIRCULAR", draft.length(link.diameter_m), 0, 0, 0)
+    return name
+
+
+def _add_weir(draft: Draft, link: Any, start: Node, end: Node) -> str:
+    coefficient = link.coefficient / math.sqrt(draft.units.length)
+    cells = (start.name, end.name, "TRANSVERSE", draft.offset(start, link.from_invert_m), coefficient)
+    name = draft.add_object("WEIRS", link.Index, "spillway", *cells, "NO", 0, 0, "YES")
+    draft.add("XSECTIONS", name, "RECT_OPEN", draft.length(link.diameter_m), draft.length(link.width_m), 0, 0)
+    return name
+
+
+def _add_pump(draft: Draft, link: Any, start: Node, end: Node) -> str:
+    """Add a pump that speeds up with depth: one that switched on and off would rattle in a manhole."""
+    duty = (
+        (draft.length(link.start_depth_m), 0.0),
+        (draft.length(link.full_depth_m), link.flow_m3s / draft.units.flow),
+    )
+    curve = draft.add_curve(f"pump_{link.Index}", "Pump4", duty)
+    return draft.add_object("PUMPS", link.Index, "pump", start.name, end.name, curve, "ON", 0, 0)

@@ -1,0 +1,1 @@
+"""Loops over studies: design and calibration."""

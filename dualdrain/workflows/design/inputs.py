@@ -1,0 +1,83 @@
+"""What a design is asked for, checked against the network before anything is run."""
+
+from collections.abc import Iterator
+
+from dualdrain.analysis import check_settings
+from dualdrain.edits.inlets import InletStock
+from dualdrain.problems import InputError, Origin, Problem, raise_errors
+from dualdrain.results.run import ModelKind
+from dualdrain.settings import suggest
+from dualdrain.study.project import Project
+from dualdrain.workflows.design.costs import PLACEHOLDERS, load_costs
+from dualdrain.workflows.design.limits import Limits
+from dualdrain.workflows.design.sewer import Sewer
+from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M
+
+_USUAL_RUNS = 60  # for each storm
+_LEAST_RUNS = 24  # enough for the base case, one trial and the report, if every run is mended
+
+
+class Brief:
+    def __init__(self, project: Project) -> None:
+        self.project, settings = project, project.settings.design
+        self.settings, network, report = settings, project.network, project.settings.report
+        self.storms = {name: storm for name, storm in project.storms.items() if name in settings.storms}
+        self.storms = self.storms or project.storms
+        self.max_runs = settings.max_runs or _USUAL_RUNS * len(self.storms)
+        self.stock = InletStock(project.catalogue.inlet_types, project.settings.inlets.clogging)
+        self.tank_sites = settings.tanks if "tanks" in settings.works else ()
+        errors = [*check_settings(network, report, catalogue=project.catalogue), *_errors(self._slips())]
+        try:
+            self.costs = load_costs(settings.costs)
+        except InputError as failure:
+            raise InputError([*errors, *failure.problems]) from None
+        fixed = settings.fixed_pipes if "pipes" in settings.works else network.pipes.index
+        self.sewer = Sewer(network, self.costs.pipes, fixed, settings.min_cover_m)
+        raise_errors([*errors, *_errors(self._bad_sites()), *self._unknown_inlets()])
+        self.limits = Limits.of(settings, project.catalogue, report.depth_limit_m)
+
+    @property
+    def kinds(self) -> tuple[ModelKind, ...]:
+        """The models to design on. The twin has pipes to size, and no inlets."""
+        return self.project.kinds if "pipes" in self.settings.works else ("dual",)
+
+    def _slips(self) -> Iterator[str]:
+        settings, project = self.settings, self.project
+        for key, noun, names, known in (
+            ("storms", "storm", settings.storms, project.storms),
+            ("hazard", "hazard criterion", settings.hazard, project.catalogue.hazard_criteria),
+            ("fixed_pipes", "pipe", settings.fixed_pipes, project.network.pipes.index),
+            ("tanks", "manhole", [site.node for site in settings.tanks], project.network.manholes.index),
+        ):
+            yield from (
+                f'{key}: there is no {noun} "{name}". {suggest(name, known)}'
+                for name in names
+                if name not in known
+            )
+        if self.max_runs < (least := _LEAST_RUNS * len(self.storms)):
+            yield f"max_runs: {self.max_runs} is too few. Allow {least} or more, or choose fewer storms."
+        if set(settings.works) == {"tanks"} and not settings.tanks:
+            yield "works: only tanks are allowed, and there is no site for one. Add [[design.tanks]]."
+
+    def _bad_sites(self) -> Iterator[str]:
+        manholes = self.project.network.manholes
+        for node in (site.node for site in self.tank_sites if site.node in manholes.index):
+            manhole, least = manholes.loc[node], FREEBOARD_M + LEAST_DEPTH_M
+            faults = {
+                "is a tank already": manhole.storage_m2 > 0,
+                "has no pipe that leads to an outfall": node not in self.sewer.leaving,
+                f"has no rim, or is under {least:g} m deep": not manhole.rim_m - manhole.invert_m >= least,
+            }
+            yield from (
+                f"tanks: {node} {fault}. Choose another manhole." for fault, is_so in faults.items() if is_so
+            )
+
+    def _unknown_inlets(self) -> Iterator[Problem]:
+        known, origin = self.stock.types, Origin((self.settings.costs or PLACEHOLDERS).name)
+        for name in (name for name in self.costs.inlets.per_unit if name not in known):
+            message = f'inlets.per_unit: there is no inlet type "{name}". {suggest(name, known)}'
+            yield Problem("error", "bad-setting", message, origin)
+
+
+def _errors(messages: Iterator[str]) -> list[Problem]:
+    return [Problem("error", "bad-setting", f"design.{message}") for message in messages]

@@ -1,0 +1,60 @@
+"""The user's limits, each turned into the depth that it allows at the end of a gutter."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from dualdrain.analysis.hazard import Exposure
+from dualdrain.analysis.surface import gutter_water, peak_end_depths, road_spread
+from dualdrain.catalogue import Catalogue, look_up
+from dualdrain.hydraulics.sections import Floats, Section
+from dualdrain.network import Network
+from dualdrain.results.run import Run
+from dualdrain.study.design_settings import DesignSettings
+
+NO_LIMIT_M = 5.0
+_FILM_M = 0.001
+_DEPTHS_M = np.arange(0.0005, NO_LIMIT_M, 0.0005)
+# In uniform flow along a gutter, each measure grows as this power of the depth.
+_POWERS = {"velocity": 2 / 3, "vy": 5 / 3, "v2y": 7 / 3}
+
+
+@dataclass(frozen=True)
+class Limits:
+    """The strictest limit on each measure of the hazard tables."""
+
+    streets: dict[str, float]
+    pond_m: float  # over a manhole, where there is no street to judge
+    twin_pond_m: float
+
+    @classmethod
+    def of(cls, settings: DesignSettings, catalogue: Catalogue, usual_m: float) -> "Limits":
+        given = [{"depth": settings.max_depth_m, "spread": settings.max_spread_m}]
+        given += [
+            {**look_up(catalogue.hazard_criteria, name, "hazard criterion").limits}
+            for name in settings.hazard
+        ]
+        pairs = sorted((pair for each in given for pair in each.items() if pair[1]), reverse=True)
+        streets = {measure: limit for measure, limit in pairs if limit} or {"depth": usual_m}
+        pond_m, twin_m = streets.get("depth", usual_m), settings.traditional_depth_m
+        return cls(streets, pond_m, pond_m if twin_m is None else max(twin_m, _FILM_M))
+
+    def allowed_depths(self, network: Network, run: Run) -> dict[str, Floats]:
+        """Return the depth (m) allowed at the "from" end and at the "to" end of each gutter."""
+        by_section = {name: self.still_depth(section) for name, section in network.sections.items()}
+        still = network.gutters.section.map(by_section).to_numpy(float)
+        moving = {measure: limit for measure, limit in self.streets.items() if measure in _POWERS}
+        allowed = {"from": still, "to": still}
+        if not moving or network.gutters.empty:
+            return allowed
+        water = gutter_water(network, run)
+        measures = Exposure.of(network, water).measures
+        over = np.max([(measures[m] / limit) ** (1 / _POWERS[m]) for m, limit in moving.items()], axis=0)
+        for end, enters in (("from", water.flow >= 0), ("to", water.flow < 0)):
+            depth, worst = peak_end_depths(network, run, end), (over * enters.to_numpy()).max(axis=0)
+            allowed[end] = np.where(worst > 0.01, np.minimum(still, depth / worst.clip(0.01)), still)
+        return allowed
+
+    def still_depth(self, section: Section) -> float:
+        fits = road_spread(section, _DEPTHS_M) <= self.streets.get("spread", np.inf)
+        return min(float(_DEPTHS_M[fits].max(initial=_DEPTHS_M[0])), self.streets.get("depth", NO_LIMIT_M))

@@ -1,0 +1,108 @@
+"""Running the searches of both models side by side, within the budget of engine runs."""
+
+import itertools
+import math
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
+from typing import Any
+
+from dualdrain.execution.tasks import Trial
+from dualdrain.execution.trials import Trials
+from dualdrain.problems import DualdrainError, InputError
+from dualdrain.results.run import ModelKind
+from dualdrain.swmm.engine.reruns import MOST_TRIES
+from dualdrain.workflows.design.attempts import Attempts
+from dualdrain.workflows.design.improvements import NOTHING, Plan, edits_of
+from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.proposal import Proposer
+from dualdrain.workflows.design.run_summary import Survey, summarise
+from dualdrain.workflows.design.search import Search
+
+_TWIN_SHARE = 0.3  # of the trials
+
+Order = tuple[ModelKind, Plan]
+
+
+@dataclass(eq=False)
+class Found:
+    searches: dict[ModelKind, Search]
+    cut_short: set[ModelKind] = field(default_factory=set)  # by the budget
+    twin_in_dual: Survey | None = None  # the twin's design, under the streets
+
+
+def search_both(brief: Brief, trials: Trials) -> Found:
+    """Search until both are done, or until only the runs that the report may need are left."""
+    storms, surveys = len(brief.storms), []
+    for outcome in _run(brief, trials, [(kind, NOTHING) for kind in brief.kinds], "Before the works"):
+        if isinstance(outcome, DualdrainError):
+            raise outcome
+        surveys.append(outcome)
+    # The report runs the base case again, and the design in both models. Any run may have to be mended.
+    dearest = MOST_TRIES * storms
+    budget = brief.max_runs - trials.runs_needed - (2 * len(brief.project.kinds) - len(surveys)) * dearest
+    count = (budget - trials.runs_needed) // storms
+    twin_count = round(_TWIN_SHARE * count) if len(surveys) > 1 else 0
+    shares = zip(brief.kinds, surveys, (count - twin_count, twin_count), strict=False)
+    found = Found({kind: _start(brief, kind, survey, share) for kind, survey, share in shares})
+    going = {kind: _orders(found, kind) for kind in brief.kinds}
+    for number in itertools.count(1):
+        orders = {kind: order for kind, each in going.items() if (order := next(each, None))}
+        affordable = (budget - trials.runs_needed) // dearest
+        for kind in list(orders)[max(affordable, 0) :]:
+            found.cut_short.add(kind)
+            del orders[kind], going[kind]
+        if not orders:
+            break
+        outcomes = _run(brief, trials, list(orders.values()), f"Trial {number}")
+        for (search, (kind, plan)), outcome in zip(orders.items(), outcomes, strict=True):
+            if search == kind:
+                _record(found.searches[kind].attempts, plan, outcome)
+            elif isinstance(outcome, Survey):
+                found.twin_in_dual = outcome
+    return found
+
+
+def _orders(found: Found, kind: ModelKind) -> Iterator[Order]:
+    """Yield a search's plans. The twin keeps to its share, and its best is then put to the dual model."""
+    search = found.searches[kind]
+    for plan in search.plans():
+        if kind != "dual" and len(search.attempts) >= search.trials:
+            found.cut_short.add(kind)
+            break
+        yield kind, plan
+    if kind != "dual":
+        yield "dual", search.attempts.best.plan
+
+
+def _start(brief: Brief, kind: ModelKind, base: Survey, trials: int) -> Search:
+    most, checks = brief.settings.max_outflow_m3s, brief.project.settings.report
+    most = max(base.outflow_m3s, 1e-6) if most == "existing" else most or math.inf
+    attempts = Attempts(most, checks.velocity_max_ms)
+    _record(attempts, NOTHING, base)
+    stock = brief.stock if kind == "dual" and "inlets" in brief.settings.works else None
+    return Search(Proposer(brief.sewer, base, brief.costs, checks, stock, brief.tank_sites), attempts, trials)
+
+
+def _record(attempts: Attempts, plan: Plan, outcome: Survey | DualdrainError) -> None:
+    if isinstance(outcome, Survey):
+        attempts.made[plan] = attempts.judged(plan, outcome)
+    else:
+        attempts.failures[plan] = outcome
+
+
+def _run(brief: Brief, trials: Trials, orders: Sequence[Order], label: str) -> list[Survey | DualdrainError]:
+    project, waiting = brief.project, []
+    refusals: dict[int, DualdrainError] = {}
+    for number, (kind, plan) in enumerate(orders):
+        try:
+            models = project.models_for(project.edited(edits_of(plan))) if plan else project.models
+            waiting += [Trial(models, kind, storm) for storm in brief.storms.values()]
+        except InputError as refusal:
+            refusals[number] = refusal
+    reduce = partial(summarise, limits=brief.limits, tank_sites=[site.node for site in brief.tank_sites])
+    ends, outcomes = iter(trials.run(waiting, reduce, label)), []
+    for number in range(len(orders)):
+        own: list[Any] = [refusals[number]] if number in refusals else [next(ends) for _ in brief.storms]
+        outcomes.append(next((end for end in own if isinstance(end, DualdrainError)), Survey(own)))
+    return outcomes

@@ -1,0 +1,124 @@
+"""A design from end to end, and the folder that it leaves."""
+
+import dataclasses
+import shutil
+import threading
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from dualdrain.edits.settings import AnyEdit, Variant
+from dualdrain.execution.tasks import Progress
+from dualdrain.report.figures.style import Style
+from dualdrain.report.page import render_page
+from dualdrain.study.about import about
+from dualdrain.study.folder import OutputFolder
+from dualdrain.study.project import Project
+from dualdrain.study.rewrite import study_text
+from dualdrain.study.running import run_study
+from dualdrain.study.settings import StudySettings
+from dualdrain.tables import write_csv
+from dualdrain.workflows.design.costs import PLACEHOLDERS
+from dualdrain.workflows.design.diagnosis import diagnose, misses
+from dualdrain.workflows.design.drawing import write_works
+from dualdrain.workflows.design.improvements import edits_of
+from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.loop import search_both
+from dualdrain.workflows.design.page import page_data
+from dualdrain.workflows.design.result import Design
+from dualdrain.workflows.design.run_summary import Survey, summarise
+from dualdrain.workflows.design.tables import trial_table, work_table
+from dualdrain.workflows.design.warnings import cautions, in_english
+
+VARIANT = "design"
+_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
+_NOTE = "Written by `dualdrain design`. Its last edits are the works that design.csv lists."
+
+
+def design(
+    project: Project,
+    source: Path | None,
+    out: Path,
+    jobs: int | None,
+    progress: Progress,
+    cancel: threading.Event | None,
+) -> Design:
+    brief = Brief(project)
+    own = [path for path in (source, project.settings.design.costs) if path]
+    folder = OutputFolder(out, [*project.settings.input.path, *own])
+    folder.check_free([*_TABLES, "design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv"])
+    with project.trials(folder, jobs, progress, cancel) as trials:
+        found = search_both(brief, trials)
+    search = found.searches["dual"]
+    plan = search.attempts.best.plan
+    edits = edits_of(plan)
+    compared = _before_and_after(brief, edits)
+    results = run_study(compared, folder, jobs, progress, cancel)
+    after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in brief.storms]
+    summaries = [summarise(each.dual.run, each.network, brief.limits, ()) for each in after]
+    final = search.attempts.judged(plan, Survey(summaries))
+    twin = found.searches.get("traditional")
+    works = work_table(brief.sewer, final)
+    made = Design(
+        met=final.met,
+        trusted=final.survey.trusted,
+        currency=brief.costs.currency,
+        works=works,
+        traditional_works=work_table(brief.sewer, twin.attempts.best) if twin else None,
+        diagnosis=diagnose(search, final.survey),
+        misses=misses(brief, search, final, "dual" in found.cut_short),
+        trials=trial_table(found.searches),
+        warnings=in_english(said := list(cautions(brief, found, final, works))),
+        runs=trials.runs_needed
+        + sum(outcome.run.tries for s in results.values() for outcome in s.outcomes.values()),
+        results=results,
+        study=folder.path / "study.toml",
+    )
+    added = {"edits": (*project.settings.edits, *edits)} if edits else {}
+    designed = project.settings.model_copy(update=added)
+    study = study_text(_with_report_limit(designed), source, folder.path, _NOTE)
+    _publish(made, compared, folder, study, page_data(made, brief, found, said))
+    if not project.settings.design.costs and not (folder.path / PLACEHOLDERS.name).exists():
+        shutil.copyfile(
+            PLACEHOLDERS, folder.path / PLACEHOLDERS.name
+        )  # the user's to edit, so never replaced
+    return made
+
+
+def _with_report_limit(settings: StudySettings) -> StudySettings:
+    """Make the page count as flooded what the design does."""
+    if not (limit_m := settings.design.max_depth_m) or limit_m == settings.report.depth_limit_m:
+        return settings
+    return settings.model_copy(
+        update={"report": settings.report.model_copy(update={"depth_limit_m": limit_m})}
+    )
+
+
+def _before_and_after(brief: Brief, edits: Sequence[AnyEdit]) -> Project:
+    variants = {VARIANT: Variant(edits=tuple(edits))} if edits else {}
+    settings = brief.project.settings.model_copy(update={"variants": variants, "ensemble": None})
+    return brief.project.narrowed(_with_report_limit(settings), brief.storms)
+
+
+def _publish(
+    made: Design, project: Project, folder: OutputFolder, study: str, data: Mapping[str, Any]
+) -> None:
+    tables = made.works, made.traditional_works, made.diagnosis, made.misses, made.trials
+    written = {name: table for name, table in zip(_TABLES, tables, strict=True) if table is not None}
+    files = {name: folder.staged(name) for name in (*written, "design.dxf", "study.toml", "report.html")}
+    for name, table in written.items():
+        write_csv(pd.DataFrame(table).drop(columns="geometry", errors="ignore").reset_index(), files[name])
+    settings = project.settings
+    write_works(
+        made.works,
+        project.network,
+        Style(language=settings.language, units=project.units),
+        files["design.dxf"],
+    )
+    files["study.toml"].write_text(study, "utf-8")
+    told = dataclasses.replace(about(project, {}), design=data)
+    files["report.html"].write_text(render_page(list(made.results.values()), told, settings.report), "utf-8")
+    folder.publish(files)
+    folder.discard(set(_TABLES) - files.keys())
