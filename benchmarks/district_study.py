@@ -15,11 +15,11 @@ from scipy.integrate import cumulative_trapezoid
 
 import dualdrain
 from dualdrain.rain import RainSettings, load_storms
-from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import Mends
-from dualdrain.swmm.write.sewer import SHAFT_M2
+from dualdrain.swmm.settings import RerunAdjustments
+from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2
 from tests.swmm.bare import run_bare
 
 IDF = "k=156.28,m=0.3132,n=0.5263"  # Coyol, from Peña Calva (2022)
@@ -83,7 +83,7 @@ def storage(cases, folder):
     gain = run.runoff + manholes.sewage_m3s.sum() - run.outfall_flow.sum(axis=1)
     in_links = run.link_volume.sum(axis=1)
     in_nodes = cumulative_trapezoid(gain, 60 * gain.index, initial=0) - (in_links - in_links.iloc[0])
-    in_shafts = SHAFT_M2 * run.node_depth[manholes.index[manholes.has_shaft]].sum(axis=1)
+    in_shafts = ENGINE_MANHOLE_M2 * run.node_depth[manholes.index[manholes.has_shaft]].sum(axis=1)
     print(
         f"Nodes hold up to {in_nodes.max():.0f} m³, where the shafts have room for {in_shafts.max():.0f} m³; "
         f"the runoff is {run.balance.runoff:.0f} m³"
@@ -92,10 +92,10 @@ def storage(cases, folder):
 
 def stepping(cases, folder):
     project = dualdrain.open(cases / "district.dxf", settings={"rain": ONE_STORM})._project
-    model, network = project.models.write("dual", project.first_storm, Mends()), project.network
+    model, network = project.models.write("dual", project.first_storm, RerunAdjustments()), project.network
 
     def step_and_collect():
-        read_run(Record.of(model, simulate(model, network, folder, Watch()), folder), network, folder)
+        read_run(Record.of(model, simulate(model, network, folder, RunControl()), folder), network, folder)
 
     pairs = [
         (timed(step_and_collect), timed(lambda: run_bare(folder / "dual.inp", folder / "bare")))

@@ -12,7 +12,7 @@ from dualdrain import layout
 from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.results.run import ModelKind, Run
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
@@ -25,14 +25,17 @@ def timed_run(models: ExistingModels, kind: ModelKind) -> tuple[Run, float]:
     """Return a run, with the processor time that the engine took for it."""
     before = os.times().children_user
     with tempfile.TemporaryDirectory() as folder:
-        run = run_checked(models, kind, None, Path(folder), Watch())
+        run = run_checked(models, kind, None, Path(folder), RunControl())
     return run, os.times().children_user - before
 
 
 def play(model: ExistingModel) -> dict[str, str]:
     models = ExistingModels(model, model.network, ModelSettings())
     dual, _ = timed_run(models, "dual")
-    twin = models.twin_missing or f"{timed_run(models, 'traditional')[0].balance.routing_error_pct:.3f} %"
+    twin = (
+        models.no_traditional_reason
+        or f"{timed_run(models, 'traditional')[0].balance.routing_error_pct:.3f} %"
+    )
     return {
         "streets": str(len(model.network.gutters)),
         "inlets": str(len(model.network.inlets)),

@@ -20,13 +20,13 @@ from dualdrain.hydraulics.sections import Section
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.network import Network
 from dualdrain.results.run import ModelKind
-from dualdrain.swmm.engine.process import Watch, write_model
+from dualdrain.swmm.engine.process import RunControl, write_model
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 
 FLOODED_M = 0.15
 # The model's own [STREETS] line, which is half of this.
@@ -67,7 +67,7 @@ def at_both_curbs(network: Network) -> pd.DataFrame:
 def rebuild(
     original: ExistingModels, model: ExistingModel, inlets: pd.DataFrame, folder: Path
 ) -> ExistingModels:
-    stripped = write_model(original.write("traditional", None, Mends()), folder / "stripped")
+    stripped = write_model(original.write("traditional", None, RerunAdjustments()), folder / "stripped")
     pipes_only = read_model(stripped, ExistingSettings())
     network = pipes_only.network.replace(
         inlets=inlets.assign(type=inlets.tag, gutter_node=""),
@@ -87,7 +87,7 @@ def rebuild(
 
 def figures(models: ExistingModels, kind: ModelKind, reference: Network, folder: Path) -> pd.Series:
     """Return the outfall's peak, the volumes, and the deepest street water nearest to each manhole."""
-    network, run = models.network, run_checked(models, kind, None, folder, Watch())
+    network, run = models.network, run_checked(models, kind, None, folder, RunControl())
     sewer = network.outfalls.index[network.outfalls.system == "sewer"]
     if kind == "dual":
         places = network.gutter_nodes.geometry

@@ -7,7 +7,7 @@ from typing import Literal
 
 Severity = Literal["error", "warning", "assumption"]
 
-_CURES = (
+_REMEDIES = (
     dict.fromkeys([errno.ENOSPC, errno.EDQUOT, errno.EFBIG], "Make room on the disk, and run again.")
     | dict.fromkeys([errno.EACCES, errno.EPERM, errno.EROFS], "Close it if it is open, or use another place.")
     | {errno.ENAMETOOLONG: "Use a shorter path."}
@@ -91,7 +91,7 @@ def in_words(error: Exception) -> str:
     if not isinstance(error, OSError) or not error.strerror:
         return str(error)
     place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror}. {_CURES.get(error.errno or 0, '')}".rstrip()
+    return f"{place}{error.strerror}. {_REMEDIES.get(error.errno or 0, '')}".rstrip()
 
 
 def install_hint(*requirements: str) -> str:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 import shapely
 
-from dualdrain.app.session import Desk
+from dualdrain.app.session import Session
 from dualdrain.app.sketches import Sketch, sketches_of
 from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.sections import Floats, Section
@@ -41,11 +41,11 @@ _SHOWN = {
 _LINES = ("pipes", "gutters", "streets")
 
 
-def reading_view(desk: Desk) -> dict[str, Any]:
-    reading, settings = desk.reading(), desk.settings()
+def reading_view(session: Session) -> dict[str, Any]:
+    reading, settings = session.reading(), session.settings()
     network, layers = reading.network, reading.source.layers if reading.source else ()
     files = {
-        file.name: file for file in desk.files(settings) if file.name in {layer.file for layer in layers}
+        file.name: file for file in session.files(settings) if file.name in {layer.file for layer in layers}
     }
     sketches = {name: sketches_of(file, network.source_unit_m) for name, file in files.items()}
     # A layer of pipes that holds their manholes too is listed again, with no counts.
@@ -138,8 +138,8 @@ def describe_problems(problems: Iterable[Problem]) -> list[dict[str, Any]]:
     ]
 
 
-def layout_view(desk: Desk, origin: Floats) -> dict[str, Any]:
-    project = desk.laid_out()
+def layout_view(session: Session, origin: Floats) -> dict[str, Any]:
+    project = session.laid_out()
     network, known = project.network, set(project.reading.network.problems)
     return {
         "network": network_data(network, origin),
@@ -148,10 +148,10 @@ def layout_view(desk: Desk, origin: Floats) -> dict[str, Any]:
     }
 
 
-def variants_view(desk: Desk) -> dict[str, Any]:
+def variants_view(session: Session) -> dict[str, Any]:
     """Raise the reasons why any variant's edits cannot be made."""
-    project, errors = desk.laid_out(), []
-    for name, variant in desk.safe_settings().variants.items():
+    project, errors = session.laid_out(), []
+    for name, variant in session.safe_settings().variants.items():
         try:
             project.edited(variant.edits, name=name)
         except InputError as error:
@@ -160,8 +160,8 @@ def variants_view(desk: Desk) -> dict[str, Any]:
     return {}
 
 
-def rain_view(desk: Desk) -> dict[str, Any]:
-    storms, problems = load_storms(desk.safe_settings().rain)
+def rain_view(session: Session) -> dict[str, Any]:
+    storms, problems = load_storms(session.safe_settings().rain)
     return {
         "storms": [
             {
@@ -176,9 +176,9 @@ def rain_view(desk: Desk) -> dict[str, Any]:
     }
 
 
-def catalogue_view(desk: Desk) -> dict[str, Any]:
+def catalogue_view(session: Session) -> dict[str, Any]:
     """Return each section's outline, and what each inlet catches in the study's usual section."""
-    settings = desk.safe_settings()
+    settings = session.safe_settings()
     catalogue, units = settings.catalogue(), settings.inlets.units or 1
     section = catalogue.sections.get(settings.streets.section, Section())
     inlets = {}

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from dualdrain.app.session import Desk
+from dualdrain.app.session import Session
 from dualdrain.app.tasks import RECORD
 from dualdrain.network.store import load_network
 from dualdrain.study.folder import read_manifest
@@ -32,11 +32,11 @@ def _scenarios(out: Path) -> list[dict[str, Any]]:
     ]
 
 
-def flood_view(desk: Desk) -> dict[str, Any]:
+def flood_view(session: Session) -> dict[str, Any]:
     """Return each case's peaks in the last run's wettest storm, unless the layout has changed since."""
-    out, network = desk.output("run"), desk.laid_out().network
+    out, network = session.output("run"), session.laid_out().network
     output = describe_output(out)
-    if not output or output["keys"].get("layout") != desk.keys(desk.settings())["layout"]:
+    if not output or output["keys"].get("layout") != session.keys(session.settings())["layout"]:
         return {"cases": []}
     rows = _scenarios(out)
     storm = max(rows, key=lambda row: (not row["variant"], row["ponded_peak_m3"]))["storm"]

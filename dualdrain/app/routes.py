@@ -19,7 +19,7 @@ from dualdrain.app.confinement import is_inside
 from dualdrain.app.editing import parse
 from dualdrain.app.failures import problems_of
 from dualdrain.app.page import WEB, Scripts, start_data
-from dualdrain.app.session import STUDY, Desk
+from dualdrain.app.session import STUDY, Session
 from dualdrain.app.tasks import Kind
 from dualdrain.app.workspace import Workspace
 from dualdrain.problems import InputError
@@ -89,32 +89,32 @@ async def _receive(request: Request, workspace: Workspace, folder: Path) -> None
     await run_in_threadpool(check_unpacked_size, folder / name, limits)
 
 
-def _state(desk: Desk) -> dict[str, Any]:
+def _state(session: Session) -> dict[str, Any]:
     """Return all that is quick to tell. A study that cannot be used still has its text, to be mended."""
-    text = desk.text()
+    text = session.text()
     state = {
         "text": text,
-        "folder": str(desk.folder),
-        "can_undo": bool(desk.earlier_texts),
-        "task": desk.task and desk.task.describe(),
+        "folder": str(session.folder),
+        "can_undo": bool(session.earlier_texts),
+        "task": session.task and session.task.describe(),
     }
     try:
-        settings = desk.safe_settings()
+        settings = session.safe_settings()
     except InputError as error:
         return state | {"problems": previews.describe_problems(error.problems)}
     return state | {
         "stated": parse(text).unwrap(),
         "settings": settings.model_dump(mode="json"),
-        "keys": desk.keys(settings),
-        "outputs": {kind: results.describe_output(desk.output(kind)) for kind in get_args(Kind)},
+        "keys": session.keys(settings),
+        "outputs": {kind: results.describe_output(session.output(kind)) for kind in get_args(Kind)},
     }
 
 
-def _file(desk: Desk, name: str) -> Response:
-    path = desk.folder / name
+def _file(session: Session, name: str) -> Response:
+    path = session.folder / name
     if not (
-        is_inside(path, desk.folder)
-        and (name == STUDY or is_inside(path, desk.folder / OUTPUT))
+        is_inside(path, session.folder)
+        and (name == STUDY or is_inside(path, session.folder / OUTPUT))
         and path.is_file()
     ):
         return PlainTextResponse("There is no such result.", 404)
@@ -122,22 +122,22 @@ def _file(desk: Desk, name: str) -> Response:
 
 
 def _study_routes(workspace: Workspace) -> list[Route]:
-    def route(path: str, answer: Callable[[Desk, Given], Any], method: str = "GET") -> Route:
+    def route(path: str, answer: Callable[[Session, Given], Any], method: str = "GET") -> Route:
         return Route(
-            path, _endpoint(lambda given: answer(workspace.desk(given["study"]), given)), methods=[method]
+            path, _endpoint(lambda given: answer(workspace.session(given["study"]), given)), methods=[method]
         )
 
-    def action(path: str, act: Callable[[Desk, Given], Any]) -> Route:
-        def answer(desk: Desk, given: Given) -> dict[str, Any]:
-            act(desk, given)
-            return _state(desk)
+    def action(path: str, act: Callable[[Session, Given], Any]) -> Route:
+        def answer(session: Session, given: Given) -> dict[str, Any]:
+            act(session, given)
+            return _state(session)
 
         return route(path, answer, "POST")
 
-    def view(path: str, make: Callable[[Desk, Given], dict[str, Any]]) -> Route:
-        def answer(desk: Desk, given: Given) -> dict[str, str]:
+    def view(path: str, make: Callable[[Session, Given], dict[str, Any]]) -> Route:
+        def answer(session: Session, given: Given) -> dict[str, str]:
             try:
-                return {"bundle": pack(make(desk, given))}
+                return {"bundle": pack(make(session, given))}
             except InputError as error:  # a study's faults are what the page is there to show
                 return {
                     "bundle": pack({"failed": True, "problems": previews.describe_problems(error.problems)})
@@ -146,26 +146,28 @@ def _study_routes(workspace: Workspace) -> list[Route]:
         return route(path, answer)
 
     return [
-        route("/state", lambda desk, _: _state(desk)),
-        route("/task", lambda desk, _: desk.task and desk.task.describe()),
-        view("/reading", lambda desk, _: previews.reading_view(desk)),
+        route("/state", lambda session, _: _state(session)),
+        route("/task", lambda session, _: session.task and session.task.describe()),
+        view("/reading", lambda session, _: previews.reading_view(session)),
         view(
             "/layout",
-            lambda desk, given: previews.layout_view(desk, np.array([given["x"], given["y"]], float)),
+            lambda session, given: previews.layout_view(session, np.array([given["x"], given["y"]], float)),
         ),
-        view("/rain", lambda desk, _: previews.rain_view(desk)),
-        view("/catalogue", lambda desk, _: previews.catalogue_view(desk)),
-        view("/flood", lambda desk, _: results.flood_view(desk)),
-        view("/variants", lambda desk, _: previews.variants_view(desk)),
-        action("/changes", lambda desk, given: desk.change(given["changes"])),
-        action("/text", lambda desk, given: desk.rewrite(given["text"])),
-        action("/undo", lambda desk, _: desk.undo()),
-        action("/run", lambda desk, _: desk.start("run")),
-        action("/design", lambda desk, _: desk.start("design")),
-        action("/cancel", lambda desk, _: desk.cancel()),
-        route("/files", lambda desk, given: workspace.add_files(given["upload"], desk), "POST"),
-        route("/models", lambda desk, _: desk.models_zip().relative_to(desk.folder).as_posix(), "POST"),
-        route("/files/{name:path}", lambda desk, given: _file(desk, given["name"])),
+        view("/rain", lambda session, _: previews.rain_view(session)),
+        view("/catalogue", lambda session, _: previews.catalogue_view(session)),
+        view("/flood", lambda session, _: results.flood_view(session)),
+        view("/variants", lambda session, _: previews.variants_view(session)),
+        action("/changes", lambda session, given: session.change(given["changes"])),
+        action("/text", lambda session, given: session.rewrite(given["text"])),
+        action("/undo", lambda session, _: session.undo()),
+        action("/run", lambda session, _: session.start("run")),
+        action("/design", lambda session, _: session.start("design")),
+        action("/cancel", lambda session, _: session.cancel()),
+        route("/files", lambda session, given: workspace.add_files(given["upload"], session), "POST"),
+        route(
+            "/models", lambda session, _: session.models_zip().relative_to(session.folder).as_posix(), "POST"
+        ),
+        route("/files/{name:path}", lambda session, given: _file(session, given["name"])),
     ]
 
 

@@ -36,7 +36,7 @@ _AFTER_LAYOUT = {
 Stamp = tuple[str, int, int]
 
 
-class Desk:
+class Session:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.folder, self.file, self.limits = folder, folder / STUDY, limits
         self.task: Task | None = None

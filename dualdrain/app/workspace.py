@@ -11,7 +11,7 @@ from typing import Any
 from dualdrain.app.archives import OUTPUT, Limits, check_unpacked_size, unpack
 from dualdrain.app.confinement import is_inside, localise_model
 from dualdrain.app.editing import changed, parse
-from dualdrain.app.session import STUDY, Desk
+from dualdrain.app.session import STUDY, Session
 from dualdrain.problems import InputError
 from dualdrain.read.gis.files import files_in
 from dualdrain.read.settings import DRAWINGS
@@ -33,7 +33,7 @@ class Workspace:
         self.folder, self.limits = folder.resolve(), limits
         self.scratch = self.folder / ".scratch"
         self.received: dict[Path, Counter[str]] = defaultdict(Counter)  # each upload's files and bytes
-        self._desks: dict[str, Desk] = {}
+        self._sessions: dict[str, Session] = {}
         self._lock = threading.Lock()
         try:
             self.scratch.mkdir(parents=True, exist_ok=True)
@@ -48,11 +48,11 @@ class Workspace:
         found = [{"name": file.parent.name, "changed": file.stat().st_mtime} for file in files]
         return sorted(found, key=lambda study: study["changed"], reverse=True)
 
-    def desk(self, name: str) -> Desk:
+    def session(self, name: str) -> Session:
         if all(study["name"] != name for study in self.studies()):
             raise InputError(f'There is no study "{name}" in {self.folder}.')
         with self._lock:
-            return self._desks.setdefault(name, Desk((self.folder / name).resolve(), self.limits))
+            return self._sessions.setdefault(name, Session((self.folder / name).resolve(), self.limits))
 
     def upload_folder(self, upload: str) -> Path:
         """Return where the files of one drop gather."""
@@ -84,25 +84,25 @@ class Workspace:
         finally:
             shutil.rmtree(dropped, ignore_errors=True)
 
-    def add_files(self, upload: str, desk: Desk) -> dict[str, list[str]]:
+    def add_files(self, upload: str, session: Session) -> dict[str, list[str]]:
         """Move an upload into a study. Return its files, and those among them that are inputs or rain."""
         dropped = self.upload_folder(upload)
         try:
-            desk.check_idle()  # a run reads only files that were checked when it began
+            session.check_idle()  # a run reads only files that were checked when it began
             root, _ = self._opened(dropped)
             (root / STUDY).unlink(missing_ok=True)
             names = _names(filter(Path.is_file, sorted(root.rglob("*"))), root)
-            if not all(is_inside(desk.folder / name, desk.folder) for name in names):
+            if not all(is_inside(session.folder / name, session.folder) for name in names):
                 raise InputError("A link in the study's folder leads outside it. Remove the link.")
             inputs, rain = _sorted_files(root)
-            shutil.copytree(root, desk.folder, dirs_exist_ok=True)
+            shutil.copytree(root, session.folder, dirs_exist_ok=True)
             return {"files": names, "inputs": inputs, "rain": rain}
         finally:
             shutil.rmtree(dropped, ignore_errors=True)
 
     def close(self) -> None:
-        for desk in self._desks.values():
-            desk.close()
+        for session in self._sessions.values():
+            session.close()
         for folder in self.received:
             shutil.rmtree(folder, ignore_errors=True)
 

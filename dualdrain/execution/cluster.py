@@ -20,7 +20,7 @@ from dualdrain.execution.serialise import pack, unpack
 from dualdrain.execution.tasks import Reduction, Trial
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
-from dualdrain.swmm.engine.process import Cancelled, Watch
+from dualdrain.swmm.engine.process import Cancelled, RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.model import Model
@@ -69,26 +69,26 @@ class ClusterWorkers:
             )
         return threads
 
-    def run(self, trial: Trial, first: Model, folder: Path, watch: Watch) -> Run:
-        files = self._ask(partial(_files_of, Trial(trial.models, trial.kind, trial.storm)), watch)
+    def run(self, trial: Trial, first: Model, folder: Path, control: RunControl) -> Run:
+        files = self._ask(partial(_files_of, Trial(trial.models, trial.kind, trial.storm)), control)
         folder.mkdir(parents=True, exist_ok=True)
         record = f"{trial.kind}.json"  # goes last, since it marks the run as whole
         for name in sorted(files, key=record.__eq__):
             (folder / Path(name).name).write_bytes(zlib.decompress(files[name]))
         return read_run(Record.load(folder, trial.kind), trial.models.network, folder)
 
-    def reduce(self, task: Reduction, folder: Path, watch: Watch, total: int) -> tuple[str, str]:
-        return self._ask(task, watch)
+    def reduce(self, task: Reduction, folder: Path, control: RunControl, total: int) -> tuple[str, str]:
+        return self._ask(task, control)
 
-    def _ask(self, task: Callable[[Path, Watch], Any], watch: Watch) -> Any:
+    def _ask(self, task: Callable[[Path, RunControl], Any], control: RunControl) -> Any:
         self._threads()
         future = self._client.submit(_work, pack(task), run_versions(), key=f"dualdrain-{uuid.uuid4().hex}")
         try:
-            starts, answer = self._answer(future, watch.cancel)
+            starts, answer = self._answer(future, control.cancel)
         finally:
             future.release()  # which also cancels a task that has not ended
         for _ in range(starts):
-            watch.started()
+            control.started()
         if isinstance(answer, DualdrainError):
             raise answer
         return answer
@@ -117,7 +117,7 @@ class ClusterWorkers:
         self._client.close()
 
 
-def _work(parcel: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
+def _work(payload: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
     """On a worker: return the engine's runs, with the task's answer or its error."""
     if tuple(versions) != run_versions():
         wanted, found = (
@@ -131,15 +131,15 @@ def _work(parcel: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
         if key not in worker.state.tasks or worker.state.tasks[key].state == "cancelled":
             stop.set()
 
-    watch = Watch(stop_if_unwanted, stop, lambda: starts.append(key))
+    control = RunControl(stop_if_unwanted, stop, lambda: starts.append(key))
     with tempfile.TemporaryDirectory(dir=worker.local_directory, ignore_cleanup_errors=True) as scratch:
         try:
-            answer = unpack(parcel, Path(scratch, "inputs"))(Path(scratch, "run"), watch)
+            answer = unpack(payload, Path(scratch, "inputs"))(Path(scratch, "run"), control)
         except DualdrainError as error:
             answer = error
     return len(starts), answer
 
 
-def _files_of(trial: Trial, folder: Path, watch: Watch) -> dict[str, bytes]:
-    run_checked(trial.models, trial.kind, trial.storm, folder, watch)
+def _files_of(trial: Trial, folder: Path, control: RunControl) -> dict[str, bytes]:
+    run_checked(trial.models, trial.kind, trial.storm, folder, control)
     return {file.name: zlib.compress(file.read_bytes(), 1) for file in folder.iterdir() if file.is_file()}

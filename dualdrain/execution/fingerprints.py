@@ -24,7 +24,9 @@ from dualdrain.version import __version__
 def model_fingerprint(model: Model, mend: bool) -> str:
     """Return the digest of a run, which also depends on whether it may `mend` itself."""
     files = list(model.files.values())
-    return fingerprint([run_versions(), mend, model.may_stop_after_s, vars(model.key), model.text, files])
+    return fingerprint(
+        [run_versions(), mend, model.may_stop_after_s, vars(model.name_map), model.text, files]
+    )
 
 
 def summary_fingerprint(model: Model, mend: bool) -> str:

@@ -17,7 +17,7 @@ from typing import Any
 
 from dualdrain.execution.serialise import pack, unpack
 from dualdrain.problems import DualdrainError
-from dualdrain.swmm.engine.process import Cancelled, Watch, child_environment
+from dualdrain.swmm.engine.process import Cancelled, RunControl, child_environment
 
 
 class ProcessPool:
@@ -26,8 +26,8 @@ class ProcessPool:
     def __init__(self) -> None:
         self._free: queue.SimpleQueue[subprocess.Popen[bytes]] = queue.SimpleQueue()
 
-    def call(self, task: Callable[[Path, Watch], Any], folder: Path, watch: Watch) -> Any:
-        """Return `task(folder, watch)`, as done in another process."""
+    def call(self, task: Callable[[Path, RunControl], Any], folder: Path, control: RunControl) -> Any:
+        """Return `task(folder, control)`, as done in another process."""
         try:
             process = self._free.get_nowait()
         except queue.Empty:
@@ -36,7 +36,7 @@ class ProcessPool:
                 command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=child_environment()
             )
         try:
-            answer = _converse(process, (pack(task), folder), watch)
+            answer = _converse(process, (pack(task), folder), control)
         except BaseException:
             _end(process)
             raise
@@ -50,17 +50,17 @@ class ProcessPool:
             _end(self._free.get())
 
 
-def _converse(process: subprocess.Popen[bytes], order: tuple[bytes, Path], watch: Watch) -> Any:
+def _converse(process: subprocess.Popen[bytes], order: tuple[bytes, Path], control: RunControl) -> Any:
     assert process.stdin and process.stdout
     try:
         pickle.dump(order, process.stdin)
         process.stdin.flush()
-        while not watch.cancel.is_set():
+        while not control.cancel.is_set():
             match pickle.load(process.stdout):
                 case "progress", share:
-                    watch.progress(share)
+                    control.progress(share)
                 case "started", _:
-                    watch.started()
+                    control.started()
                 case _, answer:
                     return answer
     except (EOFError, OSError, pickle.UnpicklingError):
@@ -98,10 +98,10 @@ def _serve() -> None:
             answers.flush()
 
     threading.Thread(target=listen, daemon=True).start()
-    watch = Watch(lambda share: tell("progress", share), stop, lambda: tell("started"))
-    for parcel, folder in iter(orders.get, None):
+    control = RunControl(lambda share: tell("progress", share), stop, lambda: tell("started"))
+    for payload, folder in iter(orders.get, None):
         try:
-            answer = unpack(parcel, folder / "inputs")(folder, watch)
+            answer = unpack(payload, folder / "inputs")(folder, control)
         except Exception as error:
             answer = error
         tell("answer", answer)

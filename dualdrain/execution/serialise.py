@@ -44,9 +44,9 @@ def pack(contents: Any) -> bytes:
     return zlib.compress(pickle.dumps((stream.getvalue(), files)), 1)
 
 
-def unpack(parcel: bytes, folder: Path) -> Any:
+def unpack(payload: bytes, folder: Path) -> Any:
     """Return what was packed, with its paths leading to copies of their files under `folder`."""
-    pickled, files = pickle.loads(zlib.decompress(parcel))
+    pickled, files = pickle.loads(zlib.decompress(payload))
     paths = [folder / str(number) / name for number, (name, _) in enumerate(files)]
     for path, (_, data) in zip(paths, files, strict=True):
         path.parent.mkdir(parents=True)

@@ -10,10 +10,10 @@ from dualdrain.execution.fingerprints import summary_fingerprint
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind, Run
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from dualdrain.swmm.write.models import Models
 
 Progress = Callable[[str, float], None]
@@ -36,13 +36,13 @@ class Reduction(Trial):
     reduce: Reducer
     kept: frozenset[str]
 
-    def __call__(self, folder: Path, watch: Watch) -> tuple[str, str]:
+    def __call__(self, folder: Path, control: RunControl) -> tuple[str, str]:
         """Return the fingerprint, and the summary as JSON. That of a kept trial is empty."""
-        model = self.models.write(self.kind, self.storm, Mends())
+        model = self.models.write(self.kind, self.storm, RerunAdjustments())
         name = summary_fingerprint(model, self.models.settings.simulation.mend)[:24]
         if name in self.kept:
             return name, ""
-        run = run_checked(self.models, self.kind, self.storm, folder, watch, model)
+        run = run_checked(self.models, self.kind, self.storm, folder, control, model)
         return name, json.dumps(self.reduce(run, self.models.network), default=lambda value: value.tolist())
 
 
@@ -51,10 +51,10 @@ class Workers(Protocol):
     def count(self) -> int:
         """How many trials they can take at once."""
 
-    def run(self, trial: Trial, first: Model, folder: Path, watch: Watch) -> Run:
+    def run(self, trial: Trial, first: Model, folder: Path, control: RunControl) -> Run:
         """Run a trial whose model with no mends is `first`, and leave its files in `folder`."""
 
-    def reduce(self, task: Reduction, folder: Path, watch: Watch, total: int) -> tuple[str, str]:
+    def reduce(self, task: Reduction, folder: Path, control: RunControl, total: int) -> tuple[str, str]:
         """Do a task that is one of `total`. `folder` is for scratch files."""
 
     def close(self) -> None: ...

@@ -15,7 +15,7 @@ from dualdrain.execution.fingerprints import fingerprint
 from dualdrain.execution.tasks import Progress, Reducer, Reduction, Trial, Workers
 from dualdrain.execution.workers import side_by_side
 from dualdrain.problems import DualdrainError
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 
 
 class Trials:
@@ -72,7 +72,7 @@ class Trials:
             number, trial = numbered
             tell(number, 0.0)
             task = Reduction(trial.models, trial.kind, trial.storm, reduce, kept)
-            return self._summary(task, shelf, Watch(partial(tell, number), stop), total)
+            return self._summary(task, shelf, RunControl(partial(tell, number), stop), total)
 
         for folder in (shelf, self._cache / "running"):
             folder.mkdir(parents=True, exist_ok=True)
@@ -85,9 +85,9 @@ class Trials:
                 yield number, outcome
         self._progress(label, 1.0)
 
-    def _summary(self, task: Reduction, shelf: Path, watch: Watch, total: int) -> Any:
+    def _summary(self, task: Reduction, shelf: Path, control: RunControl, total: int) -> Any:
         starts: list[None] = []
-        counting = dataclasses.replace(watch, started=lambda: starts.append(None))
+        counting = dataclasses.replace(control, started=lambda: starts.append(None))
         with tempfile.TemporaryDirectory(dir=self._cache / "running", ignore_cleanup_errors=True) as scratch:
             try:
                 name, text = self._workers.reduce(task, Path(scratch), counting, total)
@@ -104,7 +104,7 @@ class Trials:
         except (OSError, ValueError, KeyError, TypeError):
             if text:
                 raise
-            return self._summary(dataclasses.replace(task, kept=frozenset()), shelf, watch, total)
+            return self._summary(dataclasses.replace(task, kept=frozenset()), shelf, control, total)
         self._count(file, runs)
         return summary
 

@@ -14,7 +14,7 @@ from dualdrain.execution.pool import ProcessPool
 from dualdrain.execution.tasks import Reduction, Trial, Workers
 from dualdrain.problems import DualdrainError, InputError, in_words, install_hint
 from dualdrain.results.run import Run
-from dualdrain.swmm.engine.process import Cancelled, Watch
+from dualdrain.swmm.engine.process import Cancelled, RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.model import Model
 
@@ -34,12 +34,12 @@ class LocalWorkers:
     count: int
     _pool: ProcessPool = field(default_factory=ProcessPool)
 
-    def run(self, trial: Trial, first: Model, folder: Path, watch: Watch) -> Run:
-        return run_checked(trial.models, trial.kind, trial.storm, folder, watch, first)
+    def run(self, trial: Trial, first: Model, folder: Path, control: RunControl) -> Run:
+        return run_checked(trial.models, trial.kind, trial.storm, folder, control, first)
 
-    def reduce(self, task: Reduction, folder: Path, watch: Watch, total: int) -> tuple[str, str]:
+    def reduce(self, task: Reduction, folder: Path, control: RunControl, total: int) -> tuple[str, str]:
         is_long = self.count > 1 and total >= _LONG_LOOP
-        return self._pool.call(task, folder, watch) if is_long else task(folder, watch)
+        return self._pool.call(task, folder, control) if is_long else task(folder, control)
 
     def close(self) -> None:
         self._pool.close()

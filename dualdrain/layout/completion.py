@@ -1,7 +1,7 @@
 """The order in which a network is completed."""
 
 from dualdrain.catalogue import Catalogue
-from dualdrain.layout.inlets.attachment import tie_loose_inlets
+from dualdrain.layout.inlets.attachment import attach_loose_inlets
 from dualdrain.layout.inlets.placing import place_inlets, undrained_sags
 from dualdrain.layout.inlets.values import DRAWN_TYPE, USUAL_TYPE, check_inlet_types, fill_inlet_values
 from dualdrain.layout.rules import unmatched_rules
@@ -44,7 +44,7 @@ def complete(
     drawn, surveyed = len(network.gutters) > 0, len(network.inlets) > 0
     to_scale = not keep_runoff or drawn_to_scale(gravity_pipes(network))
     if drawn:
-        network = connect_inlets(tie_loose_inlets(complete_drawn_gutters(network, streets, sections)))
+        network = connect_inlets(attach_loose_inlets(complete_drawn_gutters(network, streets, sections)))
     else:
         require_gravity_pipes(network)
         network = lay_streets(

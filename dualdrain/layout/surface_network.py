@@ -47,7 +47,7 @@ def lay_streets(
         gutter_nodes={"id": names, "level_m": mesh.levels, "geometry": shapely.points(mesh.places)},
         sections=used,
     )
-    network = connect_inlets(attachment.tie_inlets(network, plan, posts))
+    network = connect_inlets(attachment.attach_inlets(network, plan, posts))
     network = attachment.add_lids(network, plan, posts, only_on_gravity_pipes=only_on_gravity_pipes)
     network = attachment.infer_rims(attachment.lift_over_sewer(network))
     network = network.noting(attachment.rims_off_the_street(network))

@@ -18,6 +18,6 @@ class About:
     settings: Mapping[str, Any] = field(default_factory=dict)  # nested as in study.toml
     versions: Mapping[str, str] = field(default_factory=dict)
     problems: Sequence[Problem] = ()
-    twin_missing: str = ""  # why there is no traditional model
+    no_traditional_reason: str = ""  # why there is no traditional model
     failures: Mapping[str, str] = field(default_factory=dict)  # why a scenario has no results, by its name
     design: Mapping[str, Any] | None = None  # what web/sections/design.js shows

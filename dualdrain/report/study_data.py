@@ -99,6 +99,6 @@ def study_data(
         "settings": list(_flattened(about.settings)),
         "versions": list(_flattened(about.versions)),
         "design": about.design and {**about.design, "origin": origin.tolist()},
-        "twinMissing": about.twin_missing,
+        "twinMissing": about.no_traditional_reason,
         "failures": list(about.failures.items()),
     }

@@ -44,7 +44,7 @@ class Run:
     inlet_turns: pd.Series  # the share of the routing steps at which an inlet's flow turned up or down
     balance: Balance
     findings: tuple[Finding, ...] = ()
-    tries: int = 1  # runs of the engine, with those that mended it
+    attempts: int = 1  # runs of the engine, with those that mended it
 
     @property
     def trusted(self) -> bool:

@@ -33,7 +33,7 @@ def about(project: Project, failures: Mapping[str, DualdrainError]) -> About:
         settings=_without_folders(project.settings.model_dump(exclude={"scheduler"})),
         versions=_versions(),
         problems=project.problems,
-        twin_missing=project.models.twin_missing,
+        no_traditional_reason=project.models.no_traditional_reason,
         failures={name: str(error) for name, error in failures.items()},
     )
 

@@ -8,7 +8,7 @@ from dualdrain.problems import InputError, Problem
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
 from dualdrain.swmm.engine.process import write_model
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from dualdrain.tables import write_csv
 
 
@@ -23,7 +23,7 @@ def build(project: Project, folder: OutputFolder) -> None:
     files = _stage_problems(project, folder, problems) | {"network.gpkg": folder.staged("network.gpkg")}
     save_network(project.network, files["network.gpkg"])
     for kind in project.kinds:
-        model = project.models.write(kind, project.first_storm, Mends())
+        model = project.models.write(kind, project.first_storm, RerunAdjustments())
         written = write_model(model, folder.work / "new")
         files |= {name: written.parent / name for name in (written.name, *model.files)}
     folder.publish(files)

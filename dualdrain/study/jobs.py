@@ -13,9 +13,9 @@ from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
 from dualdrain.study.project import Project
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.results import Record, read_run
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 
 RUN_SUFFIXES = (".inp", ".rpt", ".out", ".json")
 
@@ -71,7 +71,7 @@ def run_jobs(
 
     def work(job: Job, stop: threading.Event) -> Done:
         done = _reuse_or_run(
-            job, out, workers, Watch(lambda share: progress(job.label, min(share, 0.99)), stop)
+            job, out, workers, RunControl(lambda share: progress(job.label, min(share, 0.99)), stop)
         )
         progress(job.label, 1.0)
         return done
@@ -84,15 +84,15 @@ def run_jobs(
     return {job: outcomes[job] for job in jobs}
 
 
-def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, watch: Watch) -> Done:
-    model = job.models.write(job.kind, job.storm, Mends())
+def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, control: RunControl) -> Done:
+    model = job.models.write(job.kind, job.storm, RerunAdjustments())
     fingerprint = model_fingerprint(model, job.models.settings.simulation.mend)
     if out.fingerprints.get(job.stem) == fingerprint and (run := _reopen(job, out.path / job.folder)):
         return Done(run, fingerprint, {})
     work = out.work / "runs" / job.folder / fingerprint[:16]
     if not (run := _reopen(job, work)):
         shutil.rmtree(work, ignore_errors=True)
-        run = workers.run(job, model, work, watch)
+        run = workers.run(job, model, work, control)
     files = {f"{job.folder}/{file.name}": file for file in work.iterdir() if file.is_file()}
     return Done(run, fingerprint, files)
 

@@ -120,7 +120,7 @@ class Project:
 
     @property
     def kinds(self) -> tuple[ModelKind, ...]:
-        return ("dual",) if self.models.twin_missing else ("dual", "traditional")
+        return ("dual",) if self.models.no_traditional_reason else ("dual", "traditional")
 
     @property
     def units(self) -> UnitSystem:

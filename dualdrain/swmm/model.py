@@ -8,7 +8,7 @@ from dualdrain.results.run import ModelKind
 
 
 @dataclass(frozen=True)
-class Key:
+class NameMap:
     """The engine's names for each Network id. An id that the model does not have is left out."""
 
     nodes: dict[str, str] = field(default_factory=dict)  # manholes, outfalls and gutter nodes
@@ -29,7 +29,7 @@ class Model:
 
     kind: ModelKind
     text: str
-    key: Key
+    name_map: NameMap
     encoding: str = "utf-8"
     files: Mapping[str, Path] = field(default_factory=dict)  # to copy beside it, by the name that it uses
     warm_up_s: float = 0.0  # from the model's start to the storm's

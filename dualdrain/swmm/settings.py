@@ -113,11 +113,11 @@ class ModelSettings(Settings):
 
 
 @dataclass(frozen=True)
-class Mends:
+class RerunAdjustments:
     """What earlier tries of a run showed it to need."""
 
     step_share: float = 1.0  # of the usual routing step
     depths_m: Mapping[str, float] = field(default_factory=dict)  # that each gutter node's walls must hold
     surcharged: frozenset[str] = frozenset()  # manholes
     overtopped: tuple[str, ...] = ()  # the nodes whose water stood highest above their walls
-    shafts: frozenset[str] = frozenset()  # manholes that get a shaft of their own
+    storage_nodes: frozenset[str] = frozenset()  # manholes that get a shaft of their own

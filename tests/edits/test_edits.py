@@ -7,7 +7,7 @@ from pydantic import TypeAdapter
 
 import dualdrain
 from dualdrain.edits.settings import Edit
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from tests.study.street import project_of, write_study
 from tests.swmm.existing.cases import cells, edited, with_street
 
@@ -140,7 +140,7 @@ def test_a_users_model_changes_only_in_the_lines_that_are_edited(tmp_path):
         {"action": "scale", "parameter": "overland_roughness", "factor": 2, "ids": "S1"},
     ]
     before, after = (
-        project_of(tmp_path, "pipes_only", *each).models.write("traditional", None, Mends()).text
+        project_of(tmp_path, "pipes_only", *each).models.write("traditional", None, RerunAdjustments()).text
         for each in ([], edits)
     )
     changed = [line.split() for line in after.splitlines() if line not in before.splitlines()]
@@ -159,7 +159,7 @@ def test_paving_leaves_the_rest_of_a_subcatchment_its_lawns(tmp_path):
     """Half of the 1 ha of paving goes, which leaves 0.5 ha paved of 1.5 ha."""
     paving = {"action": "add_permeable_paving", "ids": "S1", "share": 0.5}
     project = project_of(tmp_path, "pipes_only", paving, text=edited(swap={"A 2 100 200": "A 2 50 200"}))
-    text = project.models.write("traditional", None, Mends()).text
+    text = project.models.write("traditional", None, RerunAdjustments()).text
     assert list(map(float, cells(text, "SUBCATCHMENTS")["S1"][2:5])) == pytest.approx([2, 100 / 3, 150])
     assert cells(text, "LID_USAGE")["S1"][2] == "5000"
 

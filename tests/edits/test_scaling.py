@@ -4,7 +4,7 @@ import pytest
 
 import dualdrain
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from tests.study.street import project_of, run, steady
 from tests.swmm.existing.cases import cells, edited, with_street
 
@@ -22,7 +22,7 @@ def scaling(parameter, **more):
 
 
 def written(project, section):
-    return cells(project.models.write("dual", project.first_storm, Mends()).text, section)
+    return cells(project.models.write("dual", project.first_storm, RerunAdjustments()).text, section)
 
 
 @pytest.mark.parametrize("shape", ["IRREGULAR road", "TRIANGULAR 1 40 0 0"])
@@ -47,7 +47,7 @@ def test_a_transect_keeps_banks_rougher_than_its_channel(tmp_path):
     project = project_of(
         tmp_path, "with_streets", scaling("street_roughness"), text=text.replace("\nroad 4", "\n;")
     )
-    rows = Document(project.models.write("dual", None, Mends()).text).rows("TRANSECTS")
+    rows = Document(project.models.write("dual", None, RerunAdjustments()).text).rows("TRANSECTS")
     assert [row.cells for row in rows if row.cells[0] == "NC"][-1] == ["NC", "0.1", "0.032", "0.032"]
 
 
@@ -61,7 +61,7 @@ def test_infiltration_scales_the_rates_of_each_subcatchments_own_law(tmp_path):
 def test_infiltration_scales_the_rates_of_a_study(tmp_path, method, wanted):
     project = project_of(tmp_path, "layers", scaling("infiltration"), infiltration={"method": method})
     for kind in project.kinds:
-        for row in cells(project.models.write(kind, None, Mends()).text, "INFILTRATION").values():
+        for row in cells(project.models.write(kind, None, RerunAdjustments()).text, "INFILTRATION").values():
             assert list(map(float, row[:3])) == pytest.approx(wanted)
 
 

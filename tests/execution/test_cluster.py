@@ -13,7 +13,7 @@ import pytest
 import dualdrain
 from dualdrain.execution import workers
 from dualdrain.execution.serialise import pack, unpack
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from tests.study.street import engine_runs, project_of, write_study
 
 distributed = pytest.importorskip("distributed")
@@ -91,10 +91,10 @@ def test_a_parcel_needs_none_of_the_senders_files(tmp_path):
     project = project_of(
         tmp_path / "study", "layers", outfalls={"boundary": "series", "stage_file": "tide.csv"}
     )
-    orders = "dual", project.first_storm, Mends()
-    parcel, text = pack(project.models), project.models.write(*orders).text
+    orders = "dual", project.first_storm, RerunAdjustments()
+    payload, text = pack(project.models), project.models.write(*orders).text
     shutil.rmtree(tmp_path / "study")
-    assert unpack(parcel, tmp_path / "far").write(*orders).text == text
+    assert unpack(payload, tmp_path / "far").write(*orders).text == text
     assert [file.name for file in tmp_path.glob("far/*/*")] == ["tide.csv"]
 
 

@@ -170,7 +170,9 @@ def test_variant_with_its_own_network_is_compared_by_name(show):
 
 def test_model_with_no_twin_and_no_streets_says_so(show):
     network = block().replace(gutters=None, gutter_nodes=None, inlets=None, lids=None)
-    page = show([scenario_of(network, run_of(network), twin=False)], twin_missing="It has no streets.")
+    page = show(
+        [scenario_of(network, run_of(network), twin=False)], no_traditional_reason="It has no streets."
+    )
     assert "floods no street" in page.inner_text(".answer")
     assert "It has no streets." in page.inner_text("#comparison")
 

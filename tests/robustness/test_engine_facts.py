@@ -10,14 +10,14 @@ from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import ObjectType
 
 from dualdrain.problems import InputError
-from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.existing.read.source import fold
 from dualdrain.swmm.inp import values
 from dualdrain.swmm.inp.document import Document, split
 from dualdrain.swmm.inp.sections import _BY_STEM, ORDER
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from tests.study.street import project_of
 from tests.swmm.existing.cases import PIPES, edited, read
 
@@ -94,8 +94,8 @@ LINKS ALL
 @pytest.mark.parametrize("units", SYSTEMS)
 def test_every_result_comes_back_in_si_from_each_system_of_units(tmp_path, units):
     own = read(tmp_path, three_rigs(units))
-    model, folder = Model("traditional", own.text, own.key), tmp_path / "run"
-    totals = simulate(model, own.network, folder, Watch())
+    model, folder = Model("traditional", own.text, own.name_map), tmp_path / "run"
+    totals = simulate(model, own.network, folder, RunControl())
     run = read_run(Record.of(model, totals, folder), own.network, folder)
     balance, tank, pond, pipe = (
         run.balance,
@@ -213,6 +213,6 @@ def test_a_line_has_at_most_40_values_and_ours_stay_within_both_limits(opened, t
     assert opened(with_last_pair_at(40))[0] is None
     assert opened(with_last_pair_at(42))[0]
     project = project_of(tmp_path, "layers", title="T" * 5000)
-    lines = (project.models.write("dual", project.first_storm, Mends()).text).splitlines()
+    lines = (project.models.write("dual", project.first_storm, RerunAdjustments()).text).splitlines()
     assert max(len(line.encode()) for line in lines) < 1023
     assert max(len(split(line)) for line in lines) <= 40

@@ -9,7 +9,7 @@ import tomlkit
 
 import dualdrain
 from dualdrain.swmm.engine import process as engine
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from tests.swmm.existing.cases import PIPES, edited, with_street_inlets
 
@@ -85,7 +85,7 @@ def project_of(folder, kind="pipes_only", *edits, **options):
 
 
 def run(project, folder, kind="dual"):
-    return run_checked(project.models, kind, project.first_storm, folder / "run", Watch())
+    return run_checked(project.models, kind, project.first_storm, folder / "run", RunControl())
 
 
 def steady(frame):
@@ -97,10 +97,10 @@ def engine_runs(monkeypatch, before=lambda path: None):
     """Return a list that gets each model that the engine is given. `before` may meddle with it first."""
     started, ask = [], engine._ask_worker
 
-    def counted(orders, path, watch):
+    def counted(orders, path, control):
         started.append(path)
         before(path)
-        return ask(orders, path, watch)
+        return ask(orders, path, control)
 
     monkeypatch.setattr(engine, "_ask_worker", counted)
     return started

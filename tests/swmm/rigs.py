@@ -10,10 +10,10 @@ from dualdrain.catalogue import load_catalogue
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.models import BuiltModels
 from dualdrain.swmm.write.runoff import NO_RAIN
 
@@ -92,15 +92,19 @@ class Rig:
             "simulation", {}
         )
         network = self.network()
-        model = BuiltModels(network, ModelSettings(**settings), units=units).write("dual", storm, Mends())
+        model = BuiltModels(network, ModelSettings(**settings), units=units).write(
+            "dual", storm, RerunAdjustments()
+        )
         document = Document(model.text)
         per_m3s = 1 if units == "SI" else 0.3048**-3
         document.add(
             "INFLOWS",
             [
-                (model.key.nodes[node], "FLOW", "", "FLOW", 1, 1, q * per_m3s)
+                (model.name_map.nodes[node], "FLOW", "", "FLOW", 1, 1, q * per_m3s)
                 for node, q in self.inflows.items()
             ],
         )
         model = dataclasses.replace(model, text=document.text())
-        return read_run(Record.of(model, simulate(model, network, folder, Watch()), folder), network, folder)
+        return read_run(
+            Record.of(model, simulate(model, network, folder, RunControl()), folder), network, folder
+        )

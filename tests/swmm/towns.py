@@ -8,7 +8,7 @@ from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.swmm.write.models import BuiltModels
@@ -69,7 +69,7 @@ def storm(peak_mm_h):
 
 def run(network, folder, peak_mm_h=120, kind="dual", units="SI", **settings):
     models = BuiltModels(network, ModelSettings(**settings), units=units)
-    return run_checked(models, kind, storm(peak_mm_h), folder, Watch())
+    return run_checked(models, kind, storm(peak_mm_h), folder, RunControl())
 
 
 def street_water(network, result):

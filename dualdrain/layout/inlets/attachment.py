@@ -27,7 +27,7 @@ def _best_nodes(marks: pd.DataFrame, posts: pd.DataFrame, run_m: float) -> pd.Se
     return pairs.loc[cost.groupby(pairs.mark).idxmin()].set_index("mark").node.reindex(marks.index)
 
 
-def tie_inlets(network: Network, plan: Plan, posts: pd.DataFrame) -> Network:
+def attach_inlets(network: Network, plan: Plan, posts: pd.DataFrame) -> Network:
     """Return the network with each inlet at the node of its street that is nearest in place and level."""
     marks = plan.inlets.assign(level_m=network.inlets.level_m, crown_m=crowns_at_inlets(network))
     nodes = _best_nodes(marks, posts, _INLET_RUN_M)
@@ -42,7 +42,7 @@ def tie_inlets(network: Network, plan: Plan, posts: pd.DataFrame) -> Network:
     )
 
 
-def tie_loose_inlets(network: Network) -> Network:
+def attach_loose_inlets(network: Network) -> Network:
     """Return the network with each inlet that has no gutter node at the nearest of the drawn ones."""
     inlets, nodes = network.inlets.copy(), network.gutter_nodes
     loose = inlets[inlets.gutter_node == ""]

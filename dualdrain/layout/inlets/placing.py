@@ -46,7 +46,7 @@ def place_inlets(
     With `lumped`, runoff arrives at a few nodes and not along the gutters, and each of those gets an inlet.
     """
     sites = _connections(network, to_scale=to_scale)
-    reasons, overloaded = _March(network, settings, types[settings.type or USUAL_TYPE]).run(
+    reasons, overloaded = InletSpacer(network, settings, types[settings.type or USUAL_TYPE]).run(
         set(sites.index), lumped=lumped
     )
     inlets = sites.loc[list(reasons)].assign(
@@ -106,7 +106,7 @@ def _manholes_along_streets(network: Network) -> pd.DataFrame:
 
 
 @dataclass(frozen=True)
-class _March:
+class InletSpacer:
     """A walk down every gutter, which places an inlet wherever the next node would be too late."""
 
     network: Network

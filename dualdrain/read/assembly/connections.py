@@ -58,7 +58,7 @@ def _fill(rows: pd.DataFrame, which: np.ndarray, **columns: np.ndarray) -> None:
         rows[column] = pd.Series(own, rows.index, object)
 
 
-def tie_inlets(draft: Draft) -> None:
+def attach_inlets(draft: Draft) -> None:
     inlets = draft["inlets"]
     if inlets.empty:
         return
@@ -148,7 +148,7 @@ def _place_on_pipes(draft: Draft, joints: np.ndarray) -> None:
     inlets.loc[unplaced, "station_m"] = np.nan_to_num(share) * pipes["length_m"].to_numpy()[host[unplaced]]
 
 
-def tie_lids(draft: Draft) -> None:
+def attach_lids(draft: Draft) -> None:
     lids, shapes = draft["lids"], draft.shapes("lids")
     if lids.empty:
         return
@@ -168,7 +168,7 @@ def tie_lids(draft: Draft) -> None:
     draft["lids"] = lids[~loose].assign(geometry=manholes["geometry"][lids["manhole"][~loose]].to_numpy())
 
 
-def tie_subcatchments(draft: Draft) -> None:
+def attach_subcatchments(draft: Draft) -> None:
     areas = draft["subcatchments"]
     if areas.empty:
         return

@@ -111,10 +111,10 @@ def _check_forms(draft: Draft, table: str) -> None:
         draft.note(table, dict.fromkeys(rows.index[wrong & unplaced], text), "warning", "no-place")
     draft[table] = rows[~wrong]
     if table == "subcatchments":
-        _mend_outlines(draft)
+        _repair_outlines(draft)
 
 
-def _mend_outlines(draft: Draft) -> None:
+def _repair_outlines(draft: Draft) -> None:
     shapes = draft.shapes("subcatchments")
     crossed = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
     text = "has an outline that crosses itself. The area inside it is used."

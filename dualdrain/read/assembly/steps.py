@@ -7,7 +7,7 @@ import pandas as pd
 from dualdrain.network import Network
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
-from dualdrain.read.assembly.connections import tie_inlets, tie_lids, tie_subcatchments
+from dualdrain.read.assembly.connections import attach_inlets, attach_lids, attach_subcatchments
 from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.assembly.gather import gather, report_renamed
 from dualdrain.read.assembly.overrides import apply_overrides, report_unused_overrides
@@ -35,9 +35,9 @@ def build_network(source: Source, settings: InputSettings, *, needs_sewer: bool)
         message = 'No pipes were found. Give their layer role = "pipes" in the study\'s [input.layers].'
         draft.problems.append(Problem("error", "no-sewer", message, Origin(files)))
     complete_gutters(draft)
-    tie_inlets(draft)
-    tie_lids(draft)
-    tie_subcatchments(draft)
+    attach_inlets(draft)
+    attach_lids(draft)
+    attach_subcatchments(draft)
     report_renamed(draft)
     return _network(draft, source)
 

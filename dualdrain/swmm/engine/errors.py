@@ -7,12 +7,12 @@ from pathlib import Path
 from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.inp.document import split
-from dualdrain.swmm.model import Key, Model
+from dualdrain.swmm.model import Model, NameMap
 
 _ERROR = re.compile(
     r"ERROR (\d+): *([^\r\n]*?)(?: *at line (\d+) of (?:(\S+) section|input file):\s*([^\r\n]*))?\r?$", re.M
 )
-_CURES = {
+_REMEDIES = {
     "111": "Give it a length above zero.",
     "113": "Give it a roughness above zero.",
     "117": "Give it a cross-section.",
@@ -31,7 +31,7 @@ _CURES = {
     "213": "Write dates as month/day/year, and times as hours:minutes.",
     "235": "Correct them: a Green-Ampt deficit, for one, is a share from 0 to 1.",
 }
-_USUAL_CURE = "Correct it in the source, and run again."
+_USUAL_REMEDY = "Correct it in the source, and run again."
 
 
 @dataclass(frozen=True)
@@ -46,8 +46,8 @@ class Refusal:
 
     def message(self, where: str = "") -> str:
         quoted = f': "{" ".join(self.line.split())}"' if self.line else ""
-        cure = _CURES.get(self.code, _USUAL_CURE)
-        return f"SWMM refused the model (error {self.code}): {self.reason}{where}{quoted}. {cure}"
+        remedy = _REMEDIES.get(self.code, _USUAL_REMEDY)
+        return f"SWMM refused the model (error {self.code}): {self.reason}{where}{quoted}. {remedy}"
 
 
 def find_refusals(report: str) -> list[Refusal]:
@@ -62,7 +62,7 @@ def explain_refusal(model: Model, network: Network, path: Path, refusal: str) ->
     """Return an error for each that the engine wrote in its report, or for its own `refusal` if none."""
     report = path.with_suffix(".rpt")
     text = report.read_bytes().decode(model.encoding, "replace") if report.exists() else ""
-    owners = _owners(model.key, network)
+    owners = _owners(model.name_map, network)
     problems = []
     for found in find_refusals(text) or find_refusals(refusal):
         where = f" at line {found.line_number} of {path.name}, in {found.section}"
@@ -74,20 +74,20 @@ def explain_refusal(model: Model, network: Network, path: Path, refusal: str) ->
     return problems or [Problem("error", "engine", f"SWMM refused the model: {refusal}", Origin(path.name))]
 
 
-def _owners(key: Key, network: Network) -> dict[tuple[bool, str], tuple[str, str]]:
+def _owners(name_map: NameMap, network: Network) -> dict[tuple[bool, str], tuple[str, str]]:
     """Return the table and id behind each of the model's names, keyed by whether it is a link's."""
     owners: dict[tuple[bool, str], tuple[str, str]] = {}
     for table in ("manholes", "outfalls", "gutter_nodes", "subcatchments"):
-        names = key.subcatchments if table == "subcatchments" else key.nodes
+        names = name_map.subcatchments if table == "subcatchments" else name_map.nodes
         owners |= {(False, names[id_]): (table, id_) for id_ in getattr(network, table).index if id_ in names}
     for table in ("pipes", "gutters"):
         ids = getattr(network, table).index
-        owners |= {(True, name): (table, id_) for id_ in ids for name in key.links.get(id_, ())}
+        owners |= {(True, name): (table, id_) for id_ in ids for name in name_map.links.get(id_, ())}
     for table, names in (
-        ("inlets", key.captures),
-        ("inlets", key.returns),
-        ("lids", key.lids),
-        ("spills", key.spills),
+        ("inlets", name_map.captures),
+        ("inlets", name_map.returns),
+        ("lids", name_map.lids),
+        ("spills", name_map.spills),
     ):
         owners |= {(True, name): (table, id_) for id_, name in names.items()}
     return owners

@@ -8,7 +8,7 @@ import pandas as pd
 from dualdrain.network import Network
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import Run
-from dualdrain.swmm.write.sewer import SHAFT_M2, WIDTH_LENT
+from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, WIDTH_LENT
 
 CONTINUITY_LIMIT_PCT = 1.0
 UNCONVERGED_LIMIT_PCT = 25.0
@@ -61,11 +61,11 @@ def _above_pipes(run: Run, network: Network) -> pd.Series:
     nodes = np.r_[pipes.from_node, pipes.to_node]
     crowns = np.r_[pipes.from_invert_m, pipes.to_invert_m] + np.tile(pipes.diameter_m, 2)
     above = pd.Series(heads.reindex(nodes).to_numpy() - crowns).clip(lower=0)
-    held = (lent_m2 * above).groupby(nodes).sum() + SHAFT_M2 * above.groupby(nodes).max()
+    held = (lent_m2 * above).groupby(nodes).sum() + ENGINE_MANHOLE_M2 * above.groupby(nodes).max()
     return held[held.index.isin([*network.inlets.sewer_node, *network.lids.manhole])]
 
 
-def holding_the_error(run: Run, network: Network) -> tuple[str, ...]:
+def surcharged_at_end(run: Run, network: Network) -> tuple[str, ...]:
     """Return the manholes under pressure at the end, fullest first, if they can hold all that is missing."""
     balance, held = run.balance, _above_pipes(run, network).sort_values(ascending=False)
     missing_m3 = balance.routing_error_pct / 100 * (balance.runoff + balance.other_inflow)
@@ -77,7 +77,7 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
     table, places = _node_places(imbalance, network)
     local = 100 * imbalance.max() / max(balance.runoff + balance.other_inflow, _LEAST_M3)
     error = balance.routing_error_pct
-    if error > CONTINUITY_LIMIT_PCT and (holding := holding_the_error(run, network)):
+    if error > CONTINUITY_LIMIT_PCT and (holding := surcharged_at_end(run, network)):
         message = (
             f"The water in pipes and streets is out of balance by {error:.2f} %. The run ends with the sewer "
             "under pressure, and SWMM does not count the water that stands above full pipes."

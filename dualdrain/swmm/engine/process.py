@@ -32,7 +32,7 @@ class Cancelled(DualdrainError):
 
 
 @dataclass(frozen=True)
-class Watch:
+class RunControl:
     """A line to a running model: `progress` hears the share done, and setting `cancel` stops it."""
 
     progress: Callable[[float], None] = lambda share: None
@@ -50,18 +50,18 @@ def write_model(model: Model, folder: Path) -> Path:
     return path
 
 
-def simulate(model: Model, network: Network, folder: Path, watch: Watch) -> dict[str, Any]:
+def simulate(model: Model, network: Network, folder: Path, control: RunControl) -> dict[str, Any]:
     """Run `model`, leaving its .inp, .rpt and .out in `folder`, and return the engine's totals."""
     path = write_model(model, folder)
     gutters = network.gutters.index if model.kind == "dual" else ()
     orders = {
         "stem": model.kind,
         "may_stop_after_s": model.may_stop_after_s,
-        "street_links": _plain([name for id_ in gutters for name in model.key.links.get(id_, ())]),
-        "ponding_nodes": _plain(list(model.key.nodes.values())) if model.kind == "traditional" else [],
+        "street_links": _plain([name for id_ in gutters for name in model.name_map.links.get(id_, ())]),
+        "ponding_nodes": _plain(list(model.name_map.nodes.values())) if model.kind == "traditional" else [],
     }
-    watch.started()
-    answer = _ask_worker(orders, path, watch)
+    control.started()
+    answer = _ask_worker(orders, path, control)
     if "refusal" in answer:
         raise InputError(explain_refusal(model, network, path, answer["refusal"]))
     _check_written(path, model.encoding)
@@ -99,7 +99,7 @@ def _stop_on_cancel(worker: subprocess.Popen[str], cancel: threading.Event) -> N
             return
 
 
-def _ask_worker(orders: dict[str, Any], path: Path, watch: Watch) -> dict[str, Any]:
+def _ask_worker(orders: dict[str, Any], path: Path, control: RunControl) -> dict[str, Any]:
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "dualdrain.swmm.engine.worker"],
         stdin=subprocess.PIPE,
@@ -115,20 +115,20 @@ def _ask_worker(orders: dict[str, Any], path: Path, watch: Watch) -> dict[str, A
         try:
             worker.stdin.write(json.dumps(orders))
             worker.stdin.close()
-            threading.Thread(target=_stop_on_cancel, args=(worker, watch.cancel), daemon=True).start()
+            threading.Thread(target=_stop_on_cancel, args=(worker, control.cancel), daemon=True).start()
             for line in worker.stdout:
-                if watch.cancel.is_set():
+                if control.cancel.is_set():
                     break
                 if not line.startswith("{"):
                     last_words = line.strip() or last_words
                 elif "progress" in (message := json.loads(line)):
-                    watch.progress(message["progress"])
+                    control.progress(message["progress"])
                 else:
                     answer = message
         finally:
             if not answer:
                 worker.kill()
-    if watch.cancel.is_set():
+    if control.cancel.is_set():
         raise Cancelled("The run was stopped.")
     if not answer:
         raise EngineCrash(

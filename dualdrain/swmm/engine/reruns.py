@@ -7,15 +7,15 @@ from dualdrain.rain.storm import Storm
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import ModelKind, Run
 from dualdrain.swmm.engine.limits import check_length
-from dualdrain.swmm.engine.numerical_checks import CONTINUITY_LIMIT_PCT, check_run, holding_the_error
-from dualdrain.swmm.engine.process import Watch, simulate
+from dualdrain.swmm.engine.numerical_checks import CONTINUITY_LIMIT_PCT, check_run, surcharged_at_end
+from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from dualdrain.swmm.write.models import Models
 from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
 
-MOST_TRIES = 3
+MOST_ATTEMPTS = 3
 _FREEBOARD = 1.15
 _LEAST_FREEBOARD_M = 0.05
 _CURED_BY_SMALLER_STEP = ("routing-continuity", "oscillating-inlets")
@@ -26,61 +26,69 @@ def run_checked(
     kind: ModelKind,
     storm: Storm | None,
     folder: Path,
-    watch: Watch,
+    control: RunControl,
     first: Model | None = None,
 ) -> Run:
     """Run one model in `folder`, and return its results with what its checks found.
 
     `first` is the model with no mends, if the caller has written it already.
     """
-    network, mends = models.network, Mends()
-    tries = MOST_TRIES if models.settings.simulation.mend and models.can_mend(kind) else 1
-    for attempt in range(1, tries + 1):
-        model = first if first and attempt == 1 else models.write(kind, storm, mends)
+    network, adjustments = models.network, RerunAdjustments()
+    attempts = MOST_ATTEMPTS if models.settings.simulation.mend and models.can_rerun(kind) else 1
+    for attempt in range(1, attempts + 1):
+        model = first if first and attempt == 1 else models.write(kind, storm, adjustments)
         check_length(model)
-        record = Record.of(model, simulate(model, network, folder, watch), folder)
+        record = Record.of(model, simulate(model, network, folder, control), folder)
         run = read_run(record, network, folder)
         findings = check_run(run, network)
-        better = _mended(mends, run, findings, models)
-        if better == mends or attempt == tries:
+        better = _next_adjustments(adjustments, run, findings, models)
+        if better == adjustments or attempt == attempts:
             break
-        mends = better
-    findings += _tell_mends(mends, model, run, models.settings.simulation.step_s)
-    dataclasses.replace(record, findings=tuple(findings), tries=attempt).save(folder)
-    return dataclasses.replace(run, findings=tuple(findings), tries=attempt)
+        adjustments = better
+    findings += _adjustment_findings(adjustments, model, run, models.settings.simulation.step_s)
+    dataclasses.replace(record, findings=tuple(findings), attempts=attempt).save(folder)
+    return dataclasses.replace(run, findings=tuple(findings), attempts=attempt)
 
 
-def _mended(mends: Mends, run: Run, findings: list[Finding], models: Models) -> Mends:
+def _next_adjustments(
+    adjustments: RerunAdjustments, run: Run, findings: list[Finding], models: Models
+) -> RerunAdjustments:
     """Return the mends for another try; the same ones if none would help."""
     network = models.network
     on_street = run.nodes[run.nodes.index.isin(network.gutter_nodes.index)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)
     # An error that is within the limit but near it is worth one more try.
-    is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (2 if mends == Mends() else 1)
-    holding = holding_the_error(run, network) if is_off else ()
+    is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (
+        2 if adjustments == RerunAdjustments() else 1
+    )
+    holding = surcharged_at_end(run, network) if is_off else ()
     is_rough = (is_off and not holding) or any(finding.kind in _CURED_BY_SMALLER_STEP for finding in findings)
     has_links = models.settings.exchange.inlet_links != "street"
-    shafts = mends.shafts or frozenset(holding if has_links else ())
-    if not is_rough and not overtopped and shafts == mends.shafts:
-        return mends
+    storage_nodes = adjustments.storage_nodes or frozenset(holding if has_links else ())
+    if not is_rough and not overtopped and storage_nodes == adjustments.storage_nodes:
+        return adjustments
     depths = (_FREEBOARD * on_street.max_depth_m + _LEAST_FREEBOARD_M).to_dict()
-    surcharged = mends.surcharged.union(run.nodes.index[run.nodes.surcharged_min > 0])
-    step_share = mends.step_share / (2 if is_rough else 1)
-    return Mends(step_share, depths, surcharged, overtopped or mends.overtopped, shafts)
+    surcharged = adjustments.surcharged.union(run.nodes.index[run.nodes.surcharged_min > 0])
+    step_share = adjustments.step_share / (2 if is_rough else 1)
+    return RerunAdjustments(
+        step_share, depths, surcharged, overtopped or adjustments.overtopped, storage_nodes
+    )
 
 
-def _tell_mends(mends: Mends, model: Model, run: Run, step_s: float) -> list[Finding]:
+def _adjustment_findings(
+    adjustments: RerunAdjustments, model: Model, run: Run, step_s: float
+) -> list[Finding]:
     told = []
-    if mends.step_share < 1:
-        step = step_s * mends.step_share
-        fitted = ", and the street sections were fitted to the water's depth" if mends.depths_m else ""
+    if adjustments.step_share < 1:
+        step = step_s * adjustments.step_share
+        fitted = ", and the street sections were fitted to the water's depth" if adjustments.depths_m else ""
         message = f"The routing step was cut to at most {step:g} s{fitted}."
         told.append(Finding("smaller-step", "mended", step, message))
-    if places := mends.overtopped:
-        tallest = float(mends.depths_m[places[0]])
+    if places := adjustments.overtopped:
+        tallest = float(adjustments.depths_m[places[0]])
         message = f"Street sections were raised to hold {tallest:.2f} m of water at {', '.join(places)}."
         told.append(Finding("taller-sections", "mended", tallest, message, "gutter_nodes", places))
-    if count := len(mends.shafts):
+    if count := len(adjustments.storage_nodes):
         message = (
             f"At {count:,} of the manholes, still under pressure at the end, the shaft was made a storage "
             "node of its own, so that SWMM counts its water."

@@ -19,7 +19,7 @@ from dualdrain.results.findings import Finding
 from dualdrain.results.run import ModelKind, Run
 from dualdrain.swmm.engine.output import AreaValue, LinkValue, NodeValue, Output, SystemValue, seconds_since
 from dualdrain.swmm.inp.units import Units
-from dualdrain.swmm.model import Key, Model
+from dualdrain.swmm.model import Model, NameMap
 from dualdrain.units import FOOT
 
 RECORD_FORMAT = 1
@@ -30,21 +30,30 @@ class Record:
     """What a run's .out file does not hold. It is kept beside it, so that the run can be opened again."""
 
     kind: ModelKind
-    key: Key
+    name_map: NameMap
     encoding: str
     warm_up_s: float
     totals: Mapping[str, Any]  # from the engine, in the model's units
     findings: tuple[Finding, ...] = ()
-    tries: int = 1
+    attempts: int = 1
 
     @classmethod
     def of(cls, model: Model, totals: Mapping[str, Any], folder: Path) -> "Record":
         report = (folder / f"{model.kind}.rpt").read_bytes().decode(model.encoding, "replace")
-        return cls(model.kind, model.key, model.encoding, model.warm_up_s, {**totals, **_from_report(report)})
+        return cls(
+            model.kind, model.name_map, model.encoding, model.warm_up_s, {**totals, **_from_report(report)}
+        )
 
     def save(self, folder: Path) -> None:
-        findings = [dataclasses.asdict(finding) for finding in self.findings]
-        fields = vars(self) | {"key": vars(self.key), "findings": findings}
+        fields = {
+            "kind": self.kind,
+            "key": vars(self.name_map),
+            "encoding": self.encoding,
+            "warm_up_s": self.warm_up_s,
+            "totals": self.totals,
+            "findings": [dataclasses.asdict(finding) for finding in self.findings],
+            "tries": self.attempts,
+        }
         (folder / f"{self.kind}.json").write_text(json.dumps({"format": RECORD_FORMAT, **fields}), "ascii")
 
     @classmethod
@@ -54,7 +63,7 @@ class Record:
             Finding(**found | {"places": tuple(found["places"])}) for found in fields["findings"]
         )
         kept = fields["encoding"], fields["warm_up_s"], fields["totals"], findings, fields.get("tries", 1)
-        return cls(kind, Key(**fields["key"]), *kept)
+        return cls(kind, NameMap(**fields["key"]), *kept)
 
 
 def _from_report(report: str) -> dict[str, Any]:
@@ -96,31 +105,35 @@ class _Series:
 
 def read_run(record: Record, network: Network, folder: Path) -> Run:
     output = Output(folder / f"{record.kind}.out", record.encoding)
-    key, units = record.key, output.units
+    name_map, units = record.name_map, output.units
     storm_start = datetime.fromisoformat(record.totals["start"]) + timedelta(seconds=record.warm_up_s)
     series = _Series(output, storm_start)
     node_totals = pd.DataFrame(record.totals["nodes"], index=output.nodes)
     link_totals = pd.DataFrame(record.totals["links"], index=output.links)
 
-    nodes = {id_: key.nodes[id_] for id_ in network.node_levels().index if id_ in key.nodes}
+    nodes = {id_: name_map.nodes[id_] for id_ in network.node_levels().index if id_ in name_map.nodes}
     outfalls = {
-        id_: [nodes[id_], *key.outfall_copies.get(id_, [])] for id_ in network.outfalls.index if id_ in nodes
+        id_: [nodes[id_], *name_map.outfall_copies.get(id_, [])]
+        for id_ in network.outfalls.index
+        if id_ in nodes
     }
     links = {
-        id_: key.links[id_] for id_ in [*network.pipes.index, *network.gutters.index] if id_ in key.links
+        id_: name_map.links[id_]
+        for id_ in [*network.pipes.index, *network.gutters.index]
+        if id_ in name_map.links
     }
     last = {id_: names[-1] for id_, names in links.items()}
     middle = {id_: names[len(names) // 2] for id_, names in links.items()}
-    direction = np.where(pd.Index(list(links)).isin(key.turned), -1, 1).astype("f4")
+    direction = np.where(pd.Index(list(links)).isin(name_map.turned), -1, 1).astype("f4")
 
     depth = series.frame(NodeValue.DEPTH, nodes, units.length)
     flooding = series.frame(NodeValue.FLOODING, nodes, units.flow)
     node_table = _node_table(node_totals, nodes, record, units, storm_start)
     node_table["surcharged_min"] = _minutes_above_crown(depth, network)
-    runoff = series.frame(AreaValue.RUNOFF, key.subcatchments, units.flow)
-    capture, returned = _inlet_flows(series, key, units)
-    if key.street_inlets:
-        inlets = network.inlets.loc[list(key.street_inlets)]
+    runoff = series.frame(AreaValue.RUNOFF, name_map.subcatchments, units.flow)
+    capture, returned = _inlet_flows(series, name_map, units)
+    if name_map.street_inlets:
+        inlets = network.inlets.loc[list(name_map.street_inlets)]
         lateral = series.frame(NodeValue.LATERAL_INFLOW, nodes, units.flow)
         down, up = _street_inlet_flows(inlets, network, lateral, flooding, runoff)
         capture, returned = capture.join(down), returned.join(up)
@@ -140,26 +153,26 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
         link_depth=series.frame(LinkValue.DEPTH, middle, units.length),
         link_velocity=series.frame(LinkValue.VELOCITY, middle, units.length) * direction,
         link_volume=volume * _shares_of_joined(links, network),
-        spill_flow=series.frame(LinkValue.FLOW, key.spills, units.flow),
+        spill_flow=series.frame(LinkValue.FLOW, name_map.spills, units.flow),
         inlet_capture=capture,
         inlet_return=returned,
-        lid_flow=series.frame(LinkValue.FLOW, key.lids, units.flow),
+        lid_flow=series.frame(LinkValue.FLOW, name_map.lids, units.flow),
         subcatchment_runoff=runoff,
         nodes=node_table,
         links=_link_table(link_totals, links, network, units, storm_start),
-        inlet_turns=_inlet_turns(link_totals, key) / record.totals["steps"],
+        inlet_turns=_inlet_turns(link_totals, name_map) / record.totals["steps"],
         balance=_balance(record.totals, node_totals, outfalls, network, units),
         findings=record.findings,
-        tries=record.tries,
+        attempts=record.attempts,
     )
 
 
-def _inlet_flows(series: _Series, key: Key, units: Units) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _inlet_flows(series: _Series, name_map: NameMap, units: Units) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each inlet's flow down and up. In a user's own model, one link may carry both."""
-    ids = list(key.captures | key.returns)
+    ids = list(name_map.captures | name_map.returns)
     down, up = (
         series.frame(LinkValue.FLOW, names, units.flow).reindex(columns=ids, fill_value=np.float32(0))
-        for names in (key.captures, key.returns)
+        for names in (name_map.captures, name_map.returns)
     )
     return down.clip(lower=0) - up.clip(upper=0), up.clip(lower=0) - down.clip(upper=0)
 
@@ -237,8 +250,11 @@ def _full_bore(pipes: pd.DataFrame) -> pd.Series:
     return flows.where(flows > 0)
 
 
-def _inlet_turns(totals: pd.DataFrame, key: Key) -> pd.Series:
-    turns = [pd.Series(names, dtype=object).map(totals.flowTurns) for names in (key.captures, key.returns)]
+def _inlet_turns(totals: pd.DataFrame, name_map: NameMap) -> pd.Series:
+    turns = [
+        pd.Series(names, dtype=object).map(totals.flowTurns)
+        for names in (name_map.captures, name_map.returns)
+    ]
     return pd.concat(turns, axis=1).max(axis=1).astype(float)
 
 

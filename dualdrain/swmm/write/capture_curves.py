@@ -12,7 +12,7 @@ from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import capture_in_sag, capture_on_grade
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
-from dualdrain.swmm.write.street_grades import Relief
+from dualdrain.swmm.write.street_grades import StreetGrades
 from dualdrain.swmm.write.transects import normal_flow
 
 DEPTHS_M = np.r_[0, np.geomspace(0.001, 10, 320)].round(5)
@@ -51,11 +51,13 @@ class Site:
     on_grade_depth_m: float
 
 
-def find_sites(network: Network, relief: Relief, on_grade_depth_m: float) -> Iterator[tuple[list[str], Site]]:
+def find_sites(
+    network: Network, street_grades: StreetGrades, on_grade_depth_m: float
+) -> Iterator[tuple[list[str], Site]]:
     """Yield the ids of the inlets at each gutter node, with their site."""
     ends = defaultdict(list)
     for gutter in network.gutters.itertuples():
-        grade = relief.grades[gutter.Index]
+        grade = street_grades.grades[gutter.Index]
         ends[gutter.from_node].append((gutter, grade))
         ends[gutter.to_node].append((gutter, -grade))
     inlets: dict[str, dict[str, Opening]] = defaultdict(dict)
@@ -65,7 +67,7 @@ def find_sites(network: Network, relief: Relief, on_grade_depth_m: float) -> Ite
         inlets[inlet.gutter_node][inlet.Index] = opening
     for node, openings in inlets.items():
         exits = [
-            (network.sections[gutter.section], relief.walls_m[gutter.Index], _rounded(fall))
+            (network.sections[gutter.section], street_grades.walls_m[gutter.Index], _rounded(fall))
             for gutter, fall in ends[node]
             if fall >= LEAST_GRADE
         ]
@@ -74,7 +76,7 @@ def find_sites(network: Network, relief: Relief, on_grade_depth_m: float) -> Ite
         gutter, _ = min(curbs, key=lambda end: end[1])
         mean_grade = float(np.mean([abs(fall) for _, fall in curbs]))
         grade = _rounded(max(mean_grade, LEAST_GRADE)) if exits else 0.0
-        in_hollow = bool(exits) and relief.hollows_m.get(node, 0.0) > 0.01
+        in_hollow = bool(exits) and street_grades.hollows_m.get(node, 0.0) > 0.01
         section = network.sections[gutter.section]
         yield (
             list(openings),

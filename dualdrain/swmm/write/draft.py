@@ -14,7 +14,7 @@ from dualdrain.swmm.inp.document import Cell, Document, join
 from dualdrain.swmm.inp.names import Names, as_remark
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.units import FLOW_UNITS
-from dualdrain.swmm.model import Key
+from dualdrain.swmm.model import NameMap
 
 
 @dataclass(frozen=True)
@@ -31,13 +31,13 @@ class Node:
 class Draft:
     """Adds objects, given in SI, to a Document in its own units and conventions.
 
-    `nodes` holds the nodes by Network id. For a model that already has some, put them there and in `key`.
+    `nodes` holds the nodes by Network id. For a model that already has some, put them there and in `name_map`.
     """
 
     def __init__(self, document: Document, map_unit_m: float = 1.0) -> None:
         self.document = document
         self.units = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")]
-        self.key = Key()
+        self.name_map = NameMap()
         self.storm_start: datetime | None = None  # of a storm that has dates
         self.nodes: dict[str, Node] = {}
         self.node_names = self._names_in(*NODE_SECTIONS, "SUBCATCHMENTS")  # an outlet may name either
@@ -103,7 +103,7 @@ class Draft:
         self.add("COORDINATES", name, *self.map_places((x, y)))
         node = Node(name, invert_m, x, y, cells if section == "OUTFALLS" else ())
         self.nodes.setdefault(id_, node)
-        self.key.nodes.setdefault(id_, name)
+        self.name_map.nodes.setdefault(id_, name)
         return node
 
     def link_end(self, id_: str) -> Node:
@@ -112,7 +112,7 @@ class Draft:
         if node.outfall and node.name.upper() in self._linked:
             place = shapely.Point(node.x, node.y)
             node = self.add_node("OUTFALLS", id_, "outfall_copy", node.invert_m, place, *node.outfall)
-            self.key.outfall_copies.setdefault(id_, []).append(node.name)
+            self.name_map.outfall_copies.setdefault(id_, []).append(node.name)
         self._linked.add(node.name.upper())
         return node
 

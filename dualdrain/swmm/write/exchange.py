@@ -11,7 +11,7 @@ from dualdrain.swmm.settings import ExchangeSettings
 from dualdrain.swmm.write import street_inlets
 from dualdrain.swmm.write.capture_curves import DEPTHS_M, Curve, Opening, capture_curves, find_sites
 from dualdrain.swmm.write.draft import Draft, Node
-from dualdrain.swmm.write.street_grades import Relief
+from dualdrain.swmm.write.street_grades import StreetGrades
 from dualdrain.units import FOOT, GRAVITY
 
 _LEAST_BEND_M = 0.6
@@ -31,11 +31,13 @@ class _Curves:
         return self._names[key]
 
 
-def add_inlets(draft: Draft, network: Network, relief: Relief, settings: ExchangeSettings) -> None:
+def add_inlets(
+    draft: Draft, network: Network, street_grades: StreetGrades, settings: ExchangeSettings
+) -> None:
     curves = _Curves(draft)
     inlets = {inlet.Index: inlet for inlet in network.inlets.itertuples()}
     conduits = street_inlets.choose_conduits(network, settings)
-    for ids, site in find_sites(network, relief, settings.on_grade_depth_m):
+    for ids, site in find_sites(network, street_grades, settings.on_grade_depth_m):
         for id_, opening, capture in zip(ids, site.openings, capture_curves(site), strict=True):
             inlet = inlets[id_]
             if id_ in conduits:
@@ -43,11 +45,15 @@ def add_inlets(draft: Draft, network: Network, relief: Relief, settings: Exchang
                 continue
             street, sewer = draft.nodes[inlet.gutter_node], draft.link_end(inlet.sewer_node)
             add_capture = _add_weir if settings.inlet_links == "weir" else _add_outlet
-            draft.key.captures[id_] = add_capture(draft, curves, inlet, (street, sewer), opening, capture)
-            _bend(draft, draft.key.captures[id_], street, sewer)
+            draft.name_map.captures[id_] = add_capture(
+                draft, curves, inlet, (street, sewer), opening, capture
+            )
+            _bend(draft, draft.name_map.captures[id_], street, sewer)
             if not sewer.outfall:
-                draft.key.returns[id_] = _add_return(draft, curves, inlet, (sewer, street), opening, settings)
-                _bend(draft, draft.key.returns[id_], sewer, street)
+                draft.name_map.returns[id_] = _add_return(
+                    draft, curves, inlet, (sewer, street), opening, settings
+                )
+                _bend(draft, draft.name_map.returns[id_], sewer, street)
 
 
 def _add_outlet(
@@ -150,7 +156,7 @@ def add_lids(draft: Draft, network: Network, settings: ExchangeSettings) -> None
         sewer, street = draft.nodes[lid.manhole], draft.nodes[lid.gutter_node]
         crest = float(np.fmax(rims[lid.manhole], street.invert_m)) + lift_m
         name = _add_orifice(draft, lid.Index, "lid", (sewer, street), crest, gap, settings.lid_coefficient)
-        draft.key.lids[lid.Index] = name
+        draft.name_map.lids[lid.Index] = name
 
 
 def _bend(draft: Draft, link: str, start: Node, end: Node) -> None:

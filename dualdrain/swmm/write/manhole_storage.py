@@ -12,7 +12,7 @@ import pandas as pd
 
 from dualdrain.network import Network
 from dualdrain.swmm.write.draft import Draft, Node
-from dualdrain.swmm.write.sewer import SEALED_M, SHAFT_M2
+from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, SEALED_M
 
 _LEAD_M = 6.0
 _LEAD_HEIGHTS_M = (0.1, 0.45)  # a larger one would swing faster than the step can follow
@@ -21,7 +21,7 @@ _LEAD_SHAPE = ((0, 1), (0.9, 1), (0.92, 0.01), (1, 0.01))  # a square whose thin
 _ASIDE_M = 1.5  # on SWMM's map
 
 
-def add_shafts(draft: Draft, network: Network, manholes: Collection[str]) -> dict[str, Node]:
+def add_manhole_storage(draft: Draft, network: Network, manholes: Collection[str]) -> dict[str, Node]:
     """Add a shaft beside each of these junctions, and return the shafts by their manholes' ids."""
     if not manholes:
         return {}
@@ -30,21 +30,21 @@ def add_shafts(draft: Draft, network: Network, manholes: Collection[str]) -> dic
     largest = pd.Series(np.tile(pipes.diameter_m, 2)).groupby(ends).max().fillna(0).clip(*_LEAD_HEIGHTS_M)
     junctions = network.manholes.index[network.manholes.storage_m2.isna()]
     shape = draft.add_curve("shaft_lead", "Shape", _LEAD_SHAPE)
-    return {id_: _add_shaft(draft, id_, largest[id_], shape) for id_ in junctions if id_ in manholes}
+    return {id_: _add_storage_node(draft, id_, largest[id_], shape) for id_ in junctions if id_ in manholes}
 
 
-def _add_shaft(draft: Draft, id_: str, height_m: float, shape: str) -> Node:
-    manhole, area = draft.nodes[id_], round(SHAFT_M2 / draft.units.length**2, 3)
+def _add_storage_node(draft: Draft, id_: str, height_m: float, shape: str) -> Node:
+    manhole, area = draft.nodes[id_], round(ENGINE_MANHOLE_M2 / draft.units.length**2, 3)
     name = draft.add_object(
         "STORAGE",
         f"{id_}_shaft",
         "shaft",
         *(draft.length(manhole.invert_m), draft.length(SEALED_M), 0, "FUNCTIONAL", 0, 0, area, 0, 0),
     )
-    shaft = Node(name, manhole.invert_m, manhole.x + _ASIDE_M, manhole.y + _ASIDE_M)
-    draft.add("COORDINATES", name, *draft.map_places((shaft.x, shaft.y)))
+    storage_node = Node(name, manhole.invert_m, manhole.x + _ASIDE_M, manhole.y + _ASIDE_M)
+    draft.add("COORDINATES", name, *draft.map_places((storage_node.x, storage_node.y)))
     floor = draft.offset(manhole, manhole.invert_m)
     cells = (name, manhole.name, draft.length(_LEAD_M), _LEAD_ROUGHNESS, floor, floor, 0, 0)
     lead = draft.add_object("CONDUITS", f"{id_}_lead", "shaft_lead", *cells)
     draft.add("XSECTIONS", lead, "CUSTOM", draft.length(height_m), shape, 0, 0, 1)
-    return shaft
+    return storage_node

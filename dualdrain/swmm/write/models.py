@@ -12,7 +12,7 @@ from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.options import new_document, set_routing, shortest_step_s
 from dualdrain.swmm.write.period import set_period, warm_up_s
@@ -20,13 +20,13 @@ from dualdrain.swmm.write.pipe_splitting import Pieces, cut_at_inlets, join_betw
 from dualdrain.swmm.write.retention import add_retention
 from dualdrain.swmm.write.runoff import NO_RAIN, add_gauges, add_subcatchments, choose_gauges
 from dualdrain.swmm.write.sewer import add_sewer
-from dualdrain.swmm.write.street_inlets import open_tops
-from dualdrain.swmm.write.structures import add_works, is_work
+from dualdrain.swmm.write.street_inlets import flooding_elevations
+from dualdrain.swmm.write.structures import add_structures, is_structure
 from dualdrain.swmm.write.surface import add_surface
 from dualdrain.swmm.write.traditional import gather_subcatchments, ponding_tops
 from dualdrain.units import UnitSystem
 
-_TWIN_TRIALS = 40  # ponding nodes converge slowly, and the twin is cheap
+_TRADITIONAL_TRIALS = 40  # ponding nodes converge slowly, and the twin is cheap
 _ONE_AT_A_TIME = threading.Lock()  # so that the storms of one network wait for a single draft of it
 
 Drafted = tuple[Draft, Pieces, gpd.GeoDataFrame]  # with the subcatchments that are still to be added
@@ -42,13 +42,13 @@ class Models(Protocol):
     def settings(self) -> ModelSettings: ...
 
     @property
-    def twin_missing(self) -> str:
+    def no_traditional_reason(self) -> str:
         """Why there is no traditional model; empty if there is one."""
 
-    def can_mend(self, kind: ModelKind) -> bool:
-        """Whether this model heeds `Mends`. One that must run as its owner wrote it does not."""
+    def can_rerun(self, kind: ModelKind) -> bool:
+        """Whether this model heeds `RerunAdjustments`. One that must run as its owner wrote it does not."""
 
-    def write(self, kind: ModelKind, storm: Storm | None, mends: Mends) -> Model: ...
+    def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model: ...
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,82 +59,86 @@ class BuiltModels:
     settings: ModelSettings
     title: str = ""
     units: UnitSystem = "SI"
-    twin_missing: str = ""
+    no_traditional_reason: str = ""
 
-    def can_mend(self, kind: ModelKind) -> bool:
+    def can_rerun(self, kind: ModelKind) -> bool:
         return True
 
-    def write(self, kind: ModelKind, storm: Storm | None, mends: Mends) -> Model:
+    def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model:
         simulation = self.settings.simulation
         title = f"{self.title}: {kind} model" if self.title else f"The {kind} model"
         document = new_document(
             f"{title}, {storm.name}" if storm else title, self.units, storm, self.settings
         )
         may_stop_after_s = set_period(document, storm, simulation)
-        set_routing(document, simulation, mends, shortest_step_s(self.network, lengthened=True))
+        set_routing(document, simulation, adjustments, shortest_step_s(self.network, lengthened=True))
         if kind == "traditional":
-            document.set_option("MAX_TRIALS", _TWIN_TRIALS)
+            document.set_option("MAX_TRIALS", _TRADITIONAL_TRIALS)
 
         rain = storm or NO_RAIN
         # Gauges go by number here, since each storm has its own names for them.
         numbers = {gauge: str(number) for number, gauge in enumerate(rain.gauges)}
         chosen = tuple(choose_gauges(self.network, rain).map(numbers))
         with _ONE_AT_A_TIME:
-            if mends == Mends():
-                drafted, pieces, areas = _unmended(self, kind, chosen, rain.start)
+            if adjustments == RerunAdjustments():
+                drafted, pieces, areas = _first_draft(self, kind, chosen, rain.start)
             else:
-                drafted, pieces, areas = self.draft_network(kind, chosen, rain.start, mends)
+                drafted, pieces, areas = self.draft_network(kind, chosen, rain.start, adjustments)
         draft = drafted.copy_for(document)
         written = add_gauges(draft, rain, warm_up_s(simulation))
         gauges = {numbers[gauge]: name for gauge, name in written.items()}
         add_subcatchments(draft, areas, areas.gauge.map(gauges), self.settings.infiltration)
         add_retention(draft, self.network.retention)
 
-        links = draft.key.links
+        links = draft.name_map.links
         links |= {
             pipe: [links[piece][0] for piece in parts] for pipe, parts in pieces.items() if parts[0] in links
         }
         if kind == "traditional":
-            draft.key.subcatchments.clear()
+            draft.name_map.subcatchments.clear()
         return Model(
             kind,
             draft.finish(),
-            draft.key,
+            draft.name_map,
             warm_up_s=warm_up_s(simulation),
             may_stop_after_s=may_stop_after_s,
         )
 
     def draft_network(
-        self, kind: ModelKind, gauges: tuple[str, ...], start: datetime | None, mends: Mends
+        self, kind: ModelKind, gauges: tuple[str, ...], start: datetime | None, adjustments: RerunAdjustments
     ) -> Drafted:
         """Return all of a model that no rain changes, given each subcatchment's gauge and the date."""
         draft = Draft(new_document("", self.units, None, self.settings), self.network.source_unit_m)
         draft.storm_start = start
         areas = self.network.subcatchments.assign(gauge=list(gauges))
         if kind == "dual":
-            return draft, self._add_dual(draft, mends), areas
-        return draft, *self._add_twin(draft, areas)
+            return draft, self._add_dual(draft, adjustments), areas
+        return draft, *self._add_traditional(draft, areas)
 
-    def _add_dual(self, draft: Draft, mends: Mends) -> Pieces:
-        network, pieces = cut_at_inlets(self.network, mends.surcharged)
-        tops = {node: (level, 0.0) for node, level in open_tops(network, self.settings.exchange).items()}
-        works = is_work(network)
-        add_sewer(draft, network.replace(pipes=network.pipes[~works]), self.settings, tops)
-        add_surface(draft, network, self.settings, mends)
-        add_works(draft, network.pipes[works])
+    def _add_dual(self, draft: Draft, adjustments: RerunAdjustments) -> Pieces:
+        network, pieces = cut_at_inlets(self.network, adjustments.surcharged)
+        tops = {
+            node: (level, 0.0) for node, level in flooding_elevations(network, self.settings.exchange).items()
+        }
+        structures = is_structure(network)
+        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings, tops)
+        add_surface(draft, network, self.settings, adjustments)
+        add_structures(draft, network.pipes[structures])
         return pieces
 
-    def _add_twin(self, draft: Draft, areas: gpd.GeoDataFrame) -> tuple[Pieces, gpd.GeoDataFrame]:
+    def _add_traditional(self, draft: Draft, areas: gpd.GeoDataFrame) -> tuple[Pieces, gpd.GeoDataFrame]:
         network, pieces, turned = join_between_manholes(self.network)
-        draft.key.turned.extend(turned)
-        works = is_work(network)
-        add_sewer(draft, network.replace(pipes=network.pipes[~works]), self.settings, ponding_tops(network))
-        add_works(draft, network.pipes[works])
+        draft.name_map.turned.extend(turned)
+        structures = is_structure(network)
+        add_sewer(
+            draft, network.replace(pipes=network.pipes[~structures]), self.settings, ponding_tops(network)
+        )
+        add_structures(draft, network.pipes[structures])
         return pieces, gather_subcatchments(areas, network, self.network.node_points())
 
 
 @lru_cache(maxsize=2)
-def _unmended(
+def _first_draft(
     models: BuiltModels, kind: ModelKind, gauges: tuple[str, ...], start: datetime | None
 ) -> Drafted:
-    return models.draft_network(kind, gauges, start, Mends())
+    return models.draft_network(kind, gauges, start, RerunAdjustments())

@@ -9,7 +9,7 @@ from dualdrain.swmm.inp.document import Cell, Document
 from dualdrain.swmm.inp.names import as_remark
 from dualdrain.swmm.inp.units import FLOW_UNITS
 from dualdrain.swmm.inp.values import clock_text
-from dualdrain.swmm.settings import Mends, ModelSettings, SimulationSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
 from dualdrain.swmm.write.sewer import modelled_length
 from dualdrain.units import GRAVITY, UnitSystem
 
@@ -58,19 +58,22 @@ def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
 
 
 def set_routing(
-    document: Document, settings: SimulationSettings, mends: Mends, shortest_s: float = _SHORTEST_STEP_S[0]
+    document: Document,
+    settings: SimulationSettings,
+    adjustments: RerunAdjustments,
+    shortest_s: float = _SHORTEST_STEP_S[0],
 ) -> None:
     """Set the routing that a dual model needs, and save every object's results."""
     length = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")].length
-    step = min(settings.step_s, settings.report_step_s) * mends.step_share
+    step = min(settings.step_s, settings.report_step_s) * adjustments.step_share
     options: dict[str, Cell] = {
         "FLOW_ROUTING": "DYNWAVE",
         "ALLOW_PONDING": "YES",
         "INERTIAL_DAMPING": "PARTIAL",
         "SURCHARGE_METHOD": "EXTRAN",
         "ROUTING_STEP": step,
-        "VARIABLE_STEP": _COURANT_SHARE * mends.step_share,
-        "MINIMUM_STEP": min(step, shortest_s * mends.step_share),
+        "VARIABLE_STEP": _COURANT_SHARE * adjustments.step_share,
+        "MINIMUM_STEP": min(step, shortest_s * adjustments.step_share),
         "HEAD_TOLERANCE": _HEAD_TOLERANCE_M / length,
         "MAX_TRIALS": 16,
         "THREADS": 1,  # scenarios run side by side instead

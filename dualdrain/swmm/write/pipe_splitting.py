@@ -25,7 +25,7 @@ Stops = list[tuple[float, str]]  # the nodes along a pipe, each after its statio
 Pieces = dict[str, list[str]]  # for each of the user's pipes, the pipes that stand for it, in order
 
 
-def tie_to_pipe_ends(network: Network) -> Network:
+def attach_to_pipe_ends(network: Network) -> Network:
     """Return the network with each inlet that drains to a pipe draining to that pipe's nearer end."""
     inlets = network.inlets.copy()
     on_pipe = inlets.sewer_node == ""

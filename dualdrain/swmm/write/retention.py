@@ -31,7 +31,7 @@ def add_retention(draft: Draft, retention: pd.DataFrame) -> None:
         covered[row.cells[0].upper()] += float(row.cells[2]) * float(row.cells[3])
     controls: dict[tuple[str, float, float], str] = {}
     for id_, units in retention.groupby("subcatchment", sort=False):
-        row = rows[draft.key.subcatchments[id_]]
+        row = rows[draft.name_map.subcatchments[id_]]
         land = float(row.cells[3]) * plan_area - covered[row.cells[0].upper()]
         paved = land * min(float(row.cells[4]) / 100, 1)
         if paved <= 0:

@@ -61,7 +61,7 @@ def add_subcatchments(
         draft.add("INFILTRATION", name, *_infiltration(area, infiltration, _MM / rain))
         for x, y in draft.map_places(_outline(area.geometry)).tolist():
             draft.add("POLYGONS", name, x, y)
-        draft.key.subcatchments[area.Index] = name
+        draft.name_map.subcatchments[area.Index] = name
 
 
 def _infiltration(area: Any, soil: InfiltrationSettings, mm: float) -> tuple[Cell, ...]:

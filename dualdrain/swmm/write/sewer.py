@@ -21,7 +21,7 @@ from dualdrain.swmm.write.outfalls import add_outfalls
 SEALED_M = 200.0
 _SHORTEST_PIPE_M = 5.0  # a shorter one would set the whole model's routing step
 _SHORTEST_VIRTUAL_M = 10.0
-SHAFT_M2 = 1.167  # what the engine gives a manhole
+ENGINE_MANHOLE_M2 = 1.167  # what the engine gives a manhole
 WIDTH_LENT = 0.2  # by a full pipe to each of its nodes, as a share of its width, over its length
 
 
@@ -61,7 +61,10 @@ def tank_cells(draft: Draft, tank: Any, depth_m: float, start_m: float, *, is_op
     A tank with a surcharge depth makes water once it is full, so one that is not open gets a tall shaft.
     """
     heights = 0, depth_m, depth_m + 0.01, depth_m + SEALED_M
-    areas = np.array([tank.storage_m2, tank.storage_m2, SHAFT_M2, SHAFT_M2]) / draft.units.length**2
+    areas = (
+        np.array([tank.storage_m2, tank.storage_m2, ENGINE_MANHOLE_M2, ENGINE_MANHOLE_M2])
+        / draft.units.length**2
+    )
     curve = draft.add_curve(
         f"tank_{tank.Index}", "Storage", zip(map(draft.length, heights), areas, strict=True)
     )
@@ -93,7 +96,7 @@ def add_pipe(draft: Draft, pipe: Any) -> None:
     )
     add_pipe_section(draft, name, pipe)
     draft.add_vertices(name, shapely.get_coordinates(pipe.geometry)[1:-1])
-    draft.key.links[pipe.Index] = [name]
+    draft.name_map.links[pipe.Index] = [name]
 
 
 def add_pipe_section(draft: Draft, name: str, pipe: Any) -> None:

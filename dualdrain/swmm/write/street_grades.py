@@ -7,7 +7,7 @@ import numpy as np
 
 from dualdrain.network import Network
 from dualdrain.network.flooding import spill_levels
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 
 # SWMM tabulates a section at 51 depths. Walls taller than needed blur shallow flow, and hide a film of water
 # below the first depth, which a small storm shows as a continuity error.
@@ -19,7 +19,7 @@ _CLOSED_WALL_M = 0.75
 
 
 @dataclass(frozen=True)
-class Relief:
+class StreetGrades:
     grades: Mapping[str, float]  # of each gutter, positive if it falls toward its `to_node`
     walls_m: Mapping[str, float]  # of each gutter
     hollows_m: Mapping[str, float]  # the depth at which each gutter node spills; infinite with no way out
@@ -30,7 +30,7 @@ def _first_wall(hollow_m: float) -> float:
     return _CLOSED_WALL_M if np.isinf(hollow_m) else min(max(hollow_m + _FLOW_OVER_SPILL_M, least), greatest)
 
 
-def survey_relief(network: Network, mends: Mends) -> Relief:
+def measure_grades(network: Network, adjustments: RerunAdjustments) -> StreetGrades:
     gutters, spills, levels = network.gutters, network.spills, network.node_levels()
     start, end = levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy()
     links = [
@@ -42,14 +42,14 @@ def survey_relief(network: Network, mends: Mends) -> Relief:
         node: reached[node][0] - level if node in reached else np.inf
         for node, level in network.gutter_nodes.level_m.items()
     }
-    needed = {node: mends.depths_m.get(node) or _first_wall(hollow) for node, hollow in hollows.items()}
+    needed = {node: adjustments.depths_m.get(node) or _first_wall(hollow) for node, hollow in hollows.items()}
     tops = {name: section.profile()[1].max() + 0.05 for name, section in network.sections.items()}
     heights = [
         max(tops[section], needed.get(one, 0.0), needed.get(other, 0.0))
         for section, one, other in zip(gutters.section, gutters.from_node, gutters.to_node, strict=True)
     ]
     walls = _WALLS_M[np.searchsorted(_WALLS_M[:-1], heights)]
-    return Relief(
+    return StreetGrades(
         ((start - end) / gutters.length_m).to_dict(),
         dict(zip(gutters.index, walls.tolist(), strict=True)),
         hollows,

@@ -60,7 +60,7 @@ def choose_conduits(network: Network, settings: ExchangeSettings) -> dict[str, A
     return {id_: arriving[node].pop() for id_, node in inlets.gutter_node.items() if arriving[node]}
 
 
-def open_tops(network: Network, settings: ExchangeSettings) -> dict[str, float]:
+def flooding_elevations(network: Network, settings: ExchangeSettings) -> dict[str, float]:
     """Return the sewer nodes that must flood for such inlets to flow back, and the level (m) at which."""
     inlets = network.inlets.loc[list(choose_conduits(network, settings))]
     return inlets.gutter_node.map(network.gutter_nodes.level_m).groupby(inlets.sewer_node).min().to_dict()
@@ -78,7 +78,7 @@ def add_usage(draft: Draft, inlet: Any, gutter: Any, opening: Opening, site: Sit
         parts = [("CUSTOM", _add_curve(draft, f"curve_{design}", opening, site))]
     for part in parts:
         draft.add("INLETS", design, *part)
-    conduit = draft.key.street_inlets[inlet.Index] = draft.key.links[gutter.Index][0]
+    conduit = draft.name_map.street_inlets[inlet.Index] = draft.name_map.links[gutter.Index][0]
     placement = "ON_GRADE" if site.exits else "ON_SAG"
     draft.add("INLET_USAGE", conduit, design, draft.nodes[inlet.sewer_node].name, *usage, placement)
 

@@ -11,7 +11,7 @@ from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.sewer import add_pipe
 
 
-def is_work(network: Network) -> pd.Series:
+def is_structure(network: Network) -> pd.Series:
     """Return whether each pipe is written here, once the streets are there."""
     return (network.pipes.kind == "other") | meets_street(network)
 
@@ -22,7 +22,7 @@ def meets_street(network: Network) -> pd.Series:
     return network.pipes.from_node.isin(surface) | network.pipes.to_node.isin(surface)
 
 
-def add_works(draft: Draft, pipes: pd.DataFrame) -> None:
+def add_structures(draft: Draft, pipes: pd.DataFrame) -> None:
     """Add those of these links whose nodes the model has."""
     for link in pipes.itertuples():
         if link.from_node not in draft.nodes or link.to_node not in draft.nodes:
@@ -33,7 +33,7 @@ def add_works(draft: Draft, pipes: pd.DataFrame) -> None:
         add = {"orifice": _add_orifice, "weir": _add_weir, "pump": _add_pump}[link.shape]
         name = add(draft, link, draft.link_end(link.from_node), draft.link_end(link.to_node))
         draft.add_vertices(name, shapely.get_coordinates(link.geometry)[1:-1])
-        draft.key.links[link.Index] = [name]
+        draft.name_map.links[link.Index] = [name]
 
 
 def _add_orifice(draft: Draft, link: Any, start: Node, end: Node) -> str:

@@ -17,8 +17,8 @@ def _ponding(network: Network) -> gpd.GeoDataFrame:
 
 
 def _nearest_manhole(network: Network, places: np.ndarray) -> pd.Index:
-    shafts = _ponding(network) if len(_ponding(network)) else network.manholes
-    return shafts.index[shapely.STRtree(shafts.geometry.to_numpy()).nearest(places)]
+    manholes = _ponding(network) if len(_ponding(network)) else network.manholes
+    return manholes.index[shapely.STRtree(manholes.geometry.to_numpy()).nearest(places)]
 
 
 def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
@@ -36,7 +36,7 @@ def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
 
 
 def gather_subcatchments(
-    areas: gpd.GeoDataFrame, twin: Network, node_points: gpd.GeoSeries
+    areas: gpd.GeoDataFrame, traditional: Network, node_points: gpd.GeoSeries
 ) -> gpd.GeoDataFrame:
     """Return one subcatchment for each manhole and gauge, made of those that drain nearest to it.
 
@@ -46,13 +46,13 @@ def gather_subcatchments(
     """
     if areas.empty:
         return areas
-    kept = twin.manholes.index[twin.manholes.has_shaft].union(
-        twin.outfalls.index[twin.outfalls.system == "sewer"]
+    kept = traditional.manholes.index[traditional.manholes.has_shaft].union(
+        traditional.outfalls.index[traditional.outfalls.system == "sewer"]
     )
     outlets = areas.twin_outlet.where(areas.twin_outlet.isin(node_points.index), areas.outlet)
-    nearest = _nearest_manhole(twin, node_points[outlets].to_numpy())
+    nearest = _nearest_manhole(traditional, node_points[outlets].to_numpy())
     areas = areas.assign(outlet=np.where(outlets.isin(kept), outlets, nearest))
-    stays = (areas.kind == "neighbour") | areas.index.isin(twin.retention.subcatchment)
+    stays = (areas.kind == "neighbour") | areas.index.isin(traditional.retention.subcatchment)
     apart, own = areas[stays], areas[~stays]
     if own.empty:
         return apart

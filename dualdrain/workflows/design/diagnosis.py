@@ -9,7 +9,7 @@ from dualdrain.analysis.sewer import nearest_manhole
 from dualdrain.network import Network
 from dualdrain.workflows.design.attempts import Attempt
 from dualdrain.workflows.design.improvements import NOTHING
-from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.obstacles import Obstacle, obstacle_below
 from dualdrain.workflows.design.run_summary import Survey
 from dualdrain.workflows.design.search import Search
@@ -32,11 +32,11 @@ def diagnose(search: Search, after: Survey) -> pd.DataFrame:
     return ponds.join(pd.DataFrame(rows, ponds.index, columns))
 
 
-def misses(brief: Brief, search: Search, final: Attempt, is_cut_short: bool) -> pd.DataFrame:
+def misses(inputs: DesignInputs, search: Search, final: Attempt, is_cut_short: bool) -> pd.DataFrame:
     """Return the ponds that the works leave, each with a `reason` and the `obstacle` that it names."""
-    ponds, _ = _ponds(brief.sewer.network, final.survey)
+    ponds, _ = _ponds(inputs.sewer.network, final.survey)
     rows = [
-        _reason(brief, search, final, node) or ("runs" if is_cut_short else "unknown", "")
+        _reason(inputs, search, final, node) or ("runs" if is_cut_short else "unknown", "")
         for node in ponds.node
     ]
     return ponds.join(pd.DataFrame(rows, ponds.index, ["reason", "obstacle"]))
@@ -60,14 +60,14 @@ def _ponds(network: Network, survey: Survey) -> tuple[pd.DataFrame, list[pd.Inde
     return table, [group.index for _, group in groups]
 
 
-def _reason(brief: Brief, search: Search, final: Attempt, node: str) -> Obstacle | None:
-    sewer, survey, chooser = brief.sewer, final.survey, search.proposer.inlets
+def _reason(inputs: DesignInputs, search: Search, final: Attempt, node: str) -> Obstacle | None:
+    sewer, survey, chooser = inputs.sewer, final.survey, search.proposer.inlets
     for attempt in search.attempts.made.values():
         if attempt.outflow_excess > final.outflow_excess and node not in attempt.survey.over.index:
             return "outflow", ""
     if sewer.is_full_at(node, survey):
         found = obstacle_below(sewer, node, final, search.proposer.sizer.too_fast)
-        is_barred = "pipes" not in brief.settings.works and not (found and found[0] == "outfall")
+        is_barred = "pipes" not in inputs.settings.works and not (found and found[0] == "outfall")
         return ("no_pipes", "") if is_barred else found
     if chooser is None:
         return "no_inlets", ""

@@ -17,7 +17,7 @@ _USUAL_RUNS = 60  # for each storm
 _LEAST_RUNS = 24  # enough for the base case, one trial and the report, if every run is mended
 
 
-class Brief:
+class DesignInputs:
     def __init__(self, project: Project) -> None:
         self.project, settings = project, project.settings.design
         self.settings, network, report = settings, project.network, project.settings.report

@@ -11,10 +11,10 @@ from dualdrain.execution.tasks import Trial
 from dualdrain.execution.trials import Trials
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import ModelKind
-from dualdrain.swmm.engine.reruns import MOST_TRIES
+from dualdrain.swmm.engine.reruns import MOST_ATTEMPTS
 from dualdrain.workflows.design.attempts import Attempts
 from dualdrain.workflows.design.improvements import NOTHING, Plan, edits_of
-from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.proposal import Proposer
 from dualdrain.workflows.design.run_summary import Survey, summarise
 from dualdrain.workflows.design.search import Search
@@ -31,21 +31,21 @@ class Found:
     twin_in_dual: Survey | None = None  # the twin's design, under the streets
 
 
-def search_both(brief: Brief, trials: Trials) -> Found:
+def search_both(inputs: DesignInputs, trials: Trials) -> Found:
     """Search until both are done, or until only the runs that the report may need are left."""
-    storms, surveys = len(brief.storms), []
-    for outcome in _run(brief, trials, [(kind, NOTHING) for kind in brief.kinds], "Before the works"):
+    storms, surveys = len(inputs.storms), []
+    for outcome in _run(inputs, trials, [(kind, NOTHING) for kind in inputs.kinds], "Before the works"):
         if isinstance(outcome, DualdrainError):
             raise outcome
         surveys.append(outcome)
     # The report runs the base case again, and the design in both models. Any run may have to be mended.
-    dearest = MOST_TRIES * storms
-    budget = brief.max_runs - trials.runs_needed - (2 * len(brief.project.kinds) - len(surveys)) * dearest
+    dearest = MOST_ATTEMPTS * storms
+    budget = inputs.max_runs - trials.runs_needed - (2 * len(inputs.project.kinds) - len(surveys)) * dearest
     count = (budget - trials.runs_needed) // storms
     twin_count = round(_TWIN_SHARE * count) if len(surveys) > 1 else 0
-    shares = zip(brief.kinds, surveys, (count - twin_count, twin_count), strict=False)
-    found = Found({kind: _start(brief, kind, survey, share) for kind, survey, share in shares})
-    going = {kind: _orders(found, kind) for kind in brief.kinds}
+    shares = zip(inputs.kinds, surveys, (count - twin_count, twin_count), strict=False)
+    found = Found({kind: _start(inputs, kind, survey, share) for kind, survey, share in shares})
+    going = {kind: _orders(found, kind) for kind in inputs.kinds}
     for number in itertools.count(1):
         orders = {kind: order for kind, each in going.items() if (order := next(each, None))}
         affordable = (budget - trials.runs_needed) // dearest
@@ -54,7 +54,7 @@ def search_both(brief: Brief, trials: Trials) -> Found:
             del orders[kind], going[kind]
         if not orders:
             break
-        outcomes = _run(brief, trials, list(orders.values()), f"Trial {number}")
+        outcomes = _run(inputs, trials, list(orders.values()), f"Trial {number}")
         for (search, (kind, plan)), outcome in zip(orders.items(), outcomes, strict=True):
             if search == kind:
                 _record(found.searches[kind].attempts, plan, outcome)
@@ -75,13 +75,15 @@ def _orders(found: Found, kind: ModelKind) -> Iterator[Order]:
         yield "dual", search.attempts.best.plan
 
 
-def _start(brief: Brief, kind: ModelKind, base: Survey, trials: int) -> Search:
-    most, checks = brief.settings.max_outflow_m3s, brief.project.settings.report
+def _start(inputs: DesignInputs, kind: ModelKind, base: Survey, trials: int) -> Search:
+    most, checks = inputs.settings.max_outflow_m3s, inputs.project.settings.report
     most = max(base.outflow_m3s, 1e-6) if most == "existing" else most or math.inf
     attempts = Attempts(most, checks.velocity_max_ms)
     _record(attempts, NOTHING, base)
-    stock = brief.stock if kind == "dual" and "inlets" in brief.settings.works else None
-    return Search(Proposer(brief.sewer, base, brief.costs, checks, stock, brief.tank_sites), attempts, trials)
+    stock = inputs.stock if kind == "dual" and "inlets" in inputs.settings.works else None
+    return Search(
+        Proposer(inputs.sewer, base, inputs.costs, checks, stock, inputs.tank_sites), attempts, trials
+    )
 
 
 def _record(attempts: Attempts, plan: Plan, outcome: Survey | DualdrainError) -> None:
@@ -91,18 +93,20 @@ def _record(attempts: Attempts, plan: Plan, outcome: Survey | DualdrainError) ->
         attempts.failures[plan] = outcome
 
 
-def _run(brief: Brief, trials: Trials, orders: Sequence[Order], label: str) -> list[Survey | DualdrainError]:
-    project, waiting = brief.project, []
+def _run(
+    inputs: DesignInputs, trials: Trials, orders: Sequence[Order], label: str
+) -> list[Survey | DualdrainError]:
+    project, waiting = inputs.project, []
     refusals: dict[int, DualdrainError] = {}
     for number, (kind, plan) in enumerate(orders):
         try:
             models = project.models_for(project.edited(edits_of(plan))) if plan else project.models
-            waiting += [Trial(models, kind, storm) for storm in brief.storms.values()]
+            waiting += [Trial(models, kind, storm) for storm in inputs.storms.values()]
         except InputError as refusal:
             refusals[number] = refusal
-    reduce = partial(summarise, limits=brief.limits, tank_sites=[site.node for site in brief.tank_sites])
+    reduce = partial(summarise, limits=inputs.limits, tank_sites=[site.node for site in inputs.tank_sites])
     ends, outcomes = iter(trials.run(waiting, reduce, label)), []
     for number in range(len(orders)):
-        own: list[Any] = [refusals[number]] if number in refusals else [next(ends) for _ in brief.storms]
+        own: list[Any] = [refusals[number]] if number in refusals else [next(ends) for _ in inputs.storms]
         outcomes.append(next((end for end in own if isinstance(end, DualdrainError)), Survey(own)))
     return outcomes

@@ -5,27 +5,29 @@ from typing import Any
 
 import pandas as pd
 
-from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import Found
 from dualdrain.workflows.design.result import Design
 from dualdrain.workflows.design.warnings import Caution
 
 
-def page_data(design: Design, brief: Brief, found: Found, cautions: Sequence[Caution]) -> dict[str, Any]:
+def page_data(
+    design: Design, inputs: DesignInputs, found: Found, cautions: Sequence[Caution]
+) -> dict[str, Any]:
     twin, in_dual = found.searches.get("traditional"), found.twin_in_dual
     return {
         "met": design.met,
         "runs": design.runs,
         "currency": design.currency,
-        "storms": list(brief.storms),
-        "limits": brief.limits.streets,
+        "storms": list(inputs.storms),
+        "limits": inputs.limits.streets,
         "outflow_m3s": found.searches["dual"].attempts.most_outflow_m3s,
         "cautions": cautions,
         **{name: _rows(getattr(design, name)) for name in ("works", "diagnosis", "misses", "trials")},
         "twin": twin
         and {
             "works": _rows(design.traditional_works),
-            "limit_m": brief.limits.twin_pond_m,
+            "limit_m": inputs.limits.twin_pond_m,
             "met": twin.attempts.best.met,
             "cut_short": "traditional" in found.cut_short,
             "depth_in_dual_m": in_dual and in_dual.deepest_m,

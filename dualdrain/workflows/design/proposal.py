@@ -16,7 +16,7 @@ from dualdrain.workflows.design.inlets import InletChooser
 from dualdrain.workflows.design.run_summary import Survey
 from dualdrain.workflows.design.sewer import Sewer, Tie
 from dualdrain.workflows.design.sizing import Demand, Sizer
-from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M, Offer, areas_to_try, offers
+from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M, TankOption, areas_to_try, offers
 
 # A metre of head over the limit weighs as much as this length of the dearest pipe. So does the whole outflow.
 _PENALTY_M = 3000.0
@@ -109,7 +109,7 @@ class Proposer:
         score += sum(tank.cost for tank in tanks) + self._penalty * excess
         return Proposal(frozenset([*pipes, *tanks]), outflow, score)
 
-    def _offers(self, site: TankSite, demand: Demand, added_m3s: float) -> list[Offer]:
+    def _offers(self, site: TankSite, demand: Demand, added_m3s: float) -> list[TankOption]:
         outlet, floor_m = self.sewer.leaving[site.node], self.sewer.floors_m[site.node]
         backed_up = (level for tie, level in demand.ceilings if self._drains_to(tie, outlet.id))
         crest_m = min([self.sewer.openings_m[site.node], *backed_up]) - FREEBOARD_M
@@ -124,7 +124,7 @@ class Proposer:
     def _drains_to(self, tie: Tie, reach: str) -> bool:
         return any(each.id == reach for each in self.sewer.way_down(tie.reach))
 
-    def _held_back(self, demand: Demand, offer: Offer) -> Demand:
+    def _held_back(self, demand: Demand, offer: TankOption) -> Demand:
         node, added = offer.work.node, dict(demand.added_m3s)
         outlet = self.sewer.leaving[node].id
         cut = self.base.flows_m3s[outlet] + added.get(outlet, 0.0) - offer.outflow_m3s

@@ -24,7 +24,7 @@ from dualdrain.workflows.design.costs import PLACEHOLDERS
 from dualdrain.workflows.design.diagnosis import diagnose, misses
 from dualdrain.workflows.design.drawing import write_works
 from dualdrain.workflows.design.improvements import edits_of
-from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import search_both
 from dualdrain.workflows.design.page import page_data
 from dualdrain.workflows.design.result import Design
@@ -45,41 +45,41 @@ def design(
     progress: Progress,
     cancel: threading.Event | None,
 ) -> Design:
-    brief = Brief(project)
+    inputs = DesignInputs(project)
     own = [path for path in (source, project.settings.design.costs) if path]
     folder = OutputFolder(out, [*project.settings.input.path, *own])
     folder.check_free([*_TABLES, "design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv"])
     with project.trials(folder, jobs, progress, cancel) as trials:
-        found = search_both(brief, trials)
+        found = search_both(inputs, trials)
     search = found.searches["dual"]
     plan = search.attempts.best.plan
     edits = edits_of(plan)
-    compared = _before_and_after(brief, edits)
+    compared = _before_and_after(inputs, edits)
     results = run_study(compared, folder, jobs, progress, cancel)
-    after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in brief.storms]
-    summaries = [summarise(each.dual.run, each.network, brief.limits, ()) for each in after]
+    after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in inputs.storms]
+    summaries = [summarise(each.dual.run, each.network, inputs.limits, ()) for each in after]
     final = search.attempts.judged(plan, Survey(summaries))
     twin = found.searches.get("traditional")
-    works = work_table(brief.sewer, final)
+    works = work_table(inputs.sewer, final)
     made = Design(
         met=final.met,
         trusted=final.survey.trusted,
-        currency=brief.costs.currency,
+        currency=inputs.costs.currency,
         works=works,
-        traditional_works=work_table(brief.sewer, twin.attempts.best) if twin else None,
+        traditional_works=work_table(inputs.sewer, twin.attempts.best) if twin else None,
         diagnosis=diagnose(search, final.survey),
-        misses=misses(brief, search, final, "dual" in found.cut_short),
+        misses=misses(inputs, search, final, "dual" in found.cut_short),
         trials=trial_table(found.searches),
-        warnings=in_english(said := list(cautions(brief, found, final, works))),
+        warnings=in_english(said := list(cautions(inputs, found, final, works))),
         runs=trials.runs_needed
-        + sum(outcome.run.tries for s in results.values() for outcome in s.outcomes.values()),
+        + sum(outcome.run.attempts for s in results.values() for outcome in s.outcomes.values()),
         results=results,
         study=folder.path / "study.toml",
     )
     added = {"edits": (*project.settings.edits, *edits)} if edits else {}
     designed = project.settings.model_copy(update=added)
     study = study_text(_with_report_limit(designed), source, folder.path, _NOTE)
-    _publish(made, compared, folder, study, page_data(made, brief, found, said))
+    _publish(made, compared, folder, study, page_data(made, inputs, found, said))
     if not project.settings.design.costs and not (folder.path / PLACEHOLDERS.name).exists():
         shutil.copyfile(
             PLACEHOLDERS, folder.path / PLACEHOLDERS.name
@@ -96,10 +96,10 @@ def _with_report_limit(settings: StudySettings) -> StudySettings:
     )
 
 
-def _before_and_after(brief: Brief, edits: Sequence[AnyEdit]) -> Project:
+def _before_and_after(inputs: DesignInputs, edits: Sequence[AnyEdit]) -> Project:
     variants = {VARIANT: Variant(edits=tuple(edits))} if edits else {}
-    settings = brief.project.settings.model_copy(update={"variants": variants, "ensemble": None})
-    return brief.project.narrowed(_with_report_limit(settings), brief.storms)
+    settings = inputs.project.settings.model_copy(update={"variants": variants, "ensemble": None})
+    return inputs.project.narrowed(_with_report_limit(settings), inputs.storms)
 
 
 def _publish(

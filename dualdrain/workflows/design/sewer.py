@@ -25,7 +25,7 @@ _LEAST_GRADE = 1e-4
 
 
 @dataclass(frozen=True)
-class Laying:
+class PipeOption:
     """One way for a pipe to lie: as it does, or as `work` would lay it."""
 
     work: PipeWork | None
@@ -43,13 +43,13 @@ class Reach:
     lower: str
     length_m: float
     grade: float
-    layings: tuple[Laying, ...]  # the pipe as it is, then new ones by size
+    layings: tuple[PipeOption, ...]  # the pipe as it is, then new ones by size
     bar: str  # what keeps it from the list's largest size: "fixed", "cover", or nothing
 
-    def laid(self, work: PipeWork | None) -> Laying:
+    def laid(self, work: PipeWork | None) -> PipeOption:
         return next(laying for laying in self.layings if laying.work == work)
 
-    def fits_above(self, lower: "Reach", own: Laying, next_: Laying) -> bool:
+    def fits_above(self, lower: "Reach", own: PipeOption, next_: PipeOption) -> bool:
         """Whether, if new, it is no larger than the next pipe and does not end below that one's start."""
         step_m = min(self.layings[0].to_invert_m - lower.layings[0].from_invert_m, 0)
         is_sump = own.to_invert_m - next_.from_invert_m < step_m - SLACK_M
@@ -177,7 +177,7 @@ class Sewer:
 
     def _reach(self, pipe: Any) -> Reach:
         levels = pipe.from_invert_m, pipe.to_invert_m
-        old = Laying(None, pipe.bore_m, pipe.diameter_m, *levels, pipe.conveyance)
+        old = PipeOption(None, pipe.bore_m, pipe.diameter_m, *levels, pipe.conveyance)
         is_fixed = pipe.Index in self._fixed or pipe.kind != "gravity" or np.isnan(pipe.conveyance)
         new = [] if is_fixed else self._new_layings(pipe)
         largest = max(laying.bore_m for laying in (old, *new))
@@ -185,7 +185,7 @@ class Sewer:
         grade = max((levels[0] - levels[1]) / pipe.length_m, _LEAST_GRADE)
         return Reach(pipe.Index, pipe.from_node, pipe.to_node, pipe.length_m, grade, (old, *new), bar)
 
-    def _new_layings(self, pipe: Any) -> list[Laying]:
+    def _new_layings(self, pipe: Any) -> list[PipeOption]:
         costs, layings = self._costs, []
         ends = {pipe.from_node: pipe.from_invert_m, pipe.to_node: pipe.to_invert_m}
         room_m = np.fmin.reduce([self.ground_m[node] - self._cover_m - level for node, level in ends.items()])
@@ -204,7 +204,7 @@ class Sewer:
                 cost = round(pipe.length_m * size.per_m * (1 + costs.lowered_extra * lowered), 2)
                 work = PipeWork(pipe.Index, bore, lowered, costs.roughness, cost)
                 levels = pipe.from_invert_m - growth * lowered, pipe.to_invert_m - growth * lowered
-                layings.append(Laying(work, bore, bore, *levels, conveyance))
+                layings.append(PipeOption(work, bore, bore, *levels, conveyance))
         return layings
 
 

@@ -14,7 +14,7 @@ from numpy.typing import NDArray
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.workflows.design.improvements import PipeWork
-from dualdrain.workflows.design.sewer import Laying, Reach, Sewer, Tie
+from dualdrain.workflows.design.sewer import PipeOption, Reach, Sewer, Tie
 
 _CELL_M = 0.005  # of the grid of heads
 _DEEPEST_M = 20.0
@@ -33,18 +33,18 @@ class Demand:
     tank_levels_m: Mapping[str, float] = field(default_factory=dict)  # by node
 
 
-def flow_depth(laying: Laying, grade: float, flow: float) -> float:
+def flow_depth(laying: PipeOption, grade: float, flow: float) -> float:
     """Return a pipe's depth in uniform flow, roughly. Past its capacity, that of a free end."""
     return 0.85 * laying.height_m * min(max(flow, 0) / (laying.conveyance * grade**0.5), 1) ** 0.55
 
 
-def _velocity(laying: Laying, grade: float, flow: float) -> float:
+def _velocity(laying: PipeOption, grade: float, flow: float) -> float:
     capacity = laying.conveyance * grade**0.5
     carried = max(flow, 1.14 * capacity * min(max(flow, 0) / capacity, 1) ** 0.25)
     return carried / (np.pi * laying.bore_m**2 / 4)
 
 
-def _heads(reach: Reach, laying: Laying, flow: float, below_m: Floats) -> tuple[Floats, Floats]:
+def _heads(reach: Reach, laying: PipeOption, flow: float, below_m: Floats) -> tuple[Floats, Floats]:
     """Return the heads at the lower and at the upper end of a pipe, for each head in the node below it."""
     depth = flow_depth(laying, reach.grade, flow)
     lower = np.maximum(below_m, laying.to_invert_m + depth)
@@ -139,7 +139,7 @@ class Sizer:
         prices = np.array([self._price(reach, laying, flow) for laying in layings])
         return prices[:, None] + self._penalty * too_high + np.take_along_axis(above, cells, axis=1), cells
 
-    def _price(self, reach: Reach, laying: Laying, flow: float) -> float:
+    def _price(self, reach: Reach, laying: PipeOption, flow: float) -> float:
         if not laying.work:
             return 0.0
         slowest, fastest = self._velocities_ms

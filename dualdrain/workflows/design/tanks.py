@@ -25,7 +25,7 @@ _HALVINGS = 14
 
 
 @dataclass(frozen=True)
-class Offer:
+class TankOption:
     work: TankWork
     outflow_m3s: float
 
@@ -62,7 +62,7 @@ def areas_to_try(site: TankSite, depth_m: float, inflows: Sequence[Hydrograph]) 
 
 def offers(
     outlet: Reach, areas_m2: Floats, depth_m: float, inflows: Sequence[Hydrograph], costs: TankCosts
-) -> list[Offer]:
+) -> list[TankOption]:
     """Return a tank of each area above `outlet`, with the least orifice that keeps it from spilling."""
     areas, found = np.unique(np.floor(areas_m2[areas_m2 >= 1])), []
     for area, outflow in zip(areas, least_outflow(inflows, _FILLED * areas * depth_m), strict=True):
@@ -71,5 +71,5 @@ def offers(
         orifice_m = round(float(np.clip(np.sqrt(outflow / per_d2), _LEAST_ORIFICE_M, depth_m)), 3)
         cost = round(costs.per_tank + costs.per_m3 * float(area) * depth_m, 2)
         work = TankWork(outlet.upper, float(area), depth_m, orifice_m, cost)
-        found.append(Offer(work, float(max(outflow, per_d2 * _LEAST_ORIFICE_M**2))))
+        found.append(TankOption(work, float(max(outflow, per_d2 * _LEAST_ORIFICE_M**2))))
     return found

@@ -6,7 +6,7 @@ import pandas as pd
 
 from dualdrain.report.words import load_words
 from dualdrain.workflows.design.attempts import Attempt
-from dualdrain.workflows.design.inputs import Brief
+from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import Found
 
 _NAMED = 5
@@ -14,8 +14,8 @@ _NAMED = 5
 Caution = tuple[str, str]  # its kind, and the detail that its words take
 
 
-def cautions(brief: Brief, found: Found, final: Attempt, works: pd.DataFrame) -> Iterator[Caution]:
-    checks, attempts = brief.project.settings.report, found.searches["dual"].attempts
+def cautions(inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataFrame) -> Iterator[Caution]:
+    checks, attempts = inputs.project.settings.report, found.searches["dual"].attempts
     if not final.survey.trusted:
         yield "untrusted", ""
     if final.outflow_excess:
@@ -30,7 +30,7 @@ def cautions(brief: Brief, found: Found, final: Attempt, works: pd.DataFrame) ->
         yield "failed", str(next(iter(attempts.failures.values()))).splitlines()[0]
     if "dual" in found.cut_short:
         yield "runs", ""
-    if brief.costs.placeholders and len(works):
+    if inputs.costs.placeholders and len(works):
         yield "placeholders", ""
 
 

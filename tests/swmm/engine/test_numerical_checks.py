@@ -8,10 +8,10 @@ import pytest
 
 from dualdrain import InputError
 from dualdrain.swmm.engine.numerical_checks import check_run
-from dualdrain.swmm.engine.process import Cancelled, Watch
+from dualdrain.swmm.engine.process import Cancelled, RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.models import BuiltModels
 from tests.swmm.rigs import Rig
 from tests.swmm.towns import run, storm, town
@@ -25,11 +25,11 @@ def by_kind(findings):
 def edited(network, folder, edit, rain):
     """Run a model that `edit` has spoilt, with no mending."""
     models = BuiltModels(network, ModelSettings(simulation={"mend": False}))
-    model = models.write("dual", rain, Mends())
+    model = models.write("dual", rain, RerunAdjustments())
     document = Document(model.text)
     edit(document)
     return run_checked(
-        models, "dual", rain, folder, Watch(), dataclasses.replace(model, text=document.text())
+        models, "dual", rain, folder, RunControl(), dataclasses.replace(model, text=document.text())
     )
 
 
@@ -44,7 +44,7 @@ def closed_sag(area_m2, inlet=None):
 
 def checked(network, folder, rain, **simulation):
     return run_checked(
-        BuiltModels(network, ModelSettings(simulation=simulation)), "dual", rain, folder, Watch()
+        BuiltModels(network, ModelSettings(simulation=simulation)), "dual", rain, folder, RunControl()
     )
 
 
@@ -154,7 +154,7 @@ def test_a_refusal_names_the_entity_behind_it(tmp_path):
 
 def test_a_run_stops_when_it_is_cancelled(tmp_path):
     cancel, heard = threading.Event(), []
-    watch = Watch(lambda share: (heard.append(share), cancel.set()), cancel)
+    control = RunControl(lambda share: (heard.append(share), cancel.set()), cancel)
     with pytest.raises(Cancelled):
-        run_checked(BuiltModels(town("flat", 0), ModelSettings()), "dual", storm(90), tmp_path, watch)
+        run_checked(BuiltModels(town("flat", 0), ModelSettings()), "dual", storm(90), tmp_path, control)
     assert len(heard) == 1

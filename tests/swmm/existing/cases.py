@@ -7,7 +7,7 @@ import sys
 from dualdrain import layout
 from dualdrain.catalogue import load_catalogue
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
@@ -132,7 +132,7 @@ def models_of(model, settings=None):
 
 
 def run(models, kind, folder, storm=None):
-    return run_checked(models, kind, storm, folder / "run", Watch())
+    return run_checked(models, kind, storm, folder / "run", RunControl())
 
 
 def bare_report(path):

@@ -11,7 +11,7 @@ from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.existing.transform.upgrade import sealed_nodes
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import moment
-from dualdrain.swmm.settings import Mends, ModelSettings, SimulationSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
 from tests.swmm.existing.cases import bare_report, models_of, run, summaries
 
 # The hours for which each is run; None for all of it.
@@ -61,7 +61,7 @@ def test_a_model_is_written_back_with_the_same_results(shared, tmp_path, name, h
     (tmp_path / "own.inp").write_bytes(data)
     own_report_step = ModelSettings(simulation=SimulationSettings(report_step_s=3600))
     kind = "dual" if model.has_streets else "traditional"
-    written = ExistingModels(model, model.network, own_report_step).write(kind, None, Mends())
+    written = ExistingModels(model, model.network, own_report_step).write(kind, None, RerunAdjustments())
     assert summaries(bare_report(write_model(written, tmp_path))) == summaries(
         bare_report(tmp_path / "own.inp")
     )

@@ -8,7 +8,7 @@ import swmmio
 from swmm.toolkit.shared_enum import ElementType, LinkAttribute, NodeAttribute
 
 from dualdrain.network.schema import PIPE_SHAPES
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import ModelSettings
@@ -120,7 +120,7 @@ def test_any_name_or_title_stays_text_and_comes_back_as_it_was(tmp_path):
         rig.rows["manholes"][-1] |= {"id": name, "sewage_m3s": 0.01 * (number + 1)}
         rig.rows["pipes"][-1] |= {"id": name, "from_node": name}
     models = BuiltModels(rig.network(), ModelSettings(), title="[JUNCTIONS]\n;x 1 2")
-    result = run_checked(models, "dual", storm(1), tmp_path, Watch())
+    result = run_checked(models, "dual", storm(1), tmp_path, RunControl())
     expected = [0.01 * (number + 1) for number in range(len(AWKWARD))]
     assert result.link_flow[AWKWARD].iloc[-1].tolist() == pytest.approx(expected, rel=0.001)
     assert len(swmmio.Model(str(tmp_path / "dual.inp")).inp.junctions.index.unique()) == len(AWKWARD)

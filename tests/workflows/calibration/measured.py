@@ -5,7 +5,7 @@ import pandas as pd
 from swmm.toolkit import output, shared_enum
 
 import dualdrain
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from tests.study.street import write_study
 from tests.swmm.existing.cases import bare_report, edited
@@ -37,7 +37,7 @@ def true_runs(folder, **study):
     """Return the run of each storm, for a study that holds the true values."""
     project = dualdrain.open(write(folder, **study))._project
     return {
-        name: run_checked(project.models, "dual", storm, folder / name, Watch())
+        name: run_checked(project.models, "dual", storm, folder / name, RunControl())
         for name, storm in project.storms.items()
     }
 

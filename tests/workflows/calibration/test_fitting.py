@@ -9,7 +9,7 @@ import pandas as pd
 import pytest
 
 import dualdrain
-from dualdrain.swmm.engine.process import Watch
+from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.reruns import run_checked
 from tests.study.street import engine_runs
 from tests.swmm.existing.cases import edited, save
@@ -61,7 +61,7 @@ def test_the_calibrated_study_gives_the_fitted_series_from_its_own_folder(fitted
     assert "# Surveyed in May" in study.read_text()
     assert "calibration" not in tomllib.loads(study.read_text())
     project = dualdrain.open(study)._project
-    run = run_checked(project.models, "dual", project.storms["check"], tmp_path, Watch())
+    run = run_checked(project.models, "dual", project.storms["check"], tmp_path, RunControl())
     readings = pd.read_csv(study.with_name("readings.csv")).query("gauge == 'O' and event == 'check'")
     assert readings.after.to_numpy() == pytest.approx(run.outfall_flow.O[readings.time_min], abs=1e-6)
 

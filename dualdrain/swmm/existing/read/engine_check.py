@@ -13,10 +13,10 @@ from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.engine.errors import Refusal, find_refusals
 from dualdrain.swmm.engine.process import child_environment, write_model
 from dualdrain.swmm.existing.read.files import keep_beside
-from dualdrain.swmm.existing.read.source import Source, fold
+from dualdrain.swmm.existing.read.source import Source, upper_name
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
-from dualdrain.swmm.model import Key, Model
+from dualdrain.swmm.model import Model, NameMap
 
 # Some faults show only when the routing starts. It is a process of its own, since bad input can crash it.
 _START_AND_STOP = """
@@ -53,7 +53,7 @@ def engine_errors(source: Source, files: Mapping[str, Path], *, own_rain: bool) 
         document.append_section("OPTIONS", [("IGNORE_RAINFALL", "YES")])
         document.append_section("FILES", [("NO", kind, "none") for kind in ("RUNOFF", "RDII")])
     with tempfile.TemporaryDirectory(prefix="dualdrain-") as scratch:
-        path = write_model(Model("dual", document.text(), Key(), source.encoding, copies), Path(scratch))
+        path = write_model(Model("dual", document.text(), NameMap(), source.encoding, copies), Path(scratch))
         status = subprocess.run(
             [sys.executable, "-P", "-c", _START_AND_STOP],
             cwd=scratch,
@@ -111,9 +111,9 @@ def _culprit(source: Source, refusal: Refusal) -> Row | None:
     sought: list[tuple[tuple[str, ...], str]] = [(("OPTIONS",), _OPTION_AT_FAULT.get(refusal.code, ""))]
     for words, sections in _SECTIONS_OF.items():
         for name in re.findall(rf"\b(?:{words}) (?=([^ ]+))", refusal.reason):
-            sought.append((sections, fold(name)))
+            sought.append((sections, upper_name(name)))
     for among, name in sought:
         for row in source.rows(*among):
-            if name in map(fold, row.cells[1:2] if row.block.name == "TRANSECTS" else row.cells[:1]):
+            if name in map(upper_name, row.cells[1:2] if row.block.name == "TRANSECTS" else row.cells[:1]):
                 return row
     return None

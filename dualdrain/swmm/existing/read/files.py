@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
-from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.names import Names
 
@@ -36,7 +36,7 @@ def mentions(document: Document) -> Iterator[Mention]:
             if len(row.cells) > position and keyword(row.cells[position - 1], ["FILE"]):
                 yield Mention(row, position, holds_rain=section == "RAINGAGES")
     for row in document.rows("TIMESERIES"):
-        if len(row.cells) > 2 and fold(row.cells[1]) == "FILE":
+        if len(row.cells) > 2 and upper_name(row.cells[1]) == "FILE":
             yield Mention(row, 2)
     for row in document.rows("LID_USAGE"):
         if len(row.cells) > 8 and row.cells[8] != "*":

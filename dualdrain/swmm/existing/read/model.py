@@ -10,7 +10,7 @@ from dualdrain.problems import raise_errors
 from dualdrain.swmm.existing.read.engine_check import engine_errors
 from dualdrain.swmm.existing.read.files import find_files
 from dualdrain.swmm.existing.read.objects import read_objects
-from dualdrain.swmm.existing.read.pasted_text import mend_pasted_lines
+from dualdrain.swmm.existing.read.pasted_text import repair_pasted_lines
 from dualdrain.swmm.existing.read.places import Frame, read_places
 from dualdrain.swmm.existing.read.roles import find_roles, pipe_kinds
 from dualdrain.swmm.existing.read.source import Source, open_source
@@ -19,7 +19,7 @@ from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.values import is_on, moment
-from dualdrain.swmm.model import Key
+from dualdrain.swmm.model import NameMap
 from dualdrain.units import UnitSystem
 
 # The engine takes these for numbers, and then computes nonsense or never ends.
@@ -39,7 +39,7 @@ class ExistingModel:
     text: str  # as saved, but for names in quotes and decimal commas
     encoding: str  # in which the engine is to get it
     network: Network
-    key: Key
+    name_map: NameMap
     frame: Frame
     files: Mapping[str, Path]  # that it reads, by the name that it gives them
     settings: ExistingSettings
@@ -59,7 +59,7 @@ def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True)
     Without `own_rain`, it is only to be run with other storms, so its own rain files need not be there.
     """
     source = open_source(path)
-    mend_pasted_lines(source)
+    repair_pasted_lines(source)
     files = find_files(source, own_rain=own_rain)
     _check_numbers(source)
     raise_errors(source.problems)
@@ -73,7 +73,7 @@ def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True)
     tables = Tables(source, objects, roles, read_places(source, objects))
     network = tables.network(kinds)
     text, frame = source.document.text(), tables.places.frame
-    return ExistingModel(path.name, text, source.encoding, network, tables.key, frame, files, settings)
+    return ExistingModel(path.name, text, source.encoding, network, tables.name_map, frame, files, settings)
 
 
 def _check_numbers(source: Source) -> None:

@@ -7,7 +7,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from dualdrain.swmm.existing.read.profiles import Profile, channel_profile, read_profiles
-from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.values import number
@@ -101,21 +101,23 @@ class Objects:
     tags: dict[tuple[str, str], str]  # by "NODE", "LINK" or "SUBCATCH", and name
 
     def tag(self, thing: Node | Link) -> str:
-        return self.tags.get(("NODE" if isinstance(thing, Node) else "LINK", fold(thing.name)), "")
+        return self.tags.get(("NODE" if isinstance(thing, Node) else "LINK", upper_name(thing.name)), "")
 
 
 def read_objects(source: Source) -> Objects:
     curves = storage_curves(source.document)
-    nodes = {fold(row.cells[0]): _node(source, row, curves) for row in source.rows(*NODE_SECTIONS)}
+    nodes = {upper_name(row.cells[0]): _node(source, row, curves) for row in source.rows(*NODE_SECTIONS)}
     are_levels = source.document.option("LINK_OFFSETS") == "ELEVATION"
     unit = source.units.length
-    links = {fold(row.cells[0]): _link(row, nodes, unit, are_levels) for row in source.rows(*LINK_SECTIONS)}
+    links = {
+        upper_name(row.cells[0]): _link(row, nodes, unit, are_levels) for row in source.rows(*LINK_SECTIONS)
+    }
     profiles = read_profiles(source)
     for row in source.rows("XSECTIONS"):
-        if (link := links[fold(row.cells[0])]).is_conduit:
+        if (link := links[upper_name(row.cells[0])]).is_conduit:
             _set_shape(link, row.cells, profiles, unit)
     tags = {
-        (keyword(row.cells[0], ("NODE", "LINK", "SUBCATCH")), fold(row.cells[1])): row.cells[2]
+        (keyword(row.cells[0], ("NODE", "LINK", "SUBCATCH")), upper_name(row.cells[1])): row.cells[2]
         for row in source.rows("TAGS")
         if len(row.cells) > 2
     }
@@ -139,10 +141,10 @@ def _node(source: Source, row: Row, curves: dict[str, list[float]]) -> Node:
 
 def storage_curves(document: Document) -> dict[str, list[float]]:
     """Return the depths and areas, in turn, of the curves that storage nodes name."""
-    wanted = {fold(row.cells[5]) for row in document.rows("STORAGE")}
+    wanted = {upper_name(row.cells[5]) for row in document.rows("STORAGE")}
     curves: dict[str, list[float]] = defaultdict(list)
     for row in document.rows("CURVES"):
-        if (name := fold(row.cells[0])) in wanted:
+        if (name := upper_name(row.cells[0])) in wanted:
             values = (number(row.cells, position, math.nan) for position in range(1, len(row.cells)))
             curves[name] += [value for value in values if not math.isnan(value)]
     return curves
@@ -152,7 +154,7 @@ def _plan_areas(cells: list[str], curves: dict[str, list[float]], depths: np.nda
     a, b, c = (number(cells, position) for position in (5, 6, 7))
     match keyword(cells[4], ("TABULAR", "FUNCTIONAL", "CYLINDRICAL", "CONICAL", "PYRAMIDAL")):
         case "TABULAR":
-            curve = curves[fold(cells[5])]
+            curve = curves[upper_name(cells[5])]
             return np.interp(depths, curve[:-1:2] or [0], curve[1::2] or [0])
         case "FUNCTIONAL":
             return c + a * depths**b
@@ -167,7 +169,7 @@ def _plan_areas(cells: list[str], curves: dict[str, list[float]], depths: np.nda
 
 def _link(row: Row, nodes: dict[str, Node], unit: float, are_levels: bool) -> Link:
     cells = row.cells
-    link = Link(cells[0], row, nodes[fold(cells[1])], nodes[fold(cells[2])])
+    link = Link(cells[0], row, nodes[upper_name(cells[1])], nodes[upper_name(cells[2])])
     link.start.links.append(link)
     link.end.links.append(link)
 
@@ -186,7 +188,7 @@ def _link(row: Row, nodes: dict[str, Node], unit: float, are_levels: bool) -> Li
 def _set_shape(link: Link, cells: list[str], profiles: dict[tuple[str, str], Profile], unit: float) -> None:
     link.shape = keyword(cells[1], _SHAPES)
     if link.shape in ("IRREGULAR", "STREET"):
-        link.profile = profiles[link.shape, fold(cells[2])]
+        link.profile = profiles[link.shape, upper_name(cells[2])]
         link.height_m, link.roughness = link.profile.height_m, link.profile.roughness
         return
     link.height_m = number(cells, 2) * unit or math.nan

@@ -8,7 +8,7 @@ from dualdrain.tables.numbers import readings
 _FREE_TEXT = ("TITLE", "TAGS", "LABELS", "BACKDROP", "PROFILES", "FILES")
 
 
-def mend_pasted_lines(source: Source) -> None:
+def repair_pasted_lines(source: Source) -> None:
     """Put plain spaces for no-break ones between values, and points for decimal commas."""
     sections = [section for section in ORDER if section not in _FREE_TEXT]
     text = source.document.text()
@@ -17,10 +17,10 @@ def mend_pasted_lines(source: Source) -> None:
             if len(row.cells) == 1:  # among plain spaces, a no-break one is part of a name
                 row.block.lines[row.position] = row.block.lines[row.position].replace("\xa0", " ")
     if "," in text:
-        _mend_decimal_commas(source, list(source.rows(*sections)))
+        _repair_decimal_commas(source, list(source.rows(*sections)))
 
 
-def _mend_decimal_commas(source: Source, rows: list[Row]) -> None:
+def _repair_decimal_commas(source: Source, rows: list[Row]) -> None:
     """The engine refuses a comma in most numbers, and in the rest ignores all that follows it."""
     names = {row.cells[0] for row in rows}
     found = {cell: readings(cell) for row in rows for cell in row.cells if "," in cell and cell not in names}

@@ -12,7 +12,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.read.gis.projection import DEGREES, transformer, utm_zone
 from dualdrain.swmm.existing.read.objects import Node, Objects
 from dualdrain.swmm.existing.read.sketch import sketch
-from dualdrain.swmm.existing.read.source import Source, fold
+from dualdrain.swmm.existing.read.source import Source, upper_name
 from dualdrain.swmm.inp.values import number
 from dualdrain.units import FOOT
 
@@ -83,7 +83,7 @@ def _read_points(source: Source, section: str) -> dict[str, Floats]:
     for row in source.rows(section):
         point = number(row.cells, 1, math.nan), number(row.cells, 2, math.nan)
         if abs(point[0]) < _LARGEST_COORDINATE and abs(point[1]) < _LARGEST_COORDINATE:
-            points[fold(row.cells[0])].append(point)
+            points[upper_name(row.cells[0])].append(point)
         else:
             bad.append(row)
     if bad:

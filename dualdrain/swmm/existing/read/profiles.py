@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats, Section
-from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
 from dualdrain.swmm.inp.values import number
 
 _SAME_M = 0.005
@@ -28,8 +28,10 @@ class Profile:
 def read_profiles(source: Source) -> dict[tuple[str, str], Profile]:
     """Return the model's streets and transects, by the shape that calls on them and their folded name."""
     unit = source.units.length
-    streets = {("STREET", fold(row.cells[0])): _street(row.cells, unit) for row in source.rows("STREETS")}
-    return streets | {("IRREGULAR", fold(profile.name)): profile for profile in _transects(source)}
+    streets = {
+        ("STREET", upper_name(row.cells[0])): _street(row.cells, unit) for row in source.rows("STREETS")
+    }
+    return streets | {("IRREGULAR", upper_name(profile.name)): profile for profile in _transects(source)}
 
 
 def _street(cells: list[str], unit: float) -> Profile:

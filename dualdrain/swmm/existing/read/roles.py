@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from dualdrain.problems import Problem
 from dualdrain.settings import suggest
 from dualdrain.swmm.existing.read.objects import Link, Node, Objects
-from dualdrain.swmm.existing.read.source import Source, fold
+from dualdrain.swmm.existing.read.source import Source, upper_name
 from dualdrain.swmm.existing.settings import ExistingSettings
 
 _STREET_WORDS = re.compile(r"street|road|gutter|crossing|major|calle|cuneta", re.I)
@@ -25,7 +25,7 @@ class Roles:
 def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> Roles:
     conduits = [link for link in objects.links.values() if link.is_conduit]
     named, barred = (chosen(source, conduits, settings, key) for key in ("streets", "not_streets"))
-    with_inlets = {objects.links[fold(row.cells[0])] for row in source.rows("INLET_USAGE")}
+    with_inlets = {objects.links[upper_name(row.cells[0])] for row in source.rows("INLET_USAGE")}
     opens = {link for link in conduits if link.is_open} - barred
     certain = {link for link in opens if link.shape == "STREET" or link in with_inlets} | (named - barred)
     seeds = certain | {link for link in opens if _looks_like_street(link, objects.tag(link))}
@@ -63,13 +63,13 @@ def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> 
 def chosen(source: Source, conduits: list[Link], settings: ExistingSettings, key: str) -> set[Link]:
     """Return the conduits that one of the study's lists names."""
     by_id = {source.id_of(link.name): link for link in conduits}
-    by_folded = {fold(id_): link for id_, link in by_id.items()}
+    by_folded = {upper_name(id_): link for id_, link in by_id.items()}
     found = set()
     for pattern in getattr(settings, key):
-        if fold(pattern) in by_folded:
-            found.add(by_folded[fold(pattern)])
+        if upper_name(pattern) in by_folded:
+            found.add(by_folded[upper_name(pattern)])
             continue
-        wanted = re.compile(".*".join(map(re.escape, fold(pattern).split("*"))))
+        wanted = re.compile(".*".join(map(re.escape, upper_name(pattern).split("*"))))
         matches = {link for id_, link in by_folded.items() if wanted.fullmatch(id_)}
         if not matches:
             message = f'model.{key}: {source.path.name} has no conduit "{pattern}". {suggest(pattern, by_id)}'

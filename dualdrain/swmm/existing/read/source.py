@@ -23,14 +23,14 @@ _NAMING_SECTIONS = (
 _OPTION_WORDS = {"FLOW_UNITS": tuple(FLOW_UNITS), "LINK_OFFSETS": ("DEPTH", "ELEVATION")}
 
 
-def fold(name: str) -> str:
+def upper_name(name: str) -> str:
     """Return a name as the engine compares it: blind to the case of ASCII letters alone."""
     return name.translate(_ASCII_CAPITALS)
 
 
 def keyword(cell: str, choices: Iterable[str]) -> str:
     """Return the first choice that `cell` begins with, as the engine matches its keywords; else nothing."""
-    return next((choice for choice in choices if fold(cell).startswith(choice)), "")
+    return next((choice for choice in choices if upper_name(cell).startswith(choice)), "")
 
 
 @dataclass(eq=False)
@@ -73,7 +73,7 @@ def open_source(path: Path) -> Source:
     for name, words in _OPTION_WORDS.items():
         for row in source.rows("OPTIONS"):
             meant = [keyword(row.cells[0], [name]), keyword("".join(row.cells[1:2]), words)]
-            if all(meant) and meant != [fold(cell) for cell in row.cells[:2]]:
+            if all(meant) and meant != [upper_name(cell) for cell in row.cells[:2]]:
                 row.rewrite(meant)
     return source
 
@@ -103,22 +103,22 @@ def _unquote_names(source: Source) -> None:
     for row in source.rows(*_NAMING_SECTIONS):
         is_transect = row.block.name == "TRANSECTS" and len(row.cells) > 1
         name = row.cells[is_transect]
-        taken.add(fold(name))
+        taken.add(upper_name(name))
         if name and f'"{name}"' in row.block.lines[row.position].partition(";")[0]:
-            quoted.setdefault(fold(name), (name, row))
+            quoted.setdefault(upper_name(name), (name, row))
     plain = {}
     for folded, (name, row) in quoted.items():
         plain[folded] = re.sub(r"[ \t]|^\[", "_", name)
         if plain[folded] != name:
-            while fold(plain[folded]) in taken:
+            while upper_name(plain[folded]) in taken:
                 plain[folded] += "_"
-            taken.add(fold(plain[folded]))
+            taken.add(upper_name(plain[folded]))
             source.spellings[plain[folded]] = name
             message = f'SWMM cannot read the name "{name}", so the models call it {plain[folded]}.'
             source.note("assumption", "renamed", message, row)
 
     def unquote(found: re.Match[str]) -> str:
-        return plain.get(fold(found[1]), found[0])
+        return plain.get(upper_name(found[1]), found[0])
 
     for block in blocks:
         for position, line in enumerate(block.lines):

@@ -14,10 +14,10 @@ from dualdrain.swmm.existing.read.objects import Link, Node, Objects
 from dualdrain.swmm.existing.read.places import Places
 from dualdrain.swmm.existing.read.profiles import Profile, street_section
 from dualdrain.swmm.existing.read.roles import Roles
-from dualdrain.swmm.existing.read.source import Source, fold, keyword
+from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.values import number
-from dualdrain.swmm.model import Key
+from dualdrain.swmm.model import NameMap
 
 
 @dataclass(eq=False)
@@ -28,7 +28,7 @@ class Tables:
     objects: Objects
     roles: Roles
     places: Places
-    key: Key = field(default_factory=Key)
+    name_map: NameMap = field(default_factory=NameMap)
     _rows: dict[str, dict[str, dict[str, Any]]] = field(default_factory=lambda: defaultdict(dict))
     _sections: dict[str, Section] = field(default_factory=dict)
     _as_streets: dict[Profile, tuple[str, int, int]] = field(default_factory=dict)
@@ -36,7 +36,7 @@ class Tables:
     def network(self, kinds: dict[Link, str]) -> Network:
         for node in self.objects.nodes.values():
             self._add_node(node, kinds)
-        ties = []
+        exchange_links = []
         for link in self.objects.links.values():
             if link in kinds:
                 self._add_pipe(link, kinds[link])
@@ -45,8 +45,8 @@ class Tables:
             elif {link.start, link.end} <= self.roles.surface:
                 self._add_spill(link)
             else:
-                ties.append(link)
-        self._add_ties(ties)
+                exchange_links.append(link)
+        self._add_exchange_links(exchange_links)
         self._add_street_inlets()
         self._set_rims_under_inlets()
         self._add_subcatchments()
@@ -69,7 +69,7 @@ class Tables:
     def _add_link(self, table: str, link: Link, *, turned: bool, **values: Any) -> None:
         places, way = self.places, -1 if turned else 1
         line = np.vstack(
-            [places.nodes[link.start], *places.bends.get(fold(link.name), []), places.nodes[link.end]]
+            [places.nodes[link.start], *places.bends.get(upper_name(link.name), []), places.nodes[link.end]]
         )
         start, end = (link.start, link.end)[::way]
         values |= {"from_node": self._id(start), "to_node": self._id(end), "tag": self.objects.tag(link)}
@@ -91,7 +91,7 @@ class Tables:
             values = {"invert_m": node.invert_m, "rim_m": self._rim(node), "storage_m2": node.tank_m2}
             table, values = "manholes", values | {"has_shaft": has_shaft}
         self._add(table, self._id(node), node.row, self._point(node), tag=self.objects.tag(node), **values)
-        self.key.nodes[self._id(node)] = node.name
+        self.name_map.nodes[self._id(node)] = node.name
 
     def _rim(self, node: Node) -> float:
         """Return the level of the street that meets a node, or else its top. A depth of 0 gives none."""
@@ -116,7 +116,7 @@ class Tables:
             "roughness": link.roughness,
         }
         self._add_link("pipes", link, turned=False, kind=kind, **sizes, **levels, **values)
-        self.key.links[self._id(link)] = [link.name]
+        self.name_map.links[self._id(link)] = [link.name]
 
     def _add_gutter(self, link: Link) -> None:
         turned = link.start_m < link.end_m
@@ -134,9 +134,9 @@ class Tables:
             from_offset_m=offsets[turned],
             to_offset_m=offsets[not turned],
         )
-        self.key.links[self._id(link)] = [link.name]
+        self.name_map.links[self._id(link)] = [link.name]
         if turned:
-            self.key.turned.append(self._id(link))
+            self.name_map.turned.append(self._id(link))
 
     def _section(self, link: Link) -> tuple[str, int, int]:
         """Return the name of a street's section, with its `road_side` and `sides`."""
@@ -152,15 +152,15 @@ class Tables:
     def _add_spill(self, link: Link) -> None:
         kind = "crown" if self.objects.tag(link) == "crown" else "overland"
         self._add_link("spills", link, turned=False, kind=kind, crest_m=max(link.start_m, link.end.invert_m))
-        self.key.spills[self._id(link)] = link.name
+        self.name_map.spills[self._id(link)] = link.name
 
-    def _add_ties(self, links: list[Link]) -> None:
+    def _add_exchange_links(self, links: list[Link]) -> None:
         """Add the links between street and sewer. One that leads up pairs with one that leads down."""
         without_return = defaultdict(list)
         for link in links:
             if link.start in self.roles.surface:
                 self._add_inlet(self._id(link), link.row, link.start, link.end)
-                self.key.captures[self._id(link)] = link.name
+                self.name_map.captures[self._id(link)] = link.name
                 without_return[link.end, link.start].append(self._id(link))
         for link in links:
             id_, partners = self._id(link), without_return[link.start, link.end]
@@ -169,12 +169,12 @@ class Tables:
             if self.objects.tag(link) == "lid":
                 ends = {"manhole": self._id(link.start), "gutter_node": self._id(link.end)}
                 self._add("lids", id_, link.row, self._point(link.start), **ends)
-                self.key.lids[id_] = link.name
+                self.name_map.lids[id_] = link.name
             elif partners:
-                self.key.returns[partners.pop(0)] = link.name
+                self.name_map.returns[partners.pop(0)] = link.name
             else:
                 self._add_inlet(id_, link.row, link.end, link.start)
-                self.key.returns[id_] = link.name
+                self.name_map.returns[id_] = link.name
 
     def _add_inlet(self, id_: str, row: Row, street: Node, sewer: Node, **values: Any) -> None:
         ends = {"gutter_node": self._id(street), "sewer_node": self._id(sewer)}
@@ -182,7 +182,10 @@ class Tables:
 
     def _add_street_inlets(self) -> None:
         for row in self.source.rows("INLET_USAGE"):
-            link, sewer = self.objects.links[fold(row.cells[0])], self.objects.nodes[fold(row.cells[2])]
+            link, sewer = (
+                self.objects.links[upper_name(row.cells[0])],
+                self.objects.nodes[upper_name(row.cells[2])],
+            )
             if link in self.roles.streets:
                 self._add_inlet(
                     self._id(link),
@@ -194,7 +197,7 @@ class Tables:
                     clogging=number(row.cells, 4) / 100,
                     max_flow_m3s=number(row.cells, 5) * self.source.units.flow or math.nan,
                 )
-                self.key.street_inlets[self._id(link)] = link.name
+                self.name_map.street_inlets[self._id(link)] = link.name
 
     def _set_rims_under_inlets(self) -> None:
         """Take the street's level as the rim of a node whose own top is unknown, or is only a seal."""
@@ -204,16 +207,16 @@ class Tables:
             if inlet["sewer_node"] in manholes and inlet["gutter_node"] in gutter_nodes:
                 streets[inlet["sewer_node"]].append(gutter_nodes[inlet["gutter_node"]]["level_m"])
         for id_, levels in streets.items():
-            node = self.objects.nodes[fold(self.key.nodes[id_])]
+            node = self.objects.nodes[upper_name(self.name_map.nodes[id_])]
             if node.depth_m <= 0 or node.surcharge_m > 0:
                 manholes[id_]["rim_m"] = max(min(levels), node.invert_m)
 
     def _add_subcatchments(self) -> None:
         source, units = self.source, self.source.units
-        rows = {fold(row.cells[0]): row for row in source.rows("SUBCATCHMENTS")}
+        rows = {upper_name(row.cells[0]): row for row in source.rows("SUBCATCHMENTS")}
         surfaces = _surfaces(source)
         for name, row in rows.items():
-            cells, outlet = row.cells, fold(row.cells[2])
+            cells, outlet = row.cells, upper_name(row.cells[2])
             node = self.objects.nodes.get(outlet)
             self._add(
                 "subcatchments",
@@ -229,7 +232,7 @@ class Tables:
                 tag=self.objects.tags.get(("SUBCATCH", name), ""),
                 **surfaces[name],
             )
-            self.key.subcatchments[source.id_of(cells[0])] = cells[0]
+            self.name_map.subcatchments[source.id_of(cells[0])] = cells[0]
 
     def _outline(self, name: str, rows: dict[str, Row]) -> shapely.Geometry:
         """Return a subcatchment's polygon, or else a point: its own, or the node that its water reaches."""
@@ -242,7 +245,7 @@ class Tables:
         seen = set()
         while name not in seen:
             seen.add(name)
-            name = fold(rows[name].cells[2])
+            name = upper_name(rows[name].cells[2])
             if name in self.objects.nodes:
                 return self._point(self.objects.nodes[name])
         return self._point(next(iter(self.objects.nodes.values())))
@@ -252,7 +255,7 @@ def _surfaces(source: Source) -> dict[str, dict[str, float]]:
     """Return each subcatchment's roughness, depression storage and curve number, by folded name."""
     surfaces: dict[str, dict[str, float]] = defaultdict(dict)
     for cells in (row.cells for row in source.rows("SUBAREAS")):
-        surfaces[fold(cells[0])] |= {
+        surfaces[upper_name(cells[0])] |= {
             "paved_roughness": number(cells, 1),
             "unpaved_roughness": number(cells, 2),
             "paved_storage_m": number(cells, 3) * source.units.rain,
@@ -263,7 +266,7 @@ def _surfaces(source: Source) -> dict[str, dict[str, float]]:
     for cells in (row.cells for row in source.rows("INFILTRATION")):
         method = cells[-1] if math.isnan(number(cells, -1, math.nan)) else usual
         if keyword(method, ["CURVE_NUMBER"]):
-            surfaces[fold(cells[0])]["curve_number"] = number(cells, 1)
+            surfaces[upper_name(cells[0])]["curve_number"] = number(cells, 1)
     return surfaces
 
 

@@ -13,12 +13,12 @@ from dualdrain.swmm.existing.read.files import keep_beside
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.read.source import keyword
 from dualdrain.swmm.existing.transform.period import finer_report_step_s, replace_rain, shorten
-from dualdrain.swmm.existing.transform.traditional import remove_streets, twin_note, why_no_twin
-from dualdrain.swmm.existing.transform.upgrade import add_streets, tie_to_model, upgrade_notes
+from dualdrain.swmm.existing.transform.traditional import remove_streets, traditional_note, why_no_traditional
+from dualdrain.swmm.existing.transform.upgrade import add_streets, attach_to_model, upgrade_notes
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import clock_text, report_step_s
 from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.options import save_all_results
 
@@ -28,7 +28,7 @@ class OwnMapDraft(Draft):
 
     def __init__(self, model: ExistingModel) -> None:
         super().__init__(Document(model.text))
-        self.key = copy.deepcopy(model.key)
+        self.name_map = copy.deepcopy(model.name_map)
         self._frame = model.frame
 
     def map_places(self, places: ArrayLike) -> Floats:
@@ -45,21 +45,21 @@ class ExistingModels:
     def __init__(self, model: ExistingModel, network: Network, settings: ModelSettings) -> None:
         self._model = model
         self.settings = settings
-        self.twin_missing = why_no_twin(model) if model.has_streets else ""
+        self.no_traditional_reason = why_no_traditional(model) if model.has_streets else ""
         if model.has_streets:
-            notes = [] if self.twin_missing else [twin_note(model)]
+            notes = [] if self.no_traditional_reason else [traditional_note(model)]
         else:
-            network = tie_to_model(network)
+            network = attach_to_model(network)
             notes = [*upgrade_notes(model, network, settings), *self._report_step_notes()]
         self.network = network.noting(notes)
 
-    def can_mend(self, kind: ModelKind) -> bool:
+    def can_rerun(self, kind: ModelKind) -> bool:
         return kind == "dual" and not self._model.has_streets
 
-    def write(self, kind: ModelKind, storm: Storm | None, mends: Mends) -> Model:
+    def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model:
         model, simulation = self._model, self.settings.simulation
         draft = OwnMapDraft(model)
-        document, key = draft.document, draft.key
+        document, name_map = draft.document, draft.name_map
         _save_everything(document)
         if storm:
             draft.storm_start = storm.start
@@ -70,14 +70,14 @@ class ExistingModels:
             if not model.has_streets:
                 document.set_option("REPORT_STEP", clock_text(finer_report_step_s(document, simulation)))
         if kind == "dual" and not model.has_streets:
-            add_streets(draft, model, self.network, self.settings, mends)
+            add_streets(draft, model, self.network, self.settings, adjustments)
         elif kind == "traditional" and model.has_streets:
-            key = remove_streets(draft, model)
+            name_map = remove_streets(draft, model)
         files = keep_beside(document, model.files, kind)
         draft.finish()
         if document.blocks[-1].name == "TRANSECTS":  # the engine ends a transect only at the next heading
             document.append_section("TAGS")
-        return Model(kind, document.text(), key, model.encoding, files, warm_up_s, may_stop_after_s)
+        return Model(kind, document.text(), name_map, model.encoding, files, warm_up_s, may_stop_after_s)
 
     def _report_step_notes(self) -> list[Problem]:
         document = Document(self._model.text)

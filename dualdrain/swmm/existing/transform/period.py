@@ -7,7 +7,7 @@ from datetime import timedelta
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.swmm.existing.read.files import mentions
-from dualdrain.swmm.existing.read.source import fold
+from dualdrain.swmm.existing.read.source import upper_name
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import (
     clock_text,
@@ -63,18 +63,18 @@ def replace_rain(
     for row in [*stale, *document.rows("EVENTS")]:
         row.remove()
 
-    own = {fold(row.cells[0]) for row in document.rows("RAINGAGES")}
+    own = {upper_name(row.cells[0]) for row in document.rows("RAINGAGES")}
     names = add_gauges(draft, storm, warm_up)
     draft.finish()
     # The model's own gauges stay, for the unit hydrographs and controls that name them.
-    rows = {fold(row.cells[0]): row for row in document.rows("RAINGAGES")}
-    alike = {fold(gauge): name for gauge, name in names.items()}
+    rows = {upper_name(row.cells[0]): row for row in document.rows("RAINGAGES")}
+    alike = {upper_name(gauge): name for gauge, name in names.items()}
     for gauge in own:
-        new = rows[fold(alike.get(gauge) or next(iter(names.values())))]
+        new = rows[upper_name(alike.get(gauge) or next(iter(names.values())))]
         rows[gauge].rewrite([rows[gauge].cells[0], *new.cells[1:]])
     if len(names) > 1:
         gauges = choose_gauges(network, storm)
-        by_name = {name: names[gauges[id_]] for id_, name in draft.key.subcatchments.items()}
+        by_name = {name: names[gauges[id_]] for id_, name in draft.name_map.subcatchments.items()}
         for row in document.rows("SUBCATCHMENTS"):
             row.change({1: by_name[row.cells[0]]})
     return warm_up, may_stop_after_s

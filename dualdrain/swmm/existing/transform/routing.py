@@ -6,9 +6,9 @@ from dualdrain.network import Network
 from dualdrain.swmm.existing.read.source import keyword
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import routing_step_s, seconds
-from dualdrain.swmm.settings import Mends, SimulationSettings
+from dualdrain.swmm.settings import RerunAdjustments, SimulationSettings
 from dualdrain.swmm.write.options import set_routing, shortest_step_s
-from dualdrain.swmm.write.sewer import SHAFT_M2, WIDTH_LENT
+from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, WIDTH_LENT
 from dualdrain.units import GRAVITY
 
 _LEAST_STEP_S = 0.5
@@ -32,18 +32,20 @@ def calm_step_s(network: Network) -> float:
     )[["pull", "area"]]
     nodes = each.groupby(pipes.from_node).sum().add(each.groupby(pipes.to_node).sum(), fill_value=0)
     nodes = nodes[nodes.index.isin(network.manholes.index[network.manholes.storage_m2.isna()])]
-    steps = 2 * np.sqrt(nodes.area.clip(lower=SHAFT_M2) / (GRAVITY * nodes.pull))
+    steps = 2 * np.sqrt(nodes.area.clip(lower=ENGINE_MANHOLE_M2) / (GRAVITY * nodes.pull))
     return max(round(float(np.nanmin(steps.to_numpy(float), initial=np.inf)), 1), _LEAST_STEP_S)
 
 
 def route_for_streets(
-    document: Document, network: Network, settings: SimulationSettings, mends: Mends
+    document: Document, network: Network, settings: SimulationSettings, adjustments: RerunAdjustments
 ) -> None:
     """Set the routing that streets need. The author's shorter step and way to surcharge stay."""
     is_dynamic = keyword(document.option("FLOW_ROUTING", "DYNWAVE"), ("DYNWAVE", "DW"))
     surcharge = document.option("SURCHARGE_METHOD")
     step_s = min(routing_step_s(document), settings.step_s, calm_step_s(network))
-    set_routing(document, settings.model_copy(update={"step_s": step_s}), mends, shortest_step_s(network))
+    set_routing(
+        document, settings.model_copy(update={"step_s": step_s}), adjustments, shortest_step_s(network)
+    )
     if is_dynamic and surcharge:
         document.set_option("SURCHARGE_METHOD", surcharge)
 
@@ -51,7 +53,7 @@ def route_for_streets(
 def routing_changes(before: Document, network: Network, settings: SimulationSettings) -> list[str]:
     """Return each option that `route_for_streets` would change, in words."""
     after = Document(before.text())
-    route_for_streets(after, network, settings, Mends())
+    route_for_streets(after, network, settings, RerunAdjustments())
     return [
         f"{name} {after.option(name)} (was {before.option(name) or 'unset'})"
         for name in _OPTIONS_SET

@@ -7,11 +7,11 @@ from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.read.objects import depth_cells
-from dualdrain.swmm.existing.read.source import fold, keyword
+from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.values import number
-from dualdrain.swmm.model import Key
+from dualdrain.swmm.model import NameMap
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.traditional import LEAST_POND_M2, ponding_tops
 
@@ -23,13 +23,19 @@ _FEEDS = {"INFLOWS": 0, "DWF": 0, "RDII": 0, "GROUNDWATER": 2, "LID_USAGE": 9}
 
 def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
     """Return the folded names of the nodes and of the links that the twin lacks."""
-    key, network = model.key, model.network
-    links = [key.links[id_][0] for id_ in network.gutters.index]
-    links += [name for names in (key.spills, key.captures, key.returns, key.lids) for name in names.values()]
-    return {fold(key.nodes[id_]) for id_ in network.gutter_nodes.index}, set(map(fold, links))
+    name_map, network = model.name_map, model.network
+    links = [name_map.links[id_][0] for id_ in network.gutters.index]
+    links += [
+        name
+        for names in (name_map.spills, name_map.captures, name_map.returns, name_map.lids)
+        for name in names.values()
+    ]
+    return {upper_name(name_map.nodes[id_]) for id_ in network.gutter_nodes.index}, set(
+        map(upper_name, links)
+    )
 
 
-def why_no_twin(model: ExistingModel) -> str:
+def why_no_traditional(model: ExistingModel) -> str:
     """Return why no twin can be derived, or nothing if one can."""
     network, document = model.network, Document(model.text)
     if network.manholes.empty or not network.pipes.kind.isin(["gravity", "force_main"]).any():
@@ -38,9 +44,9 @@ def why_no_twin(model: ExistingModel) -> str:
         return "The model's sewer has no outfall of its own, so it cannot run without the streets."
     nodes, links = _street_names(model)
     for row in document.rows("CONTROLS"):
-        for word, name in zip(map(fold, row.cells), row.cells[1:], strict=False):
-            is_link = word in ("LINK", "CONDUIT", "ORIFICE", "WEIR", "OUTLET") and fold(name) in links
-            if is_link or (word == "NODE" and fold(name) in nodes):
+        for word, name in zip(map(upper_name, row.cells), row.cells[1:], strict=False):
+            is_link = word in ("LINK", "CONDUIT", "ORIFICE", "WEIR", "OUTLET") and upper_name(name) in links
+            if is_link or (word == "NODE" and upper_name(name) in nodes):
                 return f"The control rule at line {row.number} needs {name}, which is part of the streets."
     for row in document.rows("FILES"):
         if keyword(row.cells[0], ["USE"]) and keyword(row.cells[1], ("HOTSTART", "INFLOWS", "RDII")):
@@ -48,7 +54,7 @@ def why_no_twin(model: ExistingModel) -> str:
     return ""
 
 
-def twin_note(model: ExistingModel) -> Problem:
+def traditional_note(model: ExistingModel) -> Problem:
     message = (
         "The traditional twin is the model without its streets and inlets. What drained to a street goes "
         "straight to the sewer at the next inlet downhill, and manholes pond over the street nearest to them."
@@ -75,51 +81,54 @@ def sewer_entries(network: Network) -> dict[str, str]:
     return entries
 
 
-def remove_streets(draft: Draft, model: ExistingModel) -> Key:
+def remove_streets(draft: Draft, model: ExistingModel) -> NameMap:
     """Take the streets out of the draft's document, and return the key to what is left."""
-    document, network, key = draft.document, model.network, model.key
+    document, network, name_map = draft.document, model.network, model.name_map
     nodes, links = _street_names(model)
-    entries = {fold(key.nodes[id_]): key.nodes[entry] for id_, entry in sewer_entries(network).items()}
+    entries = {
+        upper_name(name_map.nodes[id_]): name_map.nodes[entry]
+        for id_, entry in sewer_entries(network).items()
+    }
     fed = nodes & _named(document, _FEEDS)
     for row in document.rows("SUBCATCHMENTS"):
-        if fold(row.cells[2]) in nodes:
-            row.change({2: entries[fold(row.cells[2])]})
+        if upper_name(row.cells[2]) in nodes:
+            row.change({2: entries[upper_name(row.cells[2])]})
     outfalls = network.outfalls.index[network.outfalls.system == "surface"]
     in_use = _named(document, _FEEDS | {"SUBCATCHMENTS": 2}) | {
-        fold(word) for row in document.rows("CONTROLS") for word in row.cells
+        upper_name(word) for row in document.rows("CONTROLS") for word in row.cells
     }
-    nodes |= {fold(key.nodes[id_]) for id_ in outfalls} - in_use
+    nodes |= {upper_name(name_map.nodes[id_]) for id_ in outfalls} - in_use
     _pond_manholes(draft, model)
     for row in [row for section in NODE_SECTIONS for row in document.rows(section)]:
-        if fold(row.cells[0]) in fed:
-            _link_to_sewer(draft, row, entries[fold(row.cells[0])])
+        if upper_name(row.cells[0]) in fed:
+            _link_to_sewer(draft, row, entries[upper_name(row.cells[0])])
     _remove(document, (*NODE_SECTIONS, "TREATMENT"), nodes)
     _remove(document, ("COORDINATES",), nodes - fed)
     _remove(document, (*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES", "INLET_USAGE"), links)
     for row in document.rows("TAGS"):
-        gone = {"NODE": nodes, "LINK": links}.get(fold(row.cells[0]), ())
-        if fold("".join(row.cells[1:2])) in gone:
+        gone = {"NODE": nodes, "LINK": links}.get(upper_name(row.cells[0]), ())
+        if upper_name("".join(row.cells[1:2])) in gone:
             row.remove()
     for row in document.rows("PROFILES"):
-        if links.intersection(map(fold, row.cells[1:])):
+        if links.intersection(map(upper_name, row.cells[1:])):
             row.remove()
-    return Key(
-        nodes={id_: name for id_, name in key.nodes.items() if fold(name) not in nodes},
-        links={id_: key.links[id_] for id_ in network.pipes.index},
-        subcatchments=key.subcatchments,
+    return NameMap(
+        nodes={id_: name for id_, name in name_map.nodes.items() if upper_name(name) not in nodes},
+        links={id_: name_map.links[id_] for id_ in network.pipes.index},
+        subcatchments=name_map.subcatchments,
     )
 
 
 def _named(document: Document, places: dict[str, int]) -> set[str]:
     """Return the folded names at these positions of these sections' lines."""
     cells = (row.cells[at : at + 1] for section, at in places.items() for row in document.rows(section))
-    return {fold(name) for each in cells for name in each}
+    return {upper_name(name) for each in cells for name in each}
 
 
 def _remove(document: Document, sections: tuple[str, ...], names: set[str]) -> None:
     for section in sections:
         for row in document.rows(section):
-            if fold(row.cells[0]) in names:
+            if upper_name(row.cells[0]) in names:
                 row.remove()
 
 
@@ -141,10 +150,10 @@ def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
     with_street = {*network.inlets.sewer_node, *network.lids.manhole, *gutters.from_node, *gutters.to_node}
     rows = {row.cells[0]: row for section in NODE_SECTIONS for row in document.rows(section)}
     for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
-        row = rows[model.key.nodes[id_]]
+        row = rows[model.name_map.nodes[id_]]
         depth_at, surcharge_at, ponded_at = depth_cells(row)
         is_open_junction = ponded_at and number(row.cells, surcharge_at) <= 0
-        diverts_to_street = row.block.name == "DIVIDERS" and fold(row.cells[2]) in links
+        diverts_to_street = row.block.name == "DIVIDERS" and upper_name(row.cells[2]) in links
         if not diverts_to_street and not (id_ in tops and (id_ in with_street or is_open_junction)):
             continue
         depth, start = number(row.cells, depth_at), number(row.cells, depth_at + 1)

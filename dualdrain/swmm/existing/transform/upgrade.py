@@ -8,28 +8,28 @@ from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.read.objects import depth_cells, storage_curves
-from dualdrain.swmm.existing.read.source import fold, keyword
+from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.existing.transform.routing import route_for_streets, routing_changes
 from dualdrain.swmm.inp.document import Cell, Document, Row
 from dualdrain.swmm.inp.sections import NODE_SECTIONS
 from dualdrain.swmm.inp.values import is_on, number
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft, Node
-from dualdrain.swmm.write.pipe_splitting import tie_to_pipe_ends
+from dualdrain.swmm.write.pipe_splitting import attach_to_pipe_ends
 from dualdrain.swmm.write.sewer import SEALED_M
-from dualdrain.swmm.write.street_inlets import open_tops
+from dualdrain.swmm.write.street_inlets import flooding_elevations
 from dualdrain.swmm.write.surface import add_surface
 
 STORAGE_WALLS_M = 20.0
 
 
-def tie_to_model(network: Network) -> Network:
+def attach_to_model(network: Network) -> Network:
     """Return the network with its inlets and lids at nodes that the model has, and that can take them.
 
     No pipe is cut. A node that empties by a DUMMY conduit or an ideal pump may have no other way out, and
     needs none, since it passes on all that it gets.
     """
-    network = tie_to_pipe_ends(network)
+    network = attach_to_pipe_ends(network)
     pipes, inlets, lids = network.pipes, network.inlets, network.lids
     closed = set(pipes.from_node[(pipes.kind == "virtual") | (pipes["shape"] == "ideal_pump")])
     moving = inlets.sewer_node.isin(closed)
@@ -60,7 +60,11 @@ def sealed_nodes(network: Network) -> list[str]:
 
 
 def add_streets(
-    draft: Draft, model: ExistingModel, network: Network, settings: ModelSettings, mends: Mends
+    draft: Draft,
+    model: ExistingModel,
+    network: Network,
+    settings: ModelSettings,
+    adjustments: RerunAdjustments,
 ) -> None:
     document = draft.document
     rows = {row.cells[0]: row for section in NODE_SECTIONS for row in document.rows(section)}
@@ -68,14 +72,14 @@ def add_streets(
     for id_, level, (x, y) in zip(
         levels.index, levels, shapely.get_coordinates(points).tolist(), strict=True
     ):
-        row = rows[model.key.nodes[id_]]
+        row = rows[model.name_map.nodes[id_]]
         draft.nodes[id_] = Node(
             row.cells[0], level, x, y, row.cells[2:] if row.block.name == "OUTFALLS" else ()
         )
     if not is_on(document, "ALLOW_PONDING"):
         for row in _with_ponded_area(document):
             row.change({depth_cells(row)[2]: 0})
-    tops, rims = open_tops(network, settings.exchange), network.manholes.rim_m.to_dict()
+    tops, rims = flooding_elevations(network, settings.exchange), network.manholes.rim_m.to_dict()
     curves = storage_curves(document)
     for id_ in sealed_nodes(network):
         node = draft.nodes[id_]
@@ -86,11 +90,11 @@ def add_streets(
             _raise_walls(draft, row, curves)
         else:
             _seal(draft, row, rims[id_] - node.invert_m)
-    route_for_streets(document, network, settings.simulation, mends)
+    route_for_streets(document, network, settings.simulation, adjustments)
     for row in _hot_starts(document):
         row.remove()
     _place_on_map(draft)
-    add_surface(draft, network, settings, mends)
+    add_surface(draft, network, settings, adjustments)
     _move_outlets(draft, model, network)
 
 
@@ -120,7 +124,7 @@ def _raise_walls(draft: Draft, row: Row, curves: Mapping[str, list[float]]) -> N
     depth = number(row.cells, depth_at) + number(row.cells, surcharge_at) + draft.length(STORAGE_WALLS_M)
     changes: dict[int, Cell] = {depth_at: depth, surcharge_at: 0}
     if keyword(row.cells[4], ["TABULAR"]):
-        curve = curves[fold(row.cells[5])]
+        curve = curves[upper_name(row.cells[5])]
         points = list(zip(curve[::2], curve[1::2], strict=False))
         if points and points[-1][0] < depth:  # the engine would carry on the curve's last slope
             changes[5] = draft.add_curve(
@@ -138,9 +142,9 @@ def _open_at(draft: Draft, row: Row, street_depth_m: float) -> None:
 
 def _place_on_map(draft: Draft) -> None:
     """Give SWMM's own map the places of the nodes that had none."""
-    drawn = {fold(row.cells[0]) for row in draft.document.rows("COORDINATES")}
+    drawn = {upper_name(row.cells[0]) for row in draft.document.rows("COORDINATES")}
     for node in draft.nodes.values():
-        if fold(node.name) not in drawn:
+        if upper_name(node.name) not in drawn:
             draft.add("COORDINATES", node.name, *draft.map_places((node.x, node.y)))
 
 
@@ -150,7 +154,9 @@ def _moved_outlets(model: ExistingModel, network: Network) -> dict[str, str]:
 
 
 def _move_outlets(draft: Draft, model: ExistingModel, network: Network) -> None:
-    moved = {model.key.subcatchments[id_]: outlet for id_, outlet in _moved_outlets(model, network).items()}
+    moved = {
+        model.name_map.subcatchments[id_]: outlet for id_, outlet in _moved_outlets(model, network).items()
+    }
     for row in draft.document.rows("SUBCATCHMENTS"):
         if row.cells[0] in moved:
             row.change({2: draft.nodes[moved[row.cells[0]]].name})
@@ -164,7 +170,7 @@ def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSetting
         "sealed-manholes": f"The {len(sealed)} manholes that got a street are sealed in the dual model: they "
         "overflow through inlets and lids, and neither flood nor pond."
     }
-    names = {model.key.nodes[id_] for id_ in sealed}
+    names = {model.name_map.nodes[id_] for id_ in sealed}
     if tanks := sum(row.cells[0] in names for row in before.rows("STORAGE")):
         notes["raised-storage"] = (
             f"Of the nodes that got a street, {tanks} are storage nodes. Their walls are carried "

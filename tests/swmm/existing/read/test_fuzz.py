@@ -8,7 +8,7 @@ from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.inp.document import Document, join, split
-from dualdrain.swmm.settings import Mends, ModelSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from tests.swmm.existing.cases import edited, with_street_inlets
 
 RICH = with_street_inlets(
@@ -90,8 +90,8 @@ def read_or_refuse(folder, data):
     assert model.network.node_points().is_valid.all()
     if model.has_streets:
         models = ExistingModels(model, model.network, ModelSettings())
-        for kind in ("dual",) if models.twin_missing else ("dual", "traditional"):
-            assert "[CONDUITS]" in models.write(kind, None, Mends()).text
+        for kind in ("dual",) if models.no_traditional_reason else ("dual", "traditional"):
+            assert "[CONDUITS]" in models.write(kind, None, RerunAdjustments()).text
     return True
 
 

@@ -4,7 +4,7 @@ import re
 
 import pytest
 
-from dualdrain.swmm.settings import Mends
+from dualdrain.swmm.settings import RerunAdjustments
 from tests.swmm.existing.cases import (
     RUNOFF_M3,
     bare_report,
@@ -56,7 +56,7 @@ def test_the_derived_twin_sends_all_runoff_to_the_sewer_and_loses_none(tmp_path,
 
 def test_street_runoff_enters_the_twin_at_the_next_inlet_downhill(tmp_path):
     text = with_street_inlets({"R1 grate B\n": ""})
-    twin = models_of(read(tmp_path, text)).write("traditional", None, Mends())
+    twin = models_of(read(tmp_path, text)).write("traditional", None, RerunAdjustments())
     assert [row[1] for row in cells(twin.text, "SUBCATCHMENTS").values()] == ["C", "C"]
 
 
@@ -68,24 +68,24 @@ def test_an_inflow_to_a_street_reaches_the_twins_sewer(tmp_path):
 
 def test_a_control_on_a_street_leaves_no_twin_and_says_why(tmp_path):
     rule = "RULE shut\nIF NODE a1 DEPTH > 0.1\nTHEN CONDUIT P1 STATUS = CLOSED"
-    assert "needs a1" in models_of(read(tmp_path, with_street_inlets(CONTROLS=rule))).twin_missing
+    assert "needs a1" in models_of(read(tmp_path, with_street_inlets(CONTROLS=rule))).no_traditional_reason
 
 
 def test_streets_without_a_sewer_leave_no_twin(tmp_path):
-    assert "no sewer" in models_of(read(tmp_path, with_street(), streets=["P*"])).twin_missing
+    assert "no sewer" in models_of(read(tmp_path, with_street(), streets=["P*"])).no_traditional_reason
 
 
 def test_a_model_of_open_channels_alone_plays_with_a_warning_and_no_twin(tmp_path):
     models = models_of(read(tmp_path, edited(swap={"CIRCULAR 0.3 0 0 0": "TRAPEZOIDAL 1 1 2 2"})))
     assert "channels-only" in kinds(models.network)
-    assert "no sewer" in models.twin_missing
+    assert "no sewer" in models.no_traditional_reason
     assert run(models, "dual", tmp_path).balance.surface_outflow == pytest.approx(RUNOFF_M3, rel=0.02)
 
 
 def test_links_between_street_and_sewer_pair_up_as_inlets(tmp_path):
     model = read(tmp_path, OUTLET_INLETS)
     assert model.network.inlets.sewer_node.to_dict() == {"down": "A", "both": "B"}
-    assert model.key.returns == {"down": "up", "both": "both"}
+    assert model.name_map.returns == {"down": "up", "both": "both"}
 
 
 def test_an_inlet_drawn_upward_still_captures(tmp_path):
@@ -135,6 +135,6 @@ def test_the_study_corrects_which_conduits_are_streets(tmp_path):
 
 def test_our_own_dual_model_opens_again_as_what_it_is(tmp_path):
     models = models_of(read(tmp_path, edited()))
-    again = read(tmp_path, models.write("dual", None, Mends()).text).network
+    again = read(tmp_path, models.write("dual", None, RerunAdjustments()).text).network
     for table in ("manholes", "pipes", "gutters", "gutter_nodes", "spills", "inlets", "lids"):
         assert len(getattr(again, table)) == len(getattr(models.network, table)), table

@@ -11,7 +11,7 @@ from dualdrain.rain.storm import Storm
 from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.settings import ExchangeSettings, Mends, ModelSettings
+from dualdrain.swmm.settings import ExchangeSettings, ModelSettings, RerunAdjustments
 from tests.swmm.existing.cases import (
     PIPES,
     RUNOFF_M3,
@@ -80,7 +80,7 @@ def test_what_is_not_modelled_passes_through_untouched(tmp_path):
         "[CONTROLS]\nRULE r\nIF NODE A DEPTH > 99\t; never\nTHEN CONDUIT P1 STATUS = CLOSED\n"
         '[LABELS]\n1 2 "A label" "" "Arial" 10 0 0\n'
     )
-    text = models_of(read(tmp_path, PIPES + foreign)).write("dual", None, Mends()).text
+    text = models_of(read(tmp_path, PIPES + foreign)).write("dual", None, RerunAdjustments()).text
     lines = iter(text.split("\n"))
     assert all(line in lines for line in foreign.split("\n")[:-1])
     assert "; the top of the street" in text
@@ -88,7 +88,7 @@ def test_what_is_not_modelled_passes_through_untouched(tmp_path):
 
 
 def test_streets_are_added_on_the_models_own_map(tmp_path):
-    text = models_of(read(tmp_path, VARIANTS["degrees"])).write("dual", None, Mends()).text
+    text = models_of(read(tmp_path, VARIANTS["degrees"])).write("dual", None, RerunAdjustments()).text
     places = np.array(list(cells(text, "COORDINATES").values()), dtype=float)
     assert np.abs(places - (-100, 0.5)).max() < 0.004
     assert len(np.unique(places[:, 1])) > 1
@@ -100,7 +100,9 @@ def test_each_change_to_the_sewer_is_recorded(tmp_path):
     assert {"sealed-manholes", "routing-changed", "ponding-unused", "report-step"} <= set(
         kinds(models.network)
     )
-    dual, twin = (Document(models.write(kind, None, Mends()).text) for kind in ("dual", "traditional"))
+    dual, twin = (
+        Document(models.write(kind, None, RerunAdjustments()).text) for kind in ("dual", "traditional")
+    )
     assert (dual.option("FLOW_ROUTING"), twin.option("FLOW_ROUTING")) == ("DYNWAVE", "KINWAVE")
     assert dual.option("REPORT_STEP") == twin.option("REPORT_STEP") == "00:01:00"
 
@@ -124,7 +126,8 @@ def test_a_design_storm_keeps_the_models_date_and_a_recorded_one_brings_its_own(
     models = models_of(read(tmp_path, PIPES))
     recorded = Storm("flood", 600, STORM.gauges, start=datetime(1999, 3, 4, 12))
     dates = [
-        Document(models.write("dual", each, Mends()).text).option("START_DATE") for each in (STORM, recorded)
+        Document(models.write("dual", each, RerunAdjustments()).text).option("START_DATE")
+        for each in (STORM, recorded)
     ]
     assert dates == ["06/01/2021", "03/04/1999"]
 
@@ -181,7 +184,7 @@ def test_a_missing_rain_file_is_an_error_unless_a_storm_replaces_it(tmp_path):
 
 def test_a_short_wide_pipe_shortens_the_dual_models_step(tmp_path):
     text = edited(swap={"P1 A B 100": "P1 A B 4", "P1 CIRCULAR 0.3": "P1 CIRCULAR 1.2"})
-    dual = Document(models_of(read(tmp_path, text)).write("dual", None, Mends()).text)
+    dual = Document(models_of(read(tmp_path, text)).write("dual", None, RerunAdjustments()).text)
     swing = math.sqrt(9.81 * (math.pi * 0.6**2 / 4) / 1.167)  # of the water in manhole A, rad/s
     assert float(dual.option("ROUTING_STEP")) == pytest.approx(2 / swing, abs=0.05)
 

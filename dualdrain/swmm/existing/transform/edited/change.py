@@ -9,7 +9,7 @@ import shapely
 
 from dualdrain.network import Network
 from dualdrain.problems import Problem
-from dualdrain.swmm.existing.read.source import fold
+from dualdrain.swmm.existing.read.source import upper_name
 from dualdrain.swmm.inp.document import Cell, Row
 from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.write.draft import Draft, Node
@@ -42,7 +42,11 @@ class Change:
 
     def scaled_curve(self, name: str, kind: str, factor: float) -> str:
         """Add a copy of a curve with its values multiplied, and return the copy's name."""
-        rows = (row.cells for row in self.draft.document.rows("CURVES") if fold(row.cells[0]) == fold(name))
+        rows = (
+            row.cells
+            for row in self.draft.document.rows("CURVES")
+            if upper_name(row.cells[0]) == upper_name(name)
+        )
         cells = (number(row, position, math.nan) for row in rows for position in range(1, len(row)))
         values = [value for value in cells if not math.isnan(value)]
         points = [(x, y * factor) for x, y in zip(values[::2], values[1::2], strict=False)]
@@ -51,14 +55,16 @@ class Change:
 
 def rows_of(draft: Draft, sections: Iterable[str]) -> dict[str, Row]:
     draft.finish()
-    return {fold(row.cells[0]): row for section in sections for row in draft.document.rows(section)}
+    return {upper_name(row.cells[0]): row for section in sections for row in draft.document.rows(section)}
 
 
-def know_nodes(draft: Draft, network: Network) -> None:
+def register_nodes(draft: Draft, network: Network) -> None:
     """Tell the draft of the network's nodes that its model has, so that new links can end at them."""
     outfalls, levels = rows_of(draft, ["OUTFALLS"]), network.node_levels()
     places = shapely.get_coordinates(network.node_points()).tolist()
     for id_, level, (x, y) in zip(levels.index, levels, places, strict=True):
-        if name := draft.key.nodes.get(id_):
-            boundary: list[Cell] = [*outfalls[fold(name)].cells[2:]] if fold(name) in outfalls else []
+        if name := draft.name_map.nodes.get(id_):
+            boundary: list[Cell] = (
+                [*outfalls[upper_name(name)].cells[2:]] if upper_name(name) in outfalls else []
+            )
             draft.nodes[id_] = Node(name, level, x, y, boundary)

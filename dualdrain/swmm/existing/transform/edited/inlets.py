@@ -2,14 +2,14 @@
 
 from collections.abc import Iterable
 
-from dualdrain.swmm.existing.read.source import fold, keyword
+from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS
 from dualdrain.swmm.inp.values import number
-from dualdrain.swmm.settings import ExchangeSettings, Mends
+from dualdrain.swmm.settings import ExchangeSettings, RerunAdjustments
 from dualdrain.swmm.write.exchange import add_inlets
-from dualdrain.swmm.write.street_grades import survey_relief
+from dualdrain.swmm.write.street_grades import measure_grades
 from dualdrain.swmm.write.street_inlets import MOST_CLOGGED_PCT
 
 _LEAST_OPEN = 1e-6
@@ -18,42 +18,47 @@ _WEIR_CURVE_AT = 12
 
 def change_inlets(change: Change, settings: ExchangeSettings) -> None:
     """Clog the model's own inlets in place. Those of the catalogue are written as in any model of ours."""
-    inlets, key = change.after.inlets, change.draft.key
+    inlets, name_map = change.after.inlets, change.draft.name_map
     own, typed = inlets[inlets["type"] == ""], inlets[inlets["type"] != ""]
-    shut = own.index[own.index.isin(list(key.street_inlets)) & (own.clogging > MOST_CLOGGED_PCT / 100)]
+    shut = own.index[own.index.isin(list(name_map.street_inlets)) & (own.clogging > MOST_CLOGGED_PCT / 100)]
     _remove(change, change.before.inlets.index.difference(own.index).union(shut))
     links, usages = change.rows(*LINK_SECTIONS), change.rows("INLET_USAGE")
     for id_, clogging in change.changed("inlets", "clogging").clogging.items():
-        if id_ in key.street_inlets:
-            usage = usages[fold(key.street_inlets[id_])]
+        if id_ in name_map.street_inlets:
+            usage = usages[upper_name(name_map.street_inlets[id_])]
             usage.change({3: int(number(usage.cells, 3, 1)), 4: 100 * clogging})
-        elif name := key.captures.get(id_) or key.returns.get(id_):
-            _throttle(change, links[fold(name)], max(1 - clogging, _LEAST_OPEN))
+        elif name := name_map.captures.get(id_) or name_map.returns.get(id_):
+            _throttle(change, links[upper_name(name)], max(1 - clogging, _LEAST_OPEN))
     for inlet in typed[~typed.gutter_node.isin(change.after.gutter_nodes.index)].itertuples():
         change.refuse(f"inlet {inlet.Index} has no street node of its own, so it cannot be replaced.")
     if len(typed) and not change.errors:
         network, as_links = change.after.replace(inlets=typed), {"inlet_links": "outlet"}
         add_inlets(
-            change.draft, network, survey_relief(network, Mends()), settings.model_copy(update=as_links)
+            change.draft,
+            network,
+            measure_grades(network, RerunAdjustments()),
+            settings.model_copy(update=as_links),
         )
 
 
 def _remove(change: Change, ids: Iterable[str]) -> None:
-    document, key = change.draft.document, change.draft.key
-    conduits = {fold(key.street_inlets.pop(id_, "")) for id_ in ids} - {""}
-    links = {fold(names.pop(id_, "")) for id_ in ids for names in (key.captures, key.returns)} - {""}
+    document, name_map = change.draft.document, change.draft.name_map
+    conduits = {upper_name(name_map.street_inlets.pop(id_, "")) for id_ in ids} - {""}
+    links = {
+        upper_name(names.pop(id_, "")) for id_ in ids for names in (name_map.captures, name_map.returns)
+    } - {""}
     gone = dict.fromkeys((*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES"), links) | {
         "INLET_USAGE": conduits
     }
     for section, names in gone.items():
         for row in document.rows(section):
-            if fold(row.cells[0]) in names:
+            if upper_name(row.cells[0]) in names:
                 row.remove()
     for row in document.rows("TAGS"):
-        if fold(row.cells[0]) == "LINK" and links.intersection(map(fold, row.cells[1:2])):
+        if upper_name(row.cells[0]) == "LINK" and links.intersection(map(upper_name, row.cells[1:2])):
             row.remove()
     for name in sorted(
-        {word for row in document.rows("CONTROLS") for word in row.cells if fold(word) in links}
+        {word for row in document.rows("CONTROLS") for word in row.cells if upper_name(word) in links}
     ):
         change.refuse(f"a control rule needs the inlet {name}, so it cannot be taken out. Clog it instead.")
 

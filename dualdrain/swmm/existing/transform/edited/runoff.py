@@ -1,6 +1,6 @@
 """Changes to the subcatchments of the user's own model."""
 
-from dualdrain.swmm.existing.read.source import fold, keyword
+from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.write.retention import add_retention
@@ -25,7 +25,7 @@ def change_runoff(change: Change) -> None:
         values = change.changed("subcatchments", column)[column]
         rows = change.rows(section) if len(values) else {}
         for id_, value in values.items():
-            rows[fold(draft.key.subcatchments[id_])].change({position: value / unit})
+            rows[upper_name(draft.name_map.subcatchments[id_])].change({position: value / unit})
     _scale_infiltration(change)
     add_retention(draft, change.after.retention)
 
@@ -36,7 +36,7 @@ def _scale_infiltration(change: Change) -> None:
     factors = changed.infiltration_factor[changed.curve_number.isna()]
     rows, usual = change.rows("INFILTRATION"), change.draft.document.option("INFILTRATION")
     for id_, factor in factors.items():
-        if row := rows.get(fold(change.draft.key.subcatchments[id_])):
+        if row := rows.get(upper_name(change.draft.name_map.subcatchments[id_])):
             method = keyword(row.cells[-1], _METHODS) or usual
             rates = (2,) if "GREEN" in method else (1, 2)
             row.change({at: number(row.cells, at) * factor for at in rates})

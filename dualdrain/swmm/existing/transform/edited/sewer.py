@@ -5,13 +5,13 @@ from typing import Any
 
 from dualdrain.network.schema import PIPE_SHAPES
 from dualdrain.swmm.existing.read.objects import depth_cells
-from dualdrain.swmm.existing.read.source import fold, keyword
-from dualdrain.swmm.existing.transform.edited.change import Change, know_nodes
+from dualdrain.swmm.existing.read.source import keyword, upper_name
+from dualdrain.swmm.existing.transform.edited.change import Change, register_nodes
 from dualdrain.swmm.inp.document import Cell, Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.write.sewer import SEALED_M, add_pipe_section, tank_cells
-from dualdrain.swmm.write.structures import add_works, meets_street
+from dualdrain.swmm.write.structures import add_structures, meets_street
 
 # Where each kind of link has the height of its end at its first node, and at its second.
 _OFFSETS_AT = {"CONDUITS": (5, 6), "ORIFICES": (4,), "WEIRS": (4,), "OUTLETS": (3,), "PUMPS": ()}
@@ -23,17 +23,17 @@ def change_sewer(change: Change) -> None:
     _deepen_nodes(change)
     _add_nodes(change)
     _make_tanks(change)
-    know_nodes(change.draft, change.after)
+    register_nodes(change.draft, change.after)
     _change_pipes(change)
     new = change.added("pipes")
-    add_works(change.draft, new[~meets_street(change.after)[new.index]])
+    add_structures(change.draft, new[~meets_street(change.after)[new.index]])
 
 
 def _set_stages(change: Change) -> None:
     draft, rows = change.draft, change.rows("OUTFALLS")
     for outfall in change.changed("outfalls", "stage_m", "flap_gate").itertuples():
-        if outfall.Index in draft.key.nodes:  # the others are those of streets that we add
-            row = rows[fold(draft.key.nodes[outfall.Index])]
+        if outfall.Index in draft.name_map.nodes:  # the others are those of streets that we add
+            row = rows[upper_name(draft.name_map.nodes[outfall.Index])]
             gate_at = 3 if keyword(row.cells[2], ("FREE", "NORMAL")) else 4
             gate, *route = row.cells[gate_at:] or ["NO"]
             row.rewrite([*row.cells[:2], *_boundary(change, outfall, gate), *route])
@@ -54,7 +54,7 @@ def _deepen_nodes(change: Change) -> None:
     tanks, drops, ids = change.before.manholes.storage_m2.dropna(), {}, {}
     for table in ("manholes", "outfalls"):
         for id_, invert_m in change.changed(table, "invert_m").invert_m.items():
-            row, drop = rows[fold(draft.key.nodes[id_])], draft.length(floors[id_] - invert_m)
+            row, drop = rows[upper_name(draft.name_map.nodes[id_])], draft.length(floors[id_] - invert_m)
             if id_ in tanks.index or row.block.name == "DIVIDERS":
                 change.refuse(
                     f'the floor of {id_} cannot be lowered: it is a tank or a divider. Use keep = "invert".'
@@ -63,14 +63,14 @@ def _deepen_nodes(change: Change) -> None:
             if table == "manholes" and (depth := number(row.cells, depth_at := depth_cells(row)[0])) > 0:
                 cells[depth_at] = depth + drop
             row.change(cells)
-            drops[fold(row.cells[0])], ids[fold(row.cells[0])] = (number(row.cells, 1), drop), id_
+            drops[upper_name(row.cells[0])], ids[upper_name(row.cells[0])] = (number(row.cells, 1), drop), id_
     are_levels = draft.document.option("LINK_OFFSETS") == "ELEVATION"
     for row in change.rows(*LINK_SECTIONS).values() if drops else ():
-        if row.block.name == "PUMPS" and (id_ := ids.get(fold(row.cells[1]))):
+        if row.block.name == "PUMPS" and (id_ := ids.get(upper_name(row.cells[1]))):
             change.refuse(
                 f'the floor of {id_} cannot be lowered: a pump works by its depth. Use keep = "invert".'
             )
-        for node, at in zip(map(fold, row.cells[1:3]), _OFFSETS_AT[row.block.name], strict=False):
+        for node, at in zip(map(upper_name, row.cells[1:3]), _OFFSETS_AT[row.block.name], strict=False):
             if node in drops:
                 (floor, drop), given = drops[node], number(row.cells, at, -math.inf)
                 row.change({at: max(given, floor) if are_levels else max(given, 0) + drop})
@@ -83,7 +83,7 @@ def _add_nodes(change: Change) -> None:
     for node in change.added("manholes").itertuples():
         cells: list[Cell] = [draft.length(node.rim_m - node.invert_m), 0, draft.length(SEALED_M), 0]
         # The chamber below a tank overflows as the manhole did that the tank replaces.
-        if row := rows.get(fold(draft.key.nodes.get(tank_above.get(node.Index, ""), ""))):
+        if row := rows.get(upper_name(draft.name_map.nodes.get(tank_above.get(node.Index, ""), ""))):
             cells[2:] = number(row.cells, 4), number(row.cells, 5)
         draft.add_node("JUNCTIONS", node.Index, "manhole", node.invert_m, node.geometry, *cells)
     for node in change.added("outfalls").itertuples():
@@ -96,15 +96,15 @@ def _make_tanks(change: Change) -> None:
     draft, rows, manholes = change.draft, change.rows(*NODE_SECTIONS), change.after.manholes
     was = change.before.manholes.storage_m2.reindex(manholes.index)
     # SWMM's own inlets flow back only when their node floods.
-    must_flood = {fold(row.cells[2]) for row in draft.document.rows("INLET_USAGE")}
+    must_flood = {upper_name(row.cells[2]) for row in draft.document.rows("INLET_USAGE")}
     for tank in manholes[manholes.storage_m2.notna() & was.isna()].itertuples():
-        row = rows[fold(draft.key.nodes[tank.Index])]
+        row = rows[upper_name(draft.name_map.nodes[tank.Index])]
         if row.block.name == "DIVIDERS":
             change.refuse(f"{tank.Index} is a flow divider, so it cannot be a tank. Choose another manhole.")
             continue
         start_m = number(row.cells, 3) * draft.units.length
         cells = tank_cells(
-            draft, tank, tank.rim_m - tank.invert_m, start_m, is_open=fold(row.cells[0]) in must_flood
+            draft, tank, tank.rim_m - tank.invert_m, start_m, is_open=upper_name(row.cells[0]) in must_flood
         )
         draft.add("STORAGE", *row.cells[:2], *cells)
         row.remove()
@@ -115,7 +115,7 @@ def _change_pipes(change: Change) -> None:
 
     def changed(*columns: str) -> list[tuple[Any, Row]]:
         pipes = change.changed("pipes", *columns).itertuples()
-        return [(pipe, links[fold(draft.key.links[pipe.Index][0])]) for pipe in pipes]
+        return [(pipe, links[upper_name(draft.name_map.links[pipe.Index][0])]) for pipe in pipes]
 
     for pipe, row in changed("from_node"):
         row.change({1: draft.nodes[pipe.from_node].name})
@@ -127,7 +127,7 @@ def _change_pipes(change: Change) -> None:
             change.refuse(f"{pipe.Index} takes its roughness from its transect. Change that in the model.")
         row.change({4: pipe.roughness})
     for pipe, row in changed(*_SIZES):
-        section = sections[fold(row.cells[0])]
+        section = sections[upper_name(row.cells[0])]
         if pipe.shape in ("irregular", "street"):
             change.refuse(f"{pipe.Index} takes its size from its transect. Change that in the model.")
         elif pipe.shape != change.before.pipes["shape"][pipe.Index]:

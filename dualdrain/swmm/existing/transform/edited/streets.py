@@ -2,7 +2,7 @@
 
 from functools import cache
 
-from dualdrain.swmm.existing.read.source import fold, keyword
+from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.write.draft import Draft
@@ -22,11 +22,11 @@ def change_streets(change: Change) -> None:
     def copy(shape: str, name: str, factor: float) -> str:
         new = draft.data_names.claim(f"{name}_scaled")
         if shape == "STREET":
-            cells = streets[fold(name)].cells
+            cells = streets[upper_name(name)].cells
             scaled = {at: number(cells, at) * factor for at in _STREET_ROUGHNESS_AT}
             draft.add("STREETS", new, *(scaled.get(at, cell) for at, cell in enumerate(cells[1:], 1)))
         else:
-            roughness, (heading, *points) = transects[fold(name)]
+            roughness, (heading, *points) = transects[upper_name(name)]
             draft.add("TRANSECTS", "NC", *(value * factor for value in roughness))
             for cells in (["X1", new, *heading[2:]], *points):
                 draft.add("TRANSECTS", *cells)
@@ -38,7 +38,7 @@ def change_streets(change: Change) -> None:
         )
         if factor == 1:
             continue
-        link = fold(draft.key.links[id_][0])
+        link = upper_name(draft.name_map.links[id_][0])
         if shape := keyword(shapes[link].cells[1], ("STREET", "IRREGULAR")):
             shapes[link].change({2: copy(shape, shapes[link].cells[2], factor)})
         else:
@@ -55,7 +55,7 @@ def _transects(draft: Draft) -> dict[str, tuple[list[float], list[list[str]]]]:
                 roughness = [number(cells, at) or last for at, last in enumerate(roughness, 1)]
                 roughness = [value or roughness[2] for value in roughness]
             case "X1":
-                found[fold(cells[1])] = roughness, (lines := [cells])
+                found[upper_name(cells[1])] = roughness, (lines := [cells])
             case "GR":
                 lines.append(cells)
     return found
