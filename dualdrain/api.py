@@ -1,5 +1,6 @@
 """The public functions, and the Study that they open."""
 
+import dataclasses
 import os
 import threading
 from collections.abc import Mapping
@@ -10,6 +11,7 @@ import pandas as pd
 
 from dualdrain.execution.tasks import Progress
 from dualdrain.network import Network
+from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.store import problem_table
 from dualdrain.resources import EXAMPLES
 from dualdrain.study.building import build
@@ -63,7 +65,8 @@ class Study:
     @property
     def network(self) -> Network:
         """The GeoDataFrames `manholes`, `pipes`, `outfalls`, `gutters`, `inlets` and `subcatchments`."""
-        return self._project.network
+        network = self._project.network
+        return dataclasses.replace(network, pipes=pipe_rows(network))
 
     @property
     def problems(self) -> pd.DataFrame:

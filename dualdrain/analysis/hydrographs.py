@@ -13,10 +13,8 @@ from dualdrain.results.run import Run
 def hydrograph_table(network: Network, run: Run, settings: ReportSettings) -> pd.DataFrame:
     """Return the totals at each report step, then each sewer outfall and each pipe that the study names."""
     minutes = run.node_depth.index
-    outfalls = network.outfalls
     sewer, surface = (
-        pick(run.outfall_flow, outfalls.index[outfalls.system == system], minutes)
-        for system in ("sewer", "surface")
+        pick(run.outfall_flow, ids, minutes) for ids in (network.sewer_outfalls, network.surface.outfalls)
     )
     returned = pick(run.inlet_return, network.inlets.index, minutes).sum(axis=1)
     totals = pd.DataFrame(

@@ -9,9 +9,9 @@ import shapely
 from shapely.ops import substring
 
 from dualdrain.analysis.series import duration, peak_time, pick, sum_by
-from dualdrain.analysis.sewer import nearest_manhole
 from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, top_width
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.parts import connected_parts
 from dualdrain.results.run import Run
 

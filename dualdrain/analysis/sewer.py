@@ -3,13 +3,15 @@
 import geopandas as gpd
 import numpy as np
 import pandas as pd
-import shapely
 
 from dualdrain.analysis.series import duration, pick, sum_by, volume
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.streets import TRICKLE_M3S
 from dualdrain.analysis.surface import peak_end_depths
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
+from dualdrain.network.pipe_rows import pipe_rows
+from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.results.run import Run
 
 SAME_PLACE_M = 50.0  # the twin floods only at manholes: water this near to one is taken as being there
@@ -31,22 +33,11 @@ def manhole_overflow(network: Network, run: Run) -> pd.DataFrame:
     return manhole_spill(network, run) + pick(run.node_flooding, network.manholes.index, run.node_depth.index)
 
 
-def nearest_manhole(network: Network, places: np.ndarray, within_m: float | None = None) -> np.ndarray:
-    """Return the id of the manhole with a shaft that is nearest to each place, or "" if there is none."""
-    shafts = network.manholes[network.manholes.has_shaft]
-    place, shaft = shapely.STRtree(shafts.geometry.to_numpy()).query_nearest(
-        places, within_m, all_matches=False
-    )
-    ids = np.full(len(places), "", dtype=object)
-    ids[place] = shafts.index.to_numpy()[shaft]
-    return ids
-
-
 def _gutter_depth_about(network: Network, run: Run) -> pd.Series:
     """Return the deepest gutter water in the piece of street that is nearest to each manhole."""
     nodes = np.concatenate([network.gutters.from_node, network.gutters.to_node])
     depths = np.concatenate([peak_end_depths(network, run, end) for end in ("from", "to")])
-    nearest = nearest_manhole(network, network.node_points().reindex(nodes).to_numpy(), SAME_PLACE_M)
+    nearest = nearest_manhole(network, network.node_points().reindex(nodes).to_numpy(), within_m=SAME_PLACE_M)
     return pd.Series(depths).groupby(nearest).max().reindex(network.manholes.index)
 
 
@@ -76,11 +67,11 @@ def manhole_table(network: Network, run: Run, settings: ReportSettings) -> gpd.G
 
 def pipe_table(network: Network, run: Run, settings: ReportSettings) -> gpd.GeoDataFrame:
     """Return the peaks of every pipe, and the checks that it fails."""
-    pipes = network.pipes
+    pipes = pipe_rows(network)
     seen = run.links.reindex(pipes.index)
     flow, velocity = seen.max_flow_m3s.abs(), seen.max_velocity_ms.abs()
     ratio = flow / seen.full_bore_m3s.where(seen.full_bore_m3s > 0)
-    checked = ~pipes.kind.isin(["virtual", "other"])
+    checked = pipes.kind.isin(CONDUIT_KINDS) & (pipes.kind != "virtual")
     by_gravity = checked & (pipes.kind != "force_main")
     return pipes[["from_node", "to_node", "diameter_m", "length_m", "geometry"]].assign(
         flow_max_m3s=flow,

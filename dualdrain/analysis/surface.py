@@ -114,5 +114,5 @@ def gutter_water(network: Network, run: Run) -> GutterWater:
 def street_volume(network: Network, run: Run) -> pd.Series:
     """Return the water (m³) on the streets at each step: in gutters, and standing over nodes."""
     minutes = run.node_depth.index
-    in_gutters = pick(run.link_volume, network.gutters.index, minutes).sum(axis=1)
+    in_gutters = pick(run.link_volume, network.surface.links, minutes).sum(axis=1)
     return in_gutters + run.node_ponded.sum(axis=1).reindex(minutes, fill_value=0.0)

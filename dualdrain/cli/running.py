@@ -13,7 +13,7 @@ from dualdrain.cli.console import messages, output
 
 if TYPE_CHECKING:
     from dualdrain import Results, Study
-    from dualdrain.execution.workers import Progress as Listener
+    from dualdrain.execution.tasks import Progress as Listener
 
 _LONGEST_NAME = 15  # that fits beside its model in 80 columns
 _COLUMNS = {

@@ -10,8 +10,8 @@ import shapely
 
 from dualdrain.catalogue import look_up
 from dualdrain.edits.selection import (
-    free_name,
     in_metres,
+    names_beside,
     refuse,
     select,
     unknown,
@@ -64,10 +64,10 @@ def add_inlets(network: Network, edit: AddInlets, stock: InletStock) -> Network:
         "units": edit.units or 1,
         "max_flow_m3s": edit.max_flow_m3s or np.nan,
     }
-    taken, points = set(network.inlets.index), network.gutter_nodes.geometry
+    names, points = names_beside(network.inlets.index), network.gutter_nodes.geometry
     ties = ties_of(network, nodes, edit.sewer_node)
     rows: list[dict[str, Any]] = [
-        {"id": free_name(f"{node}_new", taken), "gutter_node": node, "geometry": points[node]} | tie | values
+        {"id": names.claim(f"{node}_new"), "gutter_node": node, "geometry": points[node]} | tie | values
         for node, (tie, _) in zip(nodes, ties, strict=True)
     ]
     network = with_rows(network, "inlets", rows)

@@ -1,6 +1,6 @@
 """What the ground sheds: paving, and what holds rain where it falls."""
 
-from dualdrain.edits.selection import free_name, refuse, select, with_rows, with_values
+from dualdrain.edits.selection import names_beside, refuse, select, with_rows, with_values
 from dualdrain.edits.settings import AddPermeablePaving, AddRoofStorage, SetImpervious
 from dualdrain.network import Network
 
@@ -29,9 +29,9 @@ def add_retention(network: Network, edit: AddPermeablePaving | AddRoofStorage) -
         "storage_m": edit.storage_mm / 1e3,
         "rate_ms": rate_mm_h / 3.6e6,
     }
-    taken = set(network.retention.index)
+    names = names_beside(network.retention.index)
     rows = [
-        {"id": free_name(f"{id_}_{kind}", taken), "subcatchment": id_, "geometry": place} | values
+        {"id": names.claim(f"{id_}_{kind}"), "subcatchment": id_, "geometry": place} | values
         for id_, place in areas.loc[ids].representative_point().items()
     ]
     return with_rows(network, "retention", rows)

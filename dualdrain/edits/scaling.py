@@ -2,7 +2,7 @@
 
 import math
 
-from dualdrain.edits.selection import free_name, refuse, select, with_values
+from dualdrain.edits.selection import names_beside, refuse, select, with_values
 from dualdrain.edits.settings import Parameter, Scale
 from dualdrain.network import Network
 
@@ -37,9 +37,9 @@ def scale(network: Network, edit: Scale) -> Network:
 def _scale_streets(network: Network, edit: Scale) -> Network:
     ids = select(network, "gutters", edit)
     own, sections = network.gutters.section[ids], dict(network.sections)
-    elsewhere, taken, names = set(network.gutters.section.drop(ids)), set(sections), {}
+    elsewhere, free, names = set(network.gutters.section.drop(ids)), names_beside(sections), {}
     for name in own.unique():
-        names[name] = free_name(f"{name}_scaled", taken) if name in elsewhere else name
+        names[name] = free.claim(f"{name}_scaled") if name in elsewhere else name
         section = sections[name]
         values = {
             key: min(value * edit.factor, _ROUGHEST) for key, value in section if key.endswith("roughness")

@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.edits.settings import Place, Selection
+from dualdrain.names import UniqueNames
 from dualdrain.network import Network, make_table
 from dualdrain.network.places import middles
 from dualdrain.problems import InputError
@@ -89,11 +90,6 @@ def with_values(network: Network, table: str, ids: pd.Index, **values: object) -
     return network.replace(**{table: rows})
 
 
-def free_name(wanted: str, taken: set[str]) -> str:
-    """Return `wanted`, numbered if it is in `taken`, and add it there."""
-    name, count = wanted, 1
-    while name in taken:
-        count += 1
-        name = f"{wanted}{count}"
-    taken.add(name)
-    return name
+def names_beside(taken: Iterable[str]) -> UniqueNames:
+    """Return a source of names for what an edit adds: the second "tank" is "tank2"."""
+    return UniqueNames(taken, suffix=str)

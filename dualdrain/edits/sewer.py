@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from dualdrain.edits.selection import (
-    free_name,
     in_metres,
+    names_beside,
     refuse,
     select,
     unknown,
@@ -29,16 +29,16 @@ from dualdrain.edits.settings import (
     ResizePipes,
     SetStage,
 )
-from dualdrain.network import Network
+from dualdrain.network import Network, make_table
 from dualdrain.network.checks import TOLERANCE_M
-from dualdrain.network.schema import PIPE_SHAPES
+from dualdrain.network.schema import CONDUIT_KINDS, PIPE_SHAPES, STRUCTURES
 
 _TANK_OUTLET_M = 2.0  # on the map, from the tank to the chamber below it
 
 
 def resize_pipes(network: Network, edit: ResizePipes) -> Network:
     before = network.pipes
-    has_size = ~before.kind.isin(["other", "virtual"])
+    has_size = before.kind.isin(CONDUIT_KINDS) & (before.kind != "virtual")
     ids = select(network, "pipes", edit, has_size)
     refuse(
         f"{id_} is not a pipe or a channel, so it has no size. Leave it out." for id_ in ids[~has_size[ids]]
@@ -165,16 +165,22 @@ def add_channel(network: Network, edit: AddChannel) -> Network:
 
 def add_pump(network: Network, edit: AddPump) -> Network:
     duty = edit.model_dump(include={"flow_m3s", "start_depth_m", "full_depth_m"})
-    return with_rows(network, "pipes", [_new_link(network, edit) | duty | {"kind": "other", "shape": "pump"}])
+    return _with_structure(network, "pumps", _new_link(network, edit), duty)
+
+
+def _with_structure(network: Network, table: str, link: dict[str, Any], values: dict[str, Any]) -> Network:
+    network = with_rows(network, "pipes", [link | {"kind": STRUCTURES[table].pipe_kind}])
+    added = make_table(table, [{"id": link["id"], **values}])
+    return network.replace(**{table: pd.concat([getattr(network, table), added])})
 
 
 def add_tank(network: Network, edit: AddTank) -> Network:
     """Make the manhole a tank, and start its pipes at a new chamber that the orifice and spillway feed."""
     refuse(unknown([edit.node], network.manholes.index, "manhole"))
     tank, pipes = network.manholes.loc[edit.node], network.pipes.copy()
-    leaving = pipes.index[(pipes.from_node == edit.node) & ~pipes.to_node.isin(network.gutter_nodes.index)]
+    leaving = pipes.index[(pipes.from_node == edit.node) & ~pipes.to_node.isin(network.surface.nodes)]
     _check_tank(edit, tank, leaving)
-    chamber = free_name(f"{edit.node}_outlet", set(network.node_levels().index))
+    chamber = names_beside(network.node_levels().index).claim(f"{edit.node}_outlet")
     course = pipes.geometry[leaving[0]]
     place = course.interpolate(min(_TANK_OUTLET_M, course.length / 2))
     pipes.loc[leaving, "from_node"] = chamber
@@ -185,24 +191,23 @@ def add_tank(network: Network, edit: AddTank) -> Network:
         "to_node": chamber,
         "geometry": shapely.LineString([tank.geometry, place]),
     }
-    taken = {*pipes.index, *network.gutters.index}
+    names = names_beside([*pipes.index, *network.gutters.index])
     orifice = {
-        "id": free_name(f"{edit.node}_orifice", taken),
-        "shape": "orifice",
-        "from_invert_m": tank.invert_m,
+        "invert_m": tank.invert_m,
         "diameter_m": edit.orifice_diameter_m,
         "coefficient": edit.orifice_coefficient,
     }
     spillway = {
-        "id": free_name(f"{edit.node}_spillway", taken),
-        "shape": "weir",
-        "from_invert_m": tank.invert_m + edit.depth_m,
-        "diameter_m": tank.rim_m - tank.invert_m - edit.depth_m,
-        "width_m": edit.spillway_width_m,
+        "crest_m": tank.invert_m + edit.depth_m,
+        "height_m": tank.rim_m - tank.invert_m - edit.depth_m,
+        "length_m": edit.spillway_width_m,
         "coefficient": edit.spillway_coefficient,
     }
-    links = [link | ends | {"kind": "other"} for link in (orifice, spillway)]
-    return with_rows(with_rows(network, "manholes", [below]), "pipes", links)
+    network = with_rows(network, "manholes", [below])
+    network = _with_structure(
+        network, "orifices", ends | {"id": names.claim(f"{edit.node}_orifice")}, orifice
+    )
+    return _with_structure(network, "weirs", ends | {"id": names.claim(f"{edit.node}_spillway")}, spillway)
 
 
 def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
@@ -217,6 +222,7 @@ def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
 
 
 def set_stage(network: Network, edit: SetStage) -> Network:
-    ids = select(network, "outfalls", edit, network.outfalls.system == "sewer" if edit.selects_all else None)
+    is_of_sewer = network.outfalls.index.to_series().isin(network.sewer_outfalls)
+    ids = select(network, "outfalls", edit, is_of_sewer if edit.selects_all else None)
     gate = None if edit.flap_gate is None else float(edit.flap_gate)
     return with_values(network, "outfalls", ids, stage_m=edit.stage_m, flap_gate=gate)

@@ -4,6 +4,7 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import Origin, Problem
 
 
@@ -43,14 +44,7 @@ def unused_names(wanted: Iterable[str], taken: Iterable[str]) -> list[str]:
     >>> unused_names(["G1", "G2", "G2"], ["g1"])
     ['G1_', 'G2', 'G2_']
     """
-    used = {name.casefold() for name in taken}
-    names = []
-    for name in wanted:
-        while name.casefold() in used:
-            name += "_"
-        used.add(name.casefold())
-        names.append(name)
-    return names
+    return list(map(UniqueNames(taken, suffix=underscores, compared_as=str.casefold).claim, wanted))
 
 
 def numbered(prefix: str, count: int, taken: Iterable[str], first: int = 1) -> list[str]:

@@ -83,7 +83,7 @@ def nearest_connection(network: Network, places: Shapes, levels: Floats, within_
     )
 
 
-def nearest_manholes(network: Network, places: Shapes) -> pd.Index:
+def nearest_pipe_ends(network: Network, places: Shapes) -> pd.Index:
     """Return the nearer end of the gravity pipe that is nearest to each place, never an outfall."""
     pipes, _ = _nearest_pipes(network, places)
     upper = ~(shapely.line_locate_point(pipes.geometry.to_numpy(), places, normalized=True) > 0.5)

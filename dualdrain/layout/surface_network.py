@@ -42,8 +42,9 @@ def lay_streets(
 
     names = np.array(numbered("G", len(mesh.places), network.node_points().index), dtype=object)
     posts = mesh.posts.assign(node=names[mesh.posts.node], level_m=mesh.levels[mesh.posts.node])
+    streets = plan.reaches.drop(columns=["start", "end", "length_m", "laid", "defaulted", "shift_m"])
     network = network.noting([*planned, *measured, *levelled]).replace(
-        streets=plan.reaches.assign(id=unused_names(plan.reaches.id, ())),
+        streets=streets.assign(id=unused_names(plan.reaches.id, ())),
         gutter_nodes={"id": names, "level_m": mesh.levels, "geometry": shapely.points(mesh.places)},
         sections=used,
     )
@@ -104,7 +105,7 @@ def _crown_spills(network: Network, plan: Plan, posts: pd.DataFrame) -> pd.DataF
     spills = spills[~spills.index.isin(joined)].reset_index()
     spills = spills[spills.from_node != spills.to_node]
     one, other = (network.gutter_nodes.loc[spills[column]] for column in ("from_node", "to_node"))
-    return spills.assign(
+    return spills.drop(columns="rise_m").assign(
         id=numbered("crown", len(spills), network.pipes.index),
         crest_m=np.maximum(one.level_m.to_numpy(), other.level_m.to_numpy()) + spills.rise_m,
         geometry=straight(*(shapely.get_coordinates(side.geometry.to_numpy()) for side in (one, other))),

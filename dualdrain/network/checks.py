@@ -7,48 +7,20 @@ import pandas as pd
 
 from dualdrain.network.model import Network
 from dualdrain.network.parts import connected_parts
-from dualdrain.network.schema import PIPE_SHAPES
+from dualdrain.network.schema import PIPE_SHAPES, STRUCTURES, TABLES, tables_sharing_ids
 from dualdrain.problems import Problem, Severity
 
 TOLERANCE_M = 0.002  # levels are written to the millimetre
 
-_SHARING_IDS = (
-    ("manholes", "outfalls", "gutter_nodes"),
-    ("pipes", "gutters"),
-    ("inlets",),
-    ("subcatchments",),
-)
-_FINITE = {
-    "manholes": "invert_m",
-    "outfalls": "invert_m",
-    "pipes": "from_invert_m to_invert_m",
-    "gutter_nodes": "level_m",
-    "spills": "crest_m",
-}
-_POSITIVE = {
-    "pipes": "diameter_m length_m roughness barrels",
-    "gutters": "length_m",
-    "spills": "width_m",
-    "inlets": "units",
-    "subcatchments": "area_m2 width_m paved_roughness unpaved_roughness",
-}
-_RANGES: dict[str, dict[str, tuple[float, float]]] = {
-    "manholes": {"sewage_m3s": (0, np.inf)},
-    "inlets": {"clogging": (0, 1)},
-    "subcatchments": {
-        "slope": (0, np.inf),
-        "impervious": (0, 1),
-        "paved_storage_m": (0, 1),
-        "unpaved_storage_m": (0, 1),
-        "paved_without_storage": (0, 1),
-        "curve_number": (1, 100),
-    },
-}
-
 
 def check_network(network: Network) -> list[Problem]:
     """Return a laid-out network's repeated ids, dangling references, unset values and impossible levels."""
-    problems = [*_check_ids(network), *_check_references(network), *_check_values(network)]
+    problems = [
+        *_check_ids(network),
+        *_check_references(network),
+        *_check_structures(network),
+        *_check_values(network),
+    ]
     if not any(problem.kind in ("repeated-id", "dangling") for problem in problems):
         problems += [*_check_levels(network), *_check_outfalls(network)]
     return problems
@@ -64,11 +36,12 @@ def _report(
 ) -> list[Problem]:
     noun = table.removesuffix("s").replace("_", " ").capitalize()
     messages = {id_: f"{noun} {id_} {fault}" for id_, fault in faults}
+    table = "pipes" if table in STRUCTURES else table  # which has a structure's place and origin
     return network.problems_at(table, messages, severity, kind, field) if messages else []
 
 
 def _check_ids(network: Network) -> Iterator[Problem]:
-    for group in _SHARING_IDS:
+    for group in dict.fromkeys(filter(None, map(tables_sharing_ids, TABLES))):
         seen: set[str] = set()
         for table in group:
             ids = getattr(network, table).index
@@ -78,28 +51,26 @@ def _check_ids(network: Network) -> Iterator[Problem]:
             seen.update(ids)
 
 
+def _references(network: Network) -> Iterator[tuple[str, str, pd.Series, list[str]]]:
+    """Yield each table and column that names other objects, with the names in it and those that exist."""
+    inlets = network.inlets
+    needed = {
+        "sewer_node": inlets.sewer_node != "",
+        "pipe": inlets.sewer_node == "",
+        "type": inlets.type != "",
+    }
+    for table, element in TABLES.items():
+        for column, schema in element.columns.items():
+            if schema.names:
+                names, known = getattr(network, table)[column], []
+                for other in (getattr(network, name) for name in schema.names):
+                    known += list(other.index if isinstance(other, pd.DataFrame) else other)
+                is_optional = table == "inlets" and column in needed
+                yield table, column, names[needed[column]] if is_optional else names, known
+
+
 def _check_references(network: Network) -> Iterator[Problem]:
-    sewer = [*network.manholes.index, *network.outfalls.index]
-    nodes = [*sewer, *network.gutter_nodes.index]
-    on_pipes = network.inlets.sewer_node == ""
-    references = [
-        *(
-            (table, end, nodes)
-            for table in ("pipes", "gutters", "spills")
-            for end in ("from_node", "to_node")
-        ),
-        ("gutters", "section", list(network.sections)),
-        ("inlets", "gutter_node", nodes),
-        ("inlets", "sewer_node", [*sewer, ""]),
-        ("inlets", "pipe", list(network.pipes.index)),
-        ("inlets", "type", [*network.inlet_types, ""]),
-        ("lids", "manhole", list(network.manholes.index)),
-        ("lids", "gutter_node", nodes),
-        ("subcatchments", "outlet", [*nodes, *network.subcatchments.index]),
-    ]
-    for table, column, known in references:
-        names = getattr(network, table)[column]
-        names = names[on_pipes] if column == "pipe" else names
+    for table, column, names, known in _references(network):
         what = column.replace("_", " ")
         faults = (
             (
@@ -118,23 +89,25 @@ def _check_references(network: Network) -> Iterator[Problem]:
         yield from _report(network, table, faults, "dangling", "to_node")
 
 
+def _check_structures(network: Network) -> Iterator[Problem]:
+    for table, element in STRUCTURES.items():
+        ids = network.pipes.index[network.pipes.kind == element.pipe_kind]
+        faults = ((id_, f"has no row in {table}.") for id_ in ids.difference(getattr(network, table).index))
+        yield from _report(network, "pipes", faults, "dangling", "kind")
+
+
 def _rows(network: Network, table: str) -> pd.DataFrame:
-    """Return a table without the objects of the user's own model that we pass through as they are."""
-    rows = getattr(network, table)
-    if table == "pipes":
-        return rows[rows.kind != "other"]
+    """Return the rows that a table's limits apply to."""
+    rows = network.conduits if table == "pipes" else getattr(network, table)
     return rows[rows.type != ""] if table == "inlets" else rows
 
 
 def _check_values(network: Network) -> Iterator[Problem]:
     tests: list[tuple[str, pd.Series, float, float]] = []
-    for table, columns in _FINITE.items():
-        tests += [(table, _rows(network, table)[column], -np.inf, np.inf) for column in columns.split()]
-    for table, columns in _POSITIVE.items():
-        tests += [(table, _rows(network, table)[column], 1e-9, np.inf) for column in columns.split()]
-    for table, ranges in _RANGES.items():
-        tests += [(table, _rows(network, table)[column], *limits) for column, limits in ranges.items()]
-    manholes, pipes = network.manholes, _rows(network, "pipes")
+    for table, element in TABLES.items():
+        rows = _rows(network, table)
+        tests += [(table, rows[name], *each.limits) for name, each in element.columns.items() if each.limits]
+    manholes, pipes = network.manholes, network.conduits
     tests.append(("manholes", manholes.rim_m[manholes.has_shaft], -np.inf, np.inf))
     tests.append(("pipes", pipes.width_m[pipes["shape"].map(PIPE_SHAPES).eq(True)], 0, np.inf))
     for table, values, low, high in tests:
@@ -152,7 +125,7 @@ def _check_values(network: Network) -> Iterator[Problem]:
 
 
 def _check_levels(network: Network) -> Iterator[Problem]:
-    floors, pipes, spills = network.node_levels(), _rows(network, "pipes"), network.spills
+    floors, pipes, spills = network.node_levels(), network.conduits, network.spills
     shafts = network.manholes[network.manholes.has_shaft]
     shortfalls = [
         ("manholes", "rim_m", shafts.invert_m - shafts.rim_m, "its invert"),

@@ -15,7 +15,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats, Section
-from dualdrain.network.schema import COMMON, TABLES
+from dualdrain.network.schema import CONDUIT_KINDS, TABLES
 from dualdrain.problems import Origin, Problem, Severity
 
 if TYPE_CHECKING:
@@ -39,20 +39,32 @@ class Terrain(Protocol):
 def make_table(name: str, rows: Any = None) -> gpd.GeoDataFrame:
     """Return `rows` as the Network table `name`, with its columns typed and the absent ones defaulted.
 
-    `rows` is anything that makes a DataFrame, with `geometry`, and with `id` as a column or as its index.
-    Columns that the table does not have are dropped.
+    `rows` is anything that makes a DataFrame, with `id` as a column or as its index. A column or a value that
+    the schema does not allow raises SchemaError.
     """
-    given = pd.DataFrame(rows)
+    element, given = TABLES[name], pd.DataFrame(rows)
     if "id" in given.columns:
         given = given.set_index("id")
-    columns = {
-        column: given[column].fillna(default).astype(type(default)).to_numpy()
-        if column in given
-        else np.full(len(given), default, dtype=object if isinstance(default, str) else None)
-        for column, default in (TABLES[name] | COMMON).items()
-    }
+    columns, index = element.typed_columns(name, given), pd.Index(given.index.astype(str), name="id")
+    if not element.geometry:
+        return pd.DataFrame(columns, index)
     geometry = gpd.array.from_shapely(np.asarray(given["geometry"], dtype=object) if len(given) else [])
-    return gpd.GeoDataFrame(columns, index=pd.Index(given.index.astype(str), name="id"), geometry=geometry)
+    return gpd.GeoDataFrame(columns, index=index, geometry=geometry)
+
+
+def known_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Return `rows` without the columns that table `name` lacks. A file may hold any others."""
+    known = {"id", "geometry", *TABLES[name].columns}
+    return rows[[column for column in rows.columns if column in known]]
+
+
+@dataclass(frozen=True)
+class Surface:
+    """The ids of what lies on the ground. All else is the sewer's, but for inlets and lids."""
+
+    nodes: pd.Index
+    outfalls: pd.Index
+    links: pd.Index  # those that hold water, which spills do not
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,6 +78,10 @@ class Network:
     manholes: gpd.GeoDataFrame = field(default_factory=partial(make_table, "manholes"))
     outfalls: gpd.GeoDataFrame = field(default_factory=partial(make_table, "outfalls"))
     pipes: gpd.GeoDataFrame = field(default_factory=partial(make_table, "pipes"))
+    pumps: pd.DataFrame = field(default_factory=partial(make_table, "pumps"))
+    orifices: pd.DataFrame = field(default_factory=partial(make_table, "orifices"))
+    weirs: pd.DataFrame = field(default_factory=partial(make_table, "weirs"))
+    outlets: pd.DataFrame = field(default_factory=partial(make_table, "outlets"))
     streets: gpd.GeoDataFrame = field(default_factory=partial(make_table, "streets"))
     gutter_nodes: gpd.GeoDataFrame = field(default_factory=partial(make_table, "gutter_nodes"))
     gutters: gpd.GeoDataFrame = field(default_factory=partial(make_table, "gutters"))
@@ -91,8 +107,29 @@ class Network:
         """Return a copy that also records `problems`."""
         return dataclasses.replace(self, problems=(*self.problems, *problems))
 
+    @property
+    def conduits(self) -> gpd.GeoDataFrame:
+        """The rows of `pipes` that have a length and a section: all but pumps, weirs and the like."""
+        return self.pipes[self.pipes.kind.isin(CONDUIT_KINDS)]
+
+    @property
+    def surface(self) -> Surface:
+        """What holds the water that counts as flooding, and where that water leaves."""
+        outfalls = self.outfalls.index[self.outfalls.system == "surface"]
+        return Surface(self.gutter_nodes.index, outfalls, self.gutters.index)
+
+    @property
+    def sewer_outfalls(self) -> pd.Index:
+        return self.outfalls.index.difference(self.surface.outfalls, sort=False)
+
+    @property
+    def exchange_manholes(self) -> pd.Index:
+        """The manholes that have an inlet or a lid, and so overflow to a street."""
+        ids = self.manholes.index
+        return ids[ids.isin(self.inlets.sewer_node) | ids.isin(self.lids.manhole)]
+
     def node_levels(self) -> pd.Series:
-        """Return the bottom level (m) of every manhole, outfall and gutter node."""
+        """Return the invert elevation (m) of every manhole, outfall and gutter node."""
         return pd.concat([self.manholes.invert_m, self.outfalls.invert_m, self.gutter_nodes.level_m])
 
     def node_points(self) -> gpd.GeoSeries:

@@ -1,59 +1,54 @@
-"""The columns of each Network table, with the value that stands for "not known yet".
+"""The schema of each kind of element.
 
 Values are SI, and slopes and shares are fractions. A table's index is `id`, the user's own name for the
-thing, as text. Manholes, outfalls and gutter nodes share one set of ids; so do pipes and gutters.
+thing, as text.
 """
 
-from math import nan
-
-Columns = dict[str, str | float | int | bool]
+from dualdrain.network.columns import (
+    ABOVE_ZERO,
+    FINITE,
+    FRACTION,
+    NOT_NEGATIVE,
+    Column,
+    Element,
+    id_in,
+    one_of,
+)
 
 SOURCE_COLUMNS = ["source_file", "source_layer", "source_entity"]
-COMMON: Columns = dict.fromkeys(["tag", *SOURCE_COLUMNS], "")
+_ORIGIN = dict.fromkeys(["tag", *SOURCE_COLUMNS], Column(""))
+_SEWER_NODES = ("manholes", "outfalls")
+_NODES = (*_SEWER_NODES, "gutter_nodes")
+_ENDS = {"from_node": id_in(*_NODES), "to_node": id_in(*_NODES)}
 
-# Points. Without a shaft it is a place where pipes meet under ground, and may have no rim.
-MANHOLES: Columns = {
-    "rim_m": nan,
-    "invert_m": nan,
-    "has_shaft": True,
-    "sewage_m3s": 0.0,
-    "storage_m2": nan,  # plan area of a tank; unset for an ordinary manhole
-}
+MANHOLES = Element(
+    "Point",
+    {
+        "rim_m": Column(unit="m"),
+        "invert_m": Column(unit="m", limits=FINITE),
+        "has_shaft": Column(True),  # if not, pipes meet there under ground, and it may have no rim
+        "sewage_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),
+        "storage_m2": Column(unit="m2"),  # plan area of a tank; unset for an ordinary manhole
+        **_ORIGIN,
+    },
+    ids="nodes",
+)
 
-# Points.
-OUTFALLS: Columns = {
-    "system": "sewer",  # or "surface", where gutters end
-    "invert_m": nan,
-    "rim_m": nan,
-    "stage_m": nan,  # a fixed level of the receiving water that an edit set, over the study's or the model's
-    "flap_gate": nan,  # 1 or 0, where an edit set it
-}
+OUTFALLS = Element(
+    "Point",
+    {
+        "system": one_of("sewer", "surface"),
+        "invert_m": Column(unit="m", limits=FINITE),
+        "rim_m": Column(unit="m"),
+        # Where an edit set them, over the study's or the model's: a fixed tailwater, and a gate as 1 or 0.
+        "stage_m": Column(unit="m"),
+        "flap_gate": Column(),
+        **_ORIGIN,
+    },
+    ids="nodes",
+)
 
-# Lines, drawn from `from_node` to `to_node`.
-PIPES: Columns = {
-    "from_node": "",
-    "to_node": "",
-    # A "virtual" link joins the parts of one structure. "other" is a pump, weir, orifice or outlet of the
-    # user's own model, which has no section or levels here.
-    "kind": "gravity",  # or "force_main", "culvert", "channel", "virtual", "other"
-    "shape": "circular",  # one of PIPE_SHAPES; any shape of the engine in the user's own model
-    "diameter_m": nan,  # the inside height
-    "width_m": nan,  # for shapes that need it; the bottom width of a trapezoid
-    "side_slope": nan,  # of a trapezoid, run over rise
-    "barrels": 1,
-    "length_m": nan,
-    "from_invert_m": nan,
-    "to_invert_m": nan,
-    "roughness": nan,
-    # Edits add links of kind "other" whose shape is "orifice", "weir" or "pump". The first two have a size, a
-    # crest at `from_invert_m` and a coefficient. A pump's flow rises between two depths at its intake.
-    "coefficient": nan,
-    "flow_m3s": nan,
-    "start_depth_m": nan,
-    "full_depth_m": nan,
-}
-
-# Each shape, and whether it needs `width_m`.
+# The shapes that we write, and whether each needs `width_m`.
 PIPE_SHAPES = {
     "circular": False,
     "egg": False,
@@ -72,95 +67,203 @@ PIPE_SHAPES = {
     "vert_ellipse": True,
     "arch": True,
 }
+_SHAPES_OF_OWN_MODELS = (
+    *("street", "irregular", "dummy", "filled_circular", "custom", "force_main"),
+    *("rect_triangular", "rect_round", "parabolic", "power"),
+)
+
+# In these tables, a structure of the user's own model has no values: it stays as its author wrote it.
+PUMPS = Element(
+    None,
+    {
+        # Its flow rises from nothing to `flow_m3s` between these depths at its intake.
+        "flow_m3s": Column(unit="m3s", limits=ABOVE_ZERO, in_pipes="flow_m3s"),
+        "start_depth_m": Column(unit="m", limits=NOT_NEGATIVE, in_pipes="start_depth_m"),
+        "full_depth_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="full_depth_m"),
+        "is_ideal": Column(False),  # it passes on all that reaches it
+    },
+    pipe_kind="pump",
+)
+
+ORIFICES = Element(
+    None,
+    {
+        "invert_m": Column(unit="m", limits=FINITE, in_pipes="from_invert_m"),
+        "diameter_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="diameter_m"),
+        "coefficient": Column(limits=ABOVE_ZERO, in_pipes="coefficient"),
+    },
+    pipe_kind="orifice",
+)
+
+WEIRS = Element(
+    None,
+    {
+        "crest_m": Column(unit="m", limits=FINITE, in_pipes="from_invert_m"),
+        "height_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="diameter_m"),  # of the opening
+        "length_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="width_m"),  # of the crest
+        "coefficient": Column(limits=ABOVE_ZERO, in_pipes="coefficient"),  # C in Q = C L h^1.5, in SI
+    },
+    pipe_kind="weir",
+)
+
+# Links that follow a rating curve.
+OUTLETS = Element(None, {}, pipe_kind="outlet")
+
+STRUCTURES = {"pumps": PUMPS, "orifices": ORIFICES, "weirs": WEIRS, "outlets": OUTLETS}
+STRUCTURE_KINDS = tuple(element.pipe_kind for element in STRUCTURES.values())
+CONDUIT_KINDS = (
+    "gravity",
+    "force_main",
+    "culvert",
+    "channel",
+    "virtual",
+)  # the last joins a structure's parts
+
+# Every link of the sewer, drawn from `from_node` to `to_node`. Only conduits have a section.
+PIPES = Element(
+    "LineString",
+    {
+        **_ENDS,
+        "kind": one_of(*CONDUIT_KINDS, *STRUCTURE_KINDS),
+        "shape": Column(
+            "circular", choices=(*PIPE_SHAPES, *_SHAPES_OF_OWN_MODELS, ""), only_for=CONDUIT_KINDS
+        ),
+        "diameter_m": Column(unit="m", limits=ABOVE_ZERO, only_for=CONDUIT_KINDS),  # the inside height
+        "width_m": Column(unit="m", only_for=CONDUIT_KINDS),  # at the bottom, for a trapezoid
+        "side_slope": Column(only_for=CONDUIT_KINDS),  # of a trapezoid, run over rise
+        "barrels": Column(1, limits=ABOVE_ZERO),
+        "length_m": Column(unit="m", limits=ABOVE_ZERO, only_for=CONDUIT_KINDS),
+        "from_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
+        "to_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
+        "roughness": Column(limits=ABOVE_ZERO, only_for=CONDUIT_KINDS),
+        **_ORIGIN,
+    },
+    ids="links",
+)
 
 # Centrelines, from which gutters are laid out where the source has none.
-STREETS: Columns = {"name": "", "street_class": "", "section": "", "roadway_m": nan}
+STREETS = Element(
+    "LineString",
+    {
+        "name": Column(""),
+        "street_class": Column(""),
+        "section": Column(""),
+        "roadway_m": Column(unit="m"),
+        **_ORIGIN,
+    },
+)
 
-# Points on the flow line.
-GUTTER_NODES: Columns = {"level_m": nan}
+# On the flow line.
+GUTTER_NODES = Element("Point", {"level_m": Column(unit="m", limits=FINITE), **_ORIGIN}, ids="nodes")
 
-# Lines along the flow line, drawn from `from_node` to `to_node`, which is downhill.
-GUTTERS: Columns = {
-    "from_node": "",
-    "to_node": "",
-    "kind": "gutter",  # or "crossing", which carries water over a junction of streets
-    "section": "",  # a key of Network.sections
-    "road_side": 1,  # the section's stations grow to the left of the line (1) or to its right (-1)
-    "length_m": nan,
-    "street": "",  # the street's name
-    "sides": 1,  # 2 in the user's own model, where the line is a street's centre and the section half of it
-    # Heights of the ends above their nodes' bottoms, where the user's own model runs a street from a manhole.
-    "from_offset_m": 0.0,
-    "to_offset_m": 0.0,
-}
+# Along the flow line, drawn downhill.
+GUTTERS = Element(
+    "LineString",
+    {
+        **_ENDS,
+        "kind": one_of("gutter", "crossing"),  # a crossing carries water over an intersection
+        "section": id_in("sections"),
+        "road_side": Column(1, choices=(1, -1)),  # the section's stations grow to the left (1), or the right
+        "length_m": Column(unit="m", limits=ABOVE_ZERO),
+        "street": Column(""),  # the street's name
+        "sides": Column(1, choices=(1, 2)),  # 2 where the user's own model has a whole street as one conduit
+        # Heights of the ends above their nodes' inverts, where such a street runs from a manhole.
+        "from_offset_m": Column(0.0, "m"),
+        "to_offset_m": Column(0.0, "m"),
+        **_ORIGIN,
+    },
+    ids="links",
+)
 
-# Lines. Weirs that store nothing and work both ways, from a gutter node to another or to a surface outfall.
-SPILLS: Columns = {
-    "from_node": "",
-    "to_node": "",
-    "kind": "crown",  # over a street's crown; or "overland", out of a low point
-    "crest_m": nan,  # a level, no lower than either node
-    "width_m": nan,  # length of the crest
-}
+# Weirs that store nothing and work both ways, from a gutter node to another or to a surface outfall.
+SPILLS = Element(
+    "LineString",
+    {
+        **_ENDS,
+        "kind": one_of("crown", "overland"),  # over a street's crown, or out of a low point
+        "crest_m": Column(unit="m", limits=FINITE),  # an elevation, no lower than either node
+        "width_m": Column(unit="m", limits=ABOVE_ZERO),  # length of the crest
+        **_ORIGIN,
+    },
+)
 
-# Points. An inlet drains to `sewer_node`, or else to `pipe` at `station_m` from that pipe's `from_node`.
-INLETS: Columns = {
-    "gutter_node": "",
-    "sewer_node": "",
-    "pipe": "",
-    "station_m": nan,
-    "type": "",  # a key of Network.inlet_types; empty in a model that came with its inlets
-    "units": nan,  # how many stand in series
-    "clogging": nan,  # the blocked share
-    "max_flow_m3s": nan,  # what the connecting pipe can carry; unset for no cap
-    "level_m": nan,  # these three as surveyed, where the source has them
-    "length_m": nan,
-    "width_m": nan,
-}
+# An inlet drains to `sewer_node`, or else to `pipe` at `station_m` from that pipe's `from_node`.
+INLETS = Element(
+    "Point",
+    {
+        "gutter_node": id_in(*_NODES),
+        "sewer_node": id_in(*_SEWER_NODES),
+        "pipe": id_in("pipes"),
+        "station_m": Column(unit="m"),
+        "type": id_in("inlet_types"),  # empty in a model that came with its inlets
+        "units": Column(limits=ABOVE_ZERO),  # how many stand in series
+        "clogging": Column(limits=FRACTION),  # the blocked share
+        "max_flow_m3s": Column(unit="m3s"),  # what the connecting pipe can carry; unset for no cap
+        "level_m": Column(unit="m"),  # these three as surveyed, where the source has them
+        "length_m": Column(unit="m"),
+        "width_m": Column(unit="m"),
+        **_ORIGIN,
+    },
+    ids="inlets",
+)
 
-# Points. A lid lets a manhole overflow to the street.
-LIDS: Columns = {"manhole": "", "gutter_node": ""}
+# A lid lets a manhole overflow to the street.
+LIDS = Element("Point", {"manhole": id_in("manholes"), "gutter_node": id_in(*_NODES), **_ORIGIN})
 
-# Polygons; or points, where the source gives no outline.
-SUBCATCHMENTS: Columns = {
-    "outlet": "",  # a manhole, gutter node or outfall; in the user's own model, also a subcatchment
-    "twin_outlet": "",  # the manhole that the source gave, for a part that the layout led to the street
-    "kind": "mixed",  # or "lot", "street", "neighbour"
-    "area_m2": nan,
-    "width_m": nan,
-    "slope": nan,
-    "impervious": nan,
-    "paved_roughness": nan,
-    "unpaved_roughness": nan,
-    "paved_storage_m": nan,
-    "unpaved_storage_m": nan,
-    "paved_without_storage": nan,  # the share of the paving
-    "curve_number": nan,
-    "infiltration_factor": 1.0,  # that edits put on Horton's rates, or on Green-Ampt's conductivity
-    "gauge": "",
-}
+# Points, where the source gives no outline.
+SUBCATCHMENTS = Element(
+    "Polygon",
+    {
+        "outlet": id_in(*_NODES, "subcatchments"),  # the last only in the user's own model
+        "twin_outlet": Column(""),  # the manhole that the source gave, for a part that was led to the street
+        "kind": one_of("mixed", "lot", "street", "neighbour"),
+        "area_m2": Column(unit="m2", limits=ABOVE_ZERO),
+        "width_m": Column(unit="m", limits=ABOVE_ZERO),
+        "slope": Column(limits=NOT_NEGATIVE),
+        "impervious": Column(limits=FRACTION),
+        "paved_roughness": Column(limits=ABOVE_ZERO),
+        "unpaved_roughness": Column(limits=ABOVE_ZERO),
+        "paved_storage_m": Column(unit="m", limits=(0, 1)),
+        "unpaved_storage_m": Column(unit="m", limits=(0, 1)),
+        "paved_without_storage": Column(limits=FRACTION),
+        "curve_number": Column(limits=(1, 100)),
+        "infiltration_factor": Column(1.0),  # that edits put on Horton's rates, or Green-Ampt's conductivity
+        "gauge": Column(""),
+        **_ORIGIN,
+    },
+    ids="subcatchments",
+)
 
-# Points. What holds rain where it falls, on a share of a subcatchment's impervious area.
-RETENTION: Columns = {
-    "subcatchment": "",
-    "kind": "paving",  # which empties into the soil; or "roof", which drains to the subcatchment's outlet
-    "share": nan,
-    "storage_m": nan,  # the depth of water that it holds
-    "rate_ms": nan,  # at which it empties when full
-}
+# What holds rain where it falls, on a share of a subcatchment's impervious area.
+RETENTION = Element(
+    "Point",
+    {
+        "subcatchment": id_in("subcatchments"),
+        "kind": one_of("paving", "roof"),  # paving empties into the soil, and a roof to the outlet
+        "share": Column(limits=FRACTION),
+        "storage_m": Column(unit="m"),  # the depth of water that it holds
+        "rate_ms": Column(unit="ms"),  # at which it empties when full
+        **_ORIGIN,
+    },
+)
 
 # Any geometry that informs the layout or the map but carries no water.
-CONTEXT: Columns = {
-    "role": "backdrop",  # or "building", "plot", "block", "curb", "land_use", "boundary"
-    "land_use": "",
-    "impervious": nan,
-    "curve_number": nan,
-}
+CONTEXT = Element(
+    "Unknown",
+    {
+        "role": one_of("backdrop", "building", "plot", "block", "curb", "land_use", "boundary"),
+        "land_use": Column(""),
+        "impervious": Column(),
+        "curve_number": Column(),
+        **_ORIGIN,
+    },
+)
 
-TABLES: dict[str, Columns] = {
+TABLES: dict[str, Element] = {
     "manholes": MANHOLES,
     "outfalls": OUTFALLS,
     "pipes": PIPES,
+    **STRUCTURES,
     "streets": STREETS,
     "gutter_nodes": GUTTER_NODES,
     "gutters": GUTTERS,
@@ -171,3 +274,13 @@ TABLES: dict[str, Columns] = {
     "retention": RETENTION,
     "context": CONTEXT,
 }
+
+
+def tables_sharing_ids(table: str) -> tuple[str, ...]:
+    """Return the tables, this one among them, in which an id may stand only once.
+
+    >>> tables_sharing_ids("gutters")
+    ('pipes', 'gutters')
+    """
+    groups = {name: element.ids for name, element in TABLES.items() if element.ids}
+    return tuple(name for name, ids in groups.items() if ids == groups.get(table))

@@ -11,20 +11,14 @@ import pyogrio
 from dualdrain.gdal_files import to_read, to_write
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
-from dualdrain.network.model import Network
+from dualdrain.network.model import Network, known_columns
+from dualdrain.network.pipe_rows import pipe_rows, tables_from_pipe_rows
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
 
 NETWORK_FORMAT = 1
 _METADATA_KEY = "DUALDRAIN"
-_ALWAYS_WRITTEN = {
-    "manholes": "Point",
-    "pipes": "LineString",
-    "outfalls": "Point",
-    "gutters": "LineString",
-    "inlets": "Point",
-    "subcatchments": "Polygon",
-}
+_ALWAYS_WRITTEN = ("manholes", "pipes", "outfalls", "gutters", "inlets", "subcatchments")
 _SEVERITIES = ("error", "warning", "assumption")
 
 
@@ -40,13 +34,14 @@ def save_network(network: Network, path: Path) -> None:
     layers = [name for name in TABLES if name in _ALWAYS_WRITTEN or len(getattr(network, name))]
     with to_write(path) as place:
         for name in layers:
-            table = getattr(network, name)
+            table = (pipe_rows(network) if name == "pipes" else getattr(network, name)).reset_index()
+            geometry = TABLES[name].geometry
             pyogrio.write_dataframe(
-                table.reset_index().set_crs(network.crs),
+                table.set_crs(network.crs) if geometry else table,
                 place,
                 layer=name,
                 driver="GPKG",
-                geometry_type=None if len(table) else _ALWAYS_WRITTEN[name],
+                geometry_type=None if len(table) else geometry,
                 dataset_metadata={_METADATA_KEY: json.dumps(extras, default=float)}
                 if name == layers[-1]
                 else None,
@@ -57,7 +52,10 @@ def load_network(path: Path) -> Network:
     with to_read(path) as source:
         layers = [name for name, _ in pyogrio.list_layers(source) if name in TABLES]
         extras = json.loads(pyogrio.read_info(source, layer=layers[0])["dataset_metadata"][_METADATA_KEY])
-        tables = {name: pyogrio.read_dataframe(source, layer=name) for name in layers}
+        stored = {name: pyogrio.read_dataframe(source, layer=name).set_index("id") for name in layers}
+    # A file of the first release has its structures only among the pipes.
+    tables = tables_from_pipe_rows(stored.pop("pipes"))
+    tables |= {name: known_columns(name, rows) for name, rows in stored.items()}
     return Network(
         sections={name: Section(**keys) for name, keys in extras["sections"].items()},
         inlet_types={name: InletType(**keys) for name, keys in extras["inlet_types"].items()},

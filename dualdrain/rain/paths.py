@@ -8,6 +8,7 @@ import pandas as pd
 
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.network.model import Network
+from dualdrain.network.schema import STRUCTURE_KINDS
 
 GUTTER_RADIUS_M, GUTTER_ROUGHNESS = 0.05, 0.016  # a triangular gutter, 0.10 m deep at the curb
 LEAST_GUTTER_GRADE = 0.002
@@ -38,7 +39,7 @@ def drainage_tree(network: Network) -> pd.DataFrame:
             upward.add_edge(lower, upper, weight=length, minutes=minutes)
     sea = ""  # below every outfall
     upward.add_node(sea)
-    outfalls = network.outfalls.index[network.outfalls.system == "sewer"]
+    outfalls = network.sewer_outfalls
     upward.add_edges_from(((sea, outfall) for outfall in outfalls), weight=0)
     below, reached = nx.dijkstra_predecessor_and_distance(upward, sea)
     rows: dict[str, tuple[str, str, float]] = {}
@@ -76,7 +77,7 @@ def _pipe_steps(network: Network) -> list[Step]:
     )
     usual = velocity.median() if velocity.notna().any() else PLAIN_VELOCITY
     minutes = length / velocity.fillna(ends.mean(axis=1)).fillna(usual) / 60
-    steps = _both_ways(pipes, length + LAST_RESORT_M * (pipes.kind == "other"), minutes)
+    steps = _both_ways(pipes, length + LAST_RESORT_M * pipes.kind.isin(STRUCTURE_KINDS), minutes)
 
     inlets = network.inlets
     tapped = inlets[(inlets.sewer_node == "") & inlets["pipe"].isin(pipes.index)]

@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable, Iterator
 
 from dualdrain.network import Network
-from dualdrain.network.schema import TABLES
+from dualdrain.network.schema import STRUCTURES, TABLES
 from dualdrain.problems import Problem
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.gis.projection import parse_crs
@@ -60,7 +60,9 @@ def _counts(network: Network) -> Iterator[str]:
     shafts = int(network.manholes.has_shaft.sum())
     counts = {"manholes": shafts, "nodes without a shaft": len(network.manholes) - shafts}
     counts |= {
-        table.replace("_", " "): len(getattr(network, table)) for table in TABLES if table != "manholes"
+        table.replace("_", " "): len(getattr(network, table))
+        for table in TABLES
+        if table not in ("manholes", *STRUCTURES)
     }
     counts["other shapes"] = counts.pop("context")
     notes = {

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dualdrain.analysis.sewer import nearest_manhole
 from dualdrain.analysis.surface import end_levels, top_width
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
+from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.places import middles
 from dualdrain.problems import Origin
 from dualdrain.report.basemap import base_map, crown_gaps, flow_lines, street_names
@@ -82,16 +83,14 @@ def _nodes(network: Network, origin: Floats) -> dict[str, Any]:
     nodes = pd.concat([network.manholes, network.outfalls, network.gutter_nodes])
     return _identity(nodes, origin) | {
         "level_m": network.node_levels(),
-        "on_street": nodes.index.isin(network.gutter_nodes.index),
+        "on_street": nodes.index.isin(network.surface.nodes),
     }
 
 
 def network_data(network: Network, origin: Floats) -> dict[str, Any]:
     """Return the contents of a network's bundle."""
-    data = {
-        name: _identity(getattr(network, name), origin) | columns_of(getattr(network, name)[columns])
-        for name, columns in _COLUMNS.items()
-    }
+    tables = {name: getattr(network, name) for name in _COLUMNS} | {"pipes": pipe_rows(network)}
+    data = {name: _identity(rows, origin) | columns_of(rows[_COLUMNS[name]]) for name, rows in tables.items()}
     node_number = network.node_levels().index.get_indexer
     for name in ("pipes", "gutters", "spills"):
         links = getattr(network, name)

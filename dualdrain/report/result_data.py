@@ -19,6 +19,7 @@ from dualdrain.analysis.sewer import manhole_overflow
 from dualdrain.analysis.streets import inlet_bypass
 from dualdrain.analysis.surface import gutter_water
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.report.frames import choose_frames, time_span
 from dualdrain.report.network_data import outlines, places
 from dualdrain.report.packing import Rounded, columns_of
@@ -65,7 +66,7 @@ def _series(
         # Rounded up, so that a gutter just past its limit is still drawn as past it.
         "gutterHazard": fixed(np.ceil(Exposure.of(network, water).ratio(criteria) * 32) / 32, 1 / 32),
         "pipeFlow": scaled(of(run.link_flow, network.pipes)),
-        "pipeFill": fixed(of(run.link_depth, network.pipes) / network.pipes.diameter_m, 0.01),
+        "pipeFill": fixed(of(run.link_depth, network.pipes) / pipe_rows(network).diameter_m, 0.01),
         "inletCapture": scaled(of(run.inlet_capture, network.inlets), 100),
         "inletBypass": scaled(inlet_bypass(network, run), 100),
         "inletReturn": scaled(of(run.inlet_return, network.inlets), 100),

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.writing import whole_file
 
@@ -41,14 +42,10 @@ def folder_names(names: Iterable[str]) -> dict[str, str]:
     {'T10 60min': 'T10 60min', '../a/b': '_a_b', 't10 60MIN': 't10 60MIN_', 'con': '_con_'}
     """
     folders: dict[str, str] = {}
-    taken = set()
+    free = UniqueNames(suffix=underscores, compared_as=_alike)
     for name in names:
         folder = re.sub(r'[<>:"/\\|?*\x00-\x1f]', "_", name)[:60].strip(". ") or "_"
-        folder = f"_{folder}_" if _RESERVED.match(folder) else folder
-        while _alike(folder) in taken:
-            folder += "_"
-        taken.add(_alike(folder))
-        folders[name] = folder
+        folders[name] = free.claim(f"_{folder}_" if _RESERVED.match(folder) else folder)
     return folders
 
 

@@ -27,8 +27,8 @@ from dualdrain.rain.frequency import LAWS
 from dualdrain.read.columns import UNITS, Role, columns_of
 from dualdrain.read.mappings import LayerMapping
 from dualdrain.resources import TEMPLATES
-from dualdrain.study.design.costs import Costs
 from dualdrain.study.settings import StudySettings
+from dualdrain.workflows.design.costs import Costs
 
 INPUTS = Path(__file__).with_name("inputs")
 NETWORK_TABLES = "manholes pipes outfalls gutters inlets subcatchments"

@@ -40,7 +40,8 @@ class Rig:
 
     def link(self, table, id_, start, end, **values):
         line = shapely.LineString([self.places[start], self.places[end]])
-        self._add(table, id_, line, from_node=start, to_node=end, **{"length_m": REACH_M} | values)
+        length = {} if table == "spills" else {"length_m": REACH_M}
+        self._add(table, id_, line, from_node=start, to_node=end, **length | values)
 
     def gutter(self, name, levels, *, open_end=True):
         """Lay a gutter through `levels` above the street level, and return its nodes."""

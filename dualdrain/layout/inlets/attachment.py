@@ -10,6 +10,7 @@ from dualdrain.layout.streets.levels import LEAST_COVER_M
 from dualdrain.layout.streets.over_pipes import SERVED_M
 from dualdrain.layout.streets.plan import Plan
 from dualdrain.network import Network
+from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.problems import Problem
 
 # How far each goes along the street, to be a metre nearer to its own level or less deep under the sewer.
@@ -62,8 +63,8 @@ def add_lids(network: Network, plan: Plan, posts: pd.DataFrame, *, only_on_gravi
     marks = marks[wanted].join(shafts.rim_m.rename("level_m")).join(node_crowns(network).rename("crown_m"))
     nodes = _best_nodes(marks, posts, _LID_RUN_M)
     names = unused_names((f"{manhole}_lid" for manhole in nodes.index), network.pipes.index)
-    lids = pd.DataFrame(shafts.loc[nodes.index]).assign(
-        id=names, manhole=nodes.index, gutter_node=nodes, tag=""
+    lids = pd.DataFrame(shafts.loc[nodes.index, [*SOURCE_COLUMNS, "geometry"]]).assign(
+        id=names, manhole=nodes.index, gutter_node=nodes
     )
     message = f"{counted(len(lids), 'manhole')}: each overflows through a lid to the nearest gutter."
     return network.replace(lids=lids).noting([assumed("added-lids", message, "lids")] if len(lids) else [])

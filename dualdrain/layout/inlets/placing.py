@@ -85,6 +85,7 @@ def _connections(network: Network, *, to_scale: bool) -> pd.DataFrame:
     if to_scale:
         sites = nearest_connection(network, nodes.geometry.to_numpy(), ceilings, _LONGEST_LEAD_M)
         sites = sites.set_axis(nodes.index)[(sites.distance_m <= _LONGEST_LEAD_M).to_numpy()]
+        sites = sites.drop(columns="distance_m")
     else:
         sites = _manholes_along_streets(network)
     sites = sites.assign(gutter_node=sites.index, geometry=nodes.geometry[sites.index].to_numpy())

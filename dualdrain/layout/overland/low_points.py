@@ -85,7 +85,7 @@ def add_exits(network: Network, at_edge: Collection[str], at_outfall: Collection
     beyond = tips + _EXIT_M * heading(lines, shapely.length(lines), 5)
     inverts = last.low - _EXIT_M * last.grade.clip(lower=_LEAST_EXIT_GRADE)
     network, outfalls = _with_outfalls(network, shapely.points(beyond), inverts.to_numpy())
-    exits = last.assign(
+    exits = last.drop(columns=["low", "grade"]).assign(
         from_node=last.to_node, to_node=outfalls, length_m=_EXIT_M, geometry=straight(tips, beyond)
     )
     exits.index = numbered("exit", len(exits), [*gutters.index, *network.pipes.index])
@@ -98,7 +98,7 @@ def add_exits(network: Network, at_edge: Collection[str], at_outfall: Collection
 
 
 def _with_outfalls(network: Network, points: np.ndarray, levels: Floats) -> tuple[Network, list[str]]:
-    count = (network.outfalls.system == "surface").sum()
+    count = len(network.surface.outfalls)
     names = numbered("out", len(points), network.node_levels().index, first=count + 1)
     added = make_table("outfalls", {"id": names, "system": "surface", "invert_m": levels, "geometry": points})
     return network.replace(outfalls=pd.concat([network.outfalls, added])), names

@@ -17,6 +17,7 @@ from dualdrain.layout.streets.noding import SHORTEST_REACH_M, make_reaches, node
 from dualdrain.layout.streets.over_pipes import SERVED_M, SIDE_BY_SIDE_M, lines_over_pipes
 from dualdrain.layout.streets.sections import choose_sections
 from dualdrain.network import Network, make_table
+from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.problems import Problem
 
 _BEYOND_SEWER_M = 150.0
@@ -47,7 +48,9 @@ def drawn_to_scale(pipes: pd.DataFrame) -> bool:
 def plan_streets(network: Network, settings: StreetSettings, *, to_scale: bool) -> tuple[Plan, list[Problem]]:
     """Return the given centrelines, and more over the pipes that have none, as one plan."""
     pipes = gravity_pipes(network)
-    over_pipes = pd.DataFrame(make_table("streets", pipes)).assign(laid=True)
+    over_pipes = pd.DataFrame(make_table("streets", pipes[["tag", *SOURCE_COLUMNS, "geometry"]])).assign(
+        laid=True
+    )
     given, problems = _given_streets(network) if to_scale else (over_pipes[:0], [])
     sources = pd.concat([given, over_pipes])
     sources["section"], sources["defaulted"] = choose_sections(sources, settings)
@@ -98,9 +101,7 @@ def _given_streets(network: Network) -> tuple[pd.DataFrame, list[Problem]]:
 
 
 def _sewer_points(network: Network) -> pd.Series:
-    return pd.concat(
-        [network.manholes.geometry, network.outfalls.geometry[network.outfalls.system == "sewer"]]
-    )
+    return pd.concat([network.manholes.geometry, network.outfalls.geometry[network.sewer_outfalls]])
 
 
 def _plan_on_map(network: Network, sources: pd.DataFrame) -> Plan:

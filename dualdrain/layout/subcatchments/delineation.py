@@ -7,7 +7,7 @@ import shapely
 from dualdrain.layout.area import around, polygons_only
 from dualdrain.layout.notes import assumed
 from dualdrain.layout.settings import SubcatchmentSettings
-from dualdrain.layout.sewer import nearest_manholes
+from dualdrain.layout.sewer import nearest_pipe_ends
 from dualdrain.layout.streets.levels import fine_terrain
 from dualdrain.layout.subcatchments.cover import ground_cover, terrain_slopes
 from dualdrain.layout.subcatchments.drainage_areas import drainage_cells
@@ -36,6 +36,7 @@ def delineate(network: Network, settings: SubcatchmentSettings) -> Network:
         width_m=np.maximum(rows.length_m, rows.area_m2 / _LONGEST_SHEET_FLOW_M),
     )
     rows["slope"] = _slopes(network, rows, settings)
+    rows = rows.drop(columns=["node", "length_m", "street_m2", "back_x", "back_y"])
     message = (
         f"There are no subcatchments, so the {area.area / 1e4:,.1f} ha within {within} are divided into "
         f"{len(rows):,}, by {f'the terrain ({terrain.origin})' if terrain else 'nearness to the gutters'}. "
@@ -52,7 +53,7 @@ def _pieces(network: Network, cells: pd.Series, lots_to_sewer: float) -> pd.Data
     nodes = cells.index
     frontage = frontages(network).loc[nodes].assign(node=nodes)
     fronts, backs = split_cells(cells, frontage, lots_to_sewer)
-    manholes = nearest_manholes(network, network.gutter_nodes.geometry[nodes].to_numpy())
+    manholes = nearest_pipe_ends(network, network.gutter_nodes.geometry[nodes].to_numpy())
     streets = frontage.assign(id=nodes + "_street", outlet=nodes, kind="mixed", geometry=fronts)
     lots = frontage.assign(id=nodes + "_lots", outlet=manholes, kind="lot", geometry=backs, street_m2=0.0)
     rows = pd.concat([streets, lots]).assign(area_m2=shapely.area(np.r_[fronts, backs]))

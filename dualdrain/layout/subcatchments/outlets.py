@@ -9,7 +9,7 @@ from dualdrain.layout.geometry import nearest
 from dualdrain.layout.notes import assumed, assumed_by_layer, counted, unused_names
 from dualdrain.layout.overland.low_points import facing_pairs
 from dualdrain.layout.settings import SubcatchmentSettings
-from dualdrain.layout.sewer import gravity_pipes, nearest_manholes, pipe_ends
+from dualdrain.layout.sewer import gravity_pipes, nearest_pipe_ends, pipe_ends
 from dualdrain.layout.subcatchments.cover import USUAL_STREET_SHARE
 from dualdrain.layout.subcatchments.drainage_areas import cells_within
 from dualdrain.layout.subcatchments.runoff_split import describe_share, frontages, split_cells
@@ -26,7 +26,7 @@ def find_outlets(network: Network) -> Network:
         return network
     places = shapely.point_on_surface(loose.geometry.to_numpy())
     on_street = nodes.index[nearest(places, nodes.geometry.to_numpy())[0]]
-    outlets = np.where(loose.kind == "street", on_street, nearest_manholes(network, places))
+    outlets = np.where(loose.kind == "street", on_street, nearest_pipe_ends(network, places))
     rows.loc[loose.index, "outlet"] = outlets
     messages = {
         id_: f"subcatchment {id_}: it has no outlet, so it drains to the nearest, {outlet}."
@@ -94,7 +94,7 @@ def _cut_pieces(
 
     holder, _ = shapely.STRtree(network.manholes.geometry.to_numpy()).query(outlines.to_numpy(), "contains")
     districts = parents.index[np.bincount(holder, minlength=len(parents)) > _MOST_MANHOLES]
-    nearby = nearest_manholes(network, network.gutter_nodes.geometry[cells.node].to_numpy())
+    nearby = nearest_pipe_ends(network, network.gutter_nodes.geometry[cells.node].to_numpy())
     lots = cells.assign(
         outlet=np.where(cells.parent.isin(districts), nearby, parents.outlet[cells.parent]),
         geometry=backs,

@@ -9,8 +9,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.names import UniqueNames
 from dualdrain.network import Terrain
-from dualdrain.network.schema import SOURCE_COLUMNS
+from dualdrain.network.schema import SOURCE_COLUMNS, tables_sharing_ids
 from dualdrain.problems import Origin, Problem, Severity
 from dualdrain.read.columns import MEASURE_OF
 from dualdrain.read.features import NO_SHAPE
@@ -30,8 +31,6 @@ NOUNS = {
     "outlet_links": "outlet line",
     "context": "shape",
 }
-# Tables whose ids must differ from each other's.
-_SHARING_IDS = (("manholes", "gutter_nodes"), ("pipes", "gutters"))
 
 
 @dataclass
@@ -67,7 +66,7 @@ class Draft:
 
     def free_ids(self, table: str, wanted: Iterable[str]) -> list[str]:
         """Return `wanted`, changed where the table or its partner has such an id."""
-        tables = next((group for group in _SHARING_IDS if table in group), (table,))
+        tables = tables_sharing_ids(table) or (table,)
         return unique_ids(wanted, {id_ for name in tables if name in self.tables for id_ in self[name].index})
 
     def is_overridden(self, table: str, id_: str, column: str) -> bool:
@@ -148,15 +147,8 @@ def unique_ids(wanted: Iterable[str], taken: set[str]) -> list[str]:
     ['A', 'A_3', 'A_2', 'B_2']
     """
     wanted = list(wanted)
-    reserved, used, last, ids = set(wanted), set(taken), dict[str, int](), []
-    for name in wanted:
-        id_ = name
-        while id_ in used or (id_ != name and id_ in reserved):
-            last[name] = last.get(name, 1) + 1
-            id_ = f"{name}_{last[name]}"
-        used.add(id_)
-        ids.append(id_)
-    return ids
+    names, reserved = UniqueNames(taken), set(wanted)
+    return [names.claim(name, reserved) for name in wanted]
 
 
 def with_columns(rows: pd.DataFrame, columns: Iterable[str]) -> pd.DataFrame:

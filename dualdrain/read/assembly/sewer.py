@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.read.assembly.branches import split_at_nodes
 from dualdrain.read.assembly.draft import Draft, ids_at, nearest
 from dualdrain.read.assembly.duplicates import (
@@ -15,7 +16,7 @@ from dualdrain.read.assembly.given_levels import derive_levels
 from dualdrain.read.assembly.joints import GAP_SNAPS, tie_ends
 from dualdrain.read.assembly.missing_levels import complete_levels
 from dualdrain.read.assembly.overrides import override_end_levels
-from dualdrain.read.assembly.sizes import PIPE_KINDS, complete_sizes, name_kinds
+from dualdrain.read.assembly.sizes import complete_sizes, name_kinds
 
 NODE_KINDS = ("manhole", "outfall", "junction", "tank")
 
@@ -33,7 +34,7 @@ def connect(draft: Draft, links: str) -> None:
 def complete_sewer(draft: Draft) -> None:
     """Give the connected sewer its directions, outfalls, sizes and levels."""
     name_kinds(draft, "manholes", "kind", NODE_KINDS)
-    name_kinds(draft, "pipes", "kind", PIPE_KINDS)
+    name_kinds(draft, "pipes", "kind", CONDUIT_KINDS)
     _place_lone_outfalls(draft)
     _drop_lone_nodes(draft)
     derive_levels(draft)

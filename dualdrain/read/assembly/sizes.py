@@ -14,7 +14,6 @@ from dualdrain.settings import suggest
 
 ROUGHNESS = 0.013
 SHORTEST_M = 1.0  # for a link between two nodes in one place
-PIPE_KINDS = ("gravity", "force_main", "culvert", "channel", "virtual")
 SECTION = ["shape", "diameter_m", "width_m", "side_slope"]
 
 

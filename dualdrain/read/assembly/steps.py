@@ -4,7 +4,7 @@ import dataclasses
 
 import pandas as pd
 
-from dualdrain.network import Network
+from dualdrain.network import Network, known_columns
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
 from dualdrain.read.assembly.connections import attach_inlets, attach_lids, attach_subcatchments
@@ -60,4 +60,6 @@ def _network(draft: Draft, source: Source) -> Network:
         for problem in draft.problems
     )
     network = Network(terrain=source.terrain, crs=source.crs, source_unit_m=source.unit_m)
-    return network.replace(**tables).noting(problems)
+    return network.replace(**{name: known_columns(name, rows) for name, rows in tables.items()}).noting(
+        problems
+    )

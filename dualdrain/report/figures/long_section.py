@@ -10,6 +10,7 @@ from matplotlib.figure import Figure
 from dualdrain.analysis import Outcome, Scenario
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
+from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.report.figures.palette import PAGE_INK, SECTION_INK, TWIN
 from dualdrain.report.figures.route import Stop, find_route
 from dualdrain.report.figures.sheet import Sheet, add_heading, add_legend, lettering, plain_axes
@@ -53,8 +54,9 @@ class _Section:
 
     def sewer(self, stops: list[Stop]) -> None:
         x = np.array([stop.chainage for stop in stops])
-        invert = _at_ends(self.network.pipes, "{}_invert_m", stops)
-        crown = invert + _at_ends(self.network.pipes, "diameter_m", stops)
+        pipes = pipe_rows(self.network)
+        invert = _at_ends(pipes, "{}_invert_m", stops)
+        crown = invert + _at_ends(pipes, "diameter_m", stops)
         head = np.fmax(_heads(self.network, self.scenario.dual, stops), invert)
         table = np.column_stack([x, invert, crown, head])
         for ends in np.arange(len(stops)).reshape(-1, 2):

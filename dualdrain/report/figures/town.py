@@ -80,7 +80,7 @@ def draw_town(axes: Axes, network: Network, metres: float) -> None:
 
 def draw_marks(axes: Axes, network: Network, style: Style, metres: float) -> list[Artist]:
     """Draw what lies over the water, and return it."""
-    outfalls = network.outfalls.geometry[network.outfalls.system == "sewer"].to_numpy()
+    outfalls = network.outfalls.geometry[network.sewer_outfalls].to_numpy()
     marks = [
         *axes.plot(*points_of(outfalls).T, markersize=7, **OUTFALL),
         *_scale_and_north(axes, style, metres),

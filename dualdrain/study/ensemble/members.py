@@ -56,7 +56,7 @@ def summarise(run: Run, network: Network, *, depth_limit_m: float) -> dict[str, 
     streets = street_table(
         network, run, gutter_water(network, run), ReportSettings(depth_limit_m=depth_limit_m)
     )
-    minutes, sewers = run.node_depth.index, network.outfalls.index[network.outfalls.system == "sewer"]
+    minutes, sewers = run.node_depth.index, network.sewer_outfalls
     return {
         "depth_m": streets.depth_max_m.to_numpy(float).round(4),
         "flooded_m": streets.flooded_length_m.to_numpy(float).round(2),

@@ -40,7 +40,7 @@ def _at(places: tuple[str, ...]) -> str:
 def _node_places(values: pd.Series, network: Network) -> tuple[str, tuple[str, ...]]:
     """Return the table that holds the worst node, and the worst nodes in that table."""
     worst = _worst(values)
-    table = "gutter_nodes" if worst and worst[0] in network.gutter_nodes.index else "manholes"
+    table = "gutter_nodes" if worst and worst[0] in network.surface.nodes else "manholes"
     return table, _worst(values[values.index.isin(getattr(network, table).index)])
 
 
@@ -62,7 +62,7 @@ def _above_pipes(run: Run, network: Network) -> pd.Series:
     crowns = np.r_[pipes.from_invert_m, pipes.to_invert_m] + np.tile(pipes.diameter_m, 2)
     above = pd.Series(heads.reindex(nodes).to_numpy() - crowns).clip(lower=0)
     held = (lent_m2 * above).groupby(nodes).sum() + ENGINE_MANHOLE_M2 * above.groupby(nodes).max()
-    return held[held.index.isin([*network.inlets.sewer_node, *network.lids.manhole])]
+    return held[held.index.isin(network.exchange_manholes)]
 
 
 def surcharged_at_end(run: Run, network: Network) -> tuple[str, ...]:
@@ -122,7 +122,7 @@ def _steadiness(run: Run) -> Iterator[Finding]:
 
 def _left(run: Run, network: Network) -> Iterator[Finding]:
     is_dual = run.kind == "dual"
-    stored = run.link_volume[network.gutters.index] if is_dual else run.node_ponded
+    stored = run.link_volume[network.surface.links] if is_dual else run.node_ponded
     total = stored.sum(axis=1)
     if len(total) and total.iloc[-1] > max(_LEFT_SHARE * total.max(), _LEAST_M3):
         places = _worst(stored.iloc[-1])

@@ -53,11 +53,11 @@ def write_model(model: Model, folder: Path) -> Path:
 def simulate(model: Model, network: Network, folder: Path, control: RunControl) -> dict[str, Any]:
     """Run `model`, leaving its .inp, .rpt and .out in `folder`, and return the engine's totals."""
     path = write_model(model, folder)
-    gutters = network.gutters.index if model.kind == "dual" else ()
+    surface = network.surface.links if model.kind == "dual" else ()
     orders = {
         "stem": model.kind,
         "may_stop_after_s": model.may_stop_after_s,
-        "street_links": _plain([name for id_ in gutters for name in model.name_map.links.get(id_, ())]),
+        "surface_links": _plain([name for id_ in surface for name in model.name_map.links.get(id_, ())]),
         "ponding_nodes": _plain(list(model.name_map.nodes.values())) if model.kind == "traditional" else [],
     }
     control.started()

@@ -55,7 +55,7 @@ def _next_adjustments(
 ) -> RerunAdjustments:
     """Return the mends for another try; the same ones if none would help."""
     network = models.network
-    on_street = run.nodes[run.nodes.index.isin(network.gutter_nodes.index)]
+    on_street = run.nodes[run.nodes.index.isin(network.surface.nodes)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)
     # An error that is within the limit but near it is worth one more try.
     is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (

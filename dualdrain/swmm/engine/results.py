@@ -14,6 +14,7 @@ import pandas as pd
 
 from dualdrain.hydraulics.pipes import full_section, manning_flow
 from dualdrain.network import Network
+from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.results.balance import Balance
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import ModelKind, Run
@@ -208,7 +209,7 @@ def _node_table(
 
 def _minutes_above_crown(depth: pd.DataFrame, network: Network) -> pd.Series:
     """Return how long each node stood above its highest pipe. The engine counts from the inlets' tops."""
-    pipes = network.pipes
+    pipes = pipe_rows(network)
     ends = pd.concat([pipes.from_node, pipes.to_node])
     crowns = pd.concat([pipes.from_invert_m + pipes.diameter_m, pipes.to_invert_m + pipes.diameter_m])
     heights = (crowns.groupby(ends.to_numpy()).max() - network.node_levels()).reindex(depth.columns)
@@ -233,7 +234,7 @@ def _link_table(
             "max_velocity_ms": peaks.maxVeloc * units.length,
             "max_depth_m": peaks.maxDepth * units.length,
             "full_min": own.timeSurcharged.min() * 60,
-            "full_bore_m3s": _full_bore(network.pipes).reindex(peaks.index),
+            "full_bore_m3s": _full_bore(network.conduits).reindex(peaks.index),
         }
     )
     return table.loc[list(links)].rename_axis("id")
@@ -289,8 +290,7 @@ def _balance(
     routing = {name: volume * units.volume for name, volume in totals["routing"].items()}
     # The toolkit leaves these two in ft³, whatever the model's units.
     stored = [totals["routing"][name] * FOOT**3 for name in ("initStorage", "finalStorage")]
-    on_surface = network.outfalls.index[network.outfalls.system == "surface"]
-    names = [name for id_ in on_surface for name in outfalls.get(id_, [])]
+    names = [name for id_ in network.surface.outfalls for name in outfalls.get(id_, [])]
     surface = float(nodes.inflow[names].sum()) * units.volume
     return Balance(
         area_m2=area,

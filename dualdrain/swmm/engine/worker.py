@@ -90,7 +90,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
         start: datetime = simulation.start_time
         length_s = (simulation.end_time - start).total_seconds()
         expected_s = may_stop_after_s or length_s
-        drainage = Drainage(orders["street_links"], orders["ponding_nodes"])
+        drainage = Drainage(orders["surface_links"], orders["ponding_nodes"])
         every_s = _LOOK_EVERY_S if may_stop_after_s else max(length_s / 100, 1)
         look_s, steps, stopped = every_s, 0, None
         # One engine step at a time: a longer stride would cut steps short, and so change the results.

@@ -1,9 +1,9 @@
 """Names that SWMM can take, as near as can be to the user's own."""
 
 import re
-from collections import Counter
 from collections.abc import Iterable
 
+from dualdrain.names import UniqueNames
 from dualdrain.text import without_accents
 
 _LONGEST = 40
@@ -32,14 +32,8 @@ class Names:
     """
 
     def __init__(self, taken: Iterable[str] = ()) -> None:
-        self._taken = {name.upper() for name in taken}
-        self._tries: Counter[str] = Counter()
+        self._names = UniqueNames(taken, compared_as=str.upper)
 
     def claim(self, wanted: str) -> str:
         stem = re.sub(r"[^A-Za-z0-9_.-]", "_", without_accents(wanted))[:_LONGEST] or "_"
-        name = stem = f"_{stem}" if _READ_AS_ANOTHER_VALUE.match(stem) else stem
-        while name.upper() in self._taken:
-            self._tries[stem.upper()] += 1
-            name = f"{stem}_{self._tries[stem.upper()] + 1}"
-        self._taken.add(name.upper())
-        return name
+        return self._names.claim(f"_{stem}" if _READ_AS_ANOTHER_VALUE.match(stem) else stem)

@@ -44,7 +44,7 @@ def surface_assumptions(network: Network, settings: ModelSettings) -> list[Probl
 def built_assumptions(network: Network, settings: ModelSettings) -> list[Problem]:
     """Return the assumptions of models written wholly from `network`."""
     soil = settings.infiltration
-    pipes = network.pipes[network.pipes.kind != "other"]
+    pipes = network.conduits
     lengths = zip(pipes.index, pipes.length_m, modelled_length(pipes.kind, pipes.length_m), strict=True)
     messages = {
         id_: f"Pipe {id_} is {true:.1f} m long. It is modelled {written:g} m long and smoother, with the "

@@ -31,7 +31,7 @@ class Node:
 class Draft:
     """Adds objects, given in SI, to a Document in its own units and conventions.
 
-    `nodes` holds the nodes by Network id. For a model that already has some, put them there and in `name_map`.
+    `nodes` holds the nodes by Network id. Those that a model already has go there and in `name_map`.
     """
 
     def __init__(self, document: Document, map_unit_m: float = 1.0) -> None:

@@ -21,7 +21,7 @@ def dry_weather_depths(network: Network) -> dict[str, float]:
     pipes = list(network.pipes.itertuples())
     inverts = network.node_levels().to_dict()
     links = [(pipe.from_node, pipe.to_node, max(pipe.from_invert_m, pipe.to_invert_m)) for pipe in pipes]
-    outfalls = network.outfalls[network.outfalls.system == "sewer"]
+    outfalls = network.outfalls.loc[network.sewer_outfalls]
     flows = network.manholes.sewage_m3s.to_dict()
     rims = network.manholes.rim_m.to_dict()
     depths = {}

@@ -123,7 +123,7 @@ class BuiltModels:
         structures = is_structure(network)
         add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings, tops)
         add_surface(draft, network, self.settings, adjustments)
-        add_structures(draft, network.pipes[structures])
+        add_structures(draft, network, network.pipes.index[structures])
         return pieces
 
     def _add_traditional(self, draft: Draft, areas: gpd.GeoDataFrame) -> tuple[Pieces, gpd.GeoDataFrame]:
@@ -133,7 +133,7 @@ class BuiltModels:
         add_sewer(
             draft, network.replace(pipes=network.pipes[~structures]), self.settings, ponding_tops(network)
         )
-        add_structures(draft, network.pipes[structures])
+        add_structures(draft, network, network.pipes.index[structures])
         return pieces, gather_subcatchments(areas, network, self.network.node_points())
 
 

@@ -41,7 +41,7 @@ def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
     Left to itself the engine goes far lower for any pipe that is almost full, at no gain in accuracy.
     `lengthened` says that the pipes are written by us, with their `modelled_length`.
     """
-    pipes, gutters = network.pipes[network.pipes.kind != "other"], network.gutters
+    pipes, gutters = network.conduits, network.gutters
     levels = network.node_levels()
     length = np.r_[pipes.length_m, gutters.length_m]
     gutter_fall = levels[gutters.from_node].to_numpy() - levels[gutters.to_node].to_numpy()

@@ -12,6 +12,7 @@ import shapely
 from shapely.ops import substring
 
 from dualdrain.hydraulics.pipes import manning_velocity
+from dualdrain.names import UniqueNames, underscores
 from dualdrain.network import Network
 from dualdrain.units import GRAVITY
 
@@ -43,8 +44,8 @@ def cut_at_inlets(network: Network, surcharged: Collection[str] = ()) -> tuple[N
     """
     pipes = network.pipes.to_dict("index")
     nodes = network.manholes.to_dict("index")
-    taken = {*network.node_levels().index, *pipes, *network.gutters.index}
-    stops, joins = _place_inlets(network, taken)
+    names = UniqueNames([*network.node_levels().index, *pipes, *network.gutters.index], suffix=underscores)
+    stops, joins = _place_inlets(network, names)
     open_to_street = {*joins.values(), *network.lids.manhole} - set(network.outfalls.index)
     under_pressure = open_to_street.intersection(surcharged)
     pieces = {}
@@ -52,8 +53,8 @@ def cut_at_inlets(network: Network, surcharged: Collection[str] = ()) -> tuple[N
         pipe = pipes[id_]
         # Short pieces of a steep pipe breed roll waves, so there they must have been shown to be needed.
         guarded = under_pressure if _is_steep(pipe) else open_to_street
-        stations = _with_guards(id_, pipe, stations, guarded, taken)
-        pieces[id_] = [id_, *(_unused(f"{id_}.{n}", taken) for n in range(2, len(stations)))]
+        stations = _with_guards(id_, pipe, stations, guarded, names)
+        pieces[id_] = [id_, *(names.claim(f"{id_}.{n}") for n in range(2, len(stations)))]
         if len(stations) == 2:
             continue
         for piece, (start, end) in zip(pieces[id_], pairwise(stations), strict=True):
@@ -65,7 +66,7 @@ def cut_at_inlets(network: Network, surcharged: Collection[str] = ()) -> tuple[N
     return network.replace(inlets=inlets, pipes=_frame(pipes), manholes=_frame(nodes)), pieces
 
 
-def _place_inlets(network: Network, taken: set[str]) -> tuple[dict[str, Stops], dict[str, str]]:
+def _place_inlets(network: Network, names: UniqueNames) -> tuple[dict[str, Stops], dict[str, str]]:
     """Return each pipe's stops, and the node that each inlet drains to."""
     ends = network.pipes[["from_node", "to_node", "length_m"]].itertuples()
     stops = {id_: [(0.0, start), (length, end)] for id_, start, end, length in ends}
@@ -75,7 +76,7 @@ def _place_inlets(network: Network, taken: set[str]) -> tuple[dict[str, Stops], 
         along = stops[id_]
         for station in sorted(stations):
             if along[-2][0] + SHORTEST_PIECE_M <= station <= along[-1][0] - SHORTEST_PIECE_M:
-                along.insert(-1, (station, _unused(f"{id_}.t{len(along) - 1}", taken)))
+                along.insert(-1, (station, names.claim(f"{id_}.t{len(along) - 1}")))
         for inlet, station in stations.items():
             joins[inlet] = min((node in outfalls, abs(at - station), node) for at, node in along)[-1]
     return stops, joins
@@ -89,7 +90,7 @@ def _is_steep(pipe: dict[str, Any]) -> bool:
 
 
 def _with_guards(
-    id_: str, pipe: dict[str, Any], stops: Stops, open_to_street: set[str], taken: set[str]
+    id_: str, pipe: dict[str, Any], stops: Stops, open_to_street: set[str], names: UniqueNames
 ) -> Stops:
     """Add a stop near each node that has an inlet or a lid, where the piece beyond it is long.
 
@@ -110,7 +111,7 @@ def _with_guards(
             if end - start < (len(places) + 1) * SHORTEST_PIECE_M:
                 places = [(start + end) / 2]
             guarded += [
-                (station, _unused(f"{id_}.g{len(guarded) + n}", taken)) for n, station in enumerate(places)
+                (station, names.claim(f"{id_}.g{len(guarded) + n}")) for n, station in enumerate(places)
             ]
         guarded.append((end, lower))
     return guarded
@@ -127,13 +128,6 @@ def _part(pipe: dict[str, Any], stations: np.ndarray, ends: list[str]) -> dict[s
         "length_m": stations[1] - stations[0],
         "geometry": substring(pipe["geometry"], *shares, normalized=True),
     }
-
-
-def _unused(wanted: str, taken: set[str]) -> str:
-    while wanted in taken:
-        wanted += "_"
-    taken.add(wanted)
-    return wanted
 
 
 def _frame(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:

@@ -1,4 +1,4 @@
-"""Links that edits add, beyond the sewer's own pipes: orifices, weirs, pumps, and channels from a street."""
+"""Links that edits add beyond the sewer's own pipes: orifices, weirs, pumps, and channels from a street."""
 
 import math
 from typing import Any
@@ -7,37 +7,39 @@ import pandas as pd
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.schema import STRUCTURE_KINDS, STRUCTURES
 from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.sewer import add_pipe
 
 
 def is_structure(network: Network) -> pd.Series:
     """Return whether each pipe is written here, once the streets are there."""
-    return (network.pipes.kind == "other") | meets_street(network)
+    return network.pipes.kind.isin(STRUCTURE_KINDS) | meets_street(network)
 
 
 def meets_street(network: Network) -> pd.Series:
     """Return whether each pipe has an end on a street, and so is no part of the traditional model."""
-    surface = network.gutter_nodes.index.union(network.outfalls.index[network.outfalls.system == "surface"])
+    surface = network.surface.nodes.union(network.surface.outfalls)
     return network.pipes.from_node.isin(surface) | network.pipes.to_node.isin(surface)
 
 
-def add_structures(draft: Draft, pipes: pd.DataFrame) -> None:
-    """Add those of these links whose nodes the model has."""
-    for link in pipes.itertuples():
+def add_structures(draft: Draft, network: Network, ids: pd.Index) -> None:
+    """Add those of these rows of `pipes` whose nodes the model has."""
+    values = {own.Index: (table, own) for table in STRUCTURES for own in getattr(network, table).itertuples()}
+    for link in network.pipes.loc[ids].itertuples():
         if link.from_node not in draft.nodes or link.to_node not in draft.nodes:
             continue
-        if link.kind != "other":
+        if link.kind not in STRUCTURE_KINDS:
             add_pipe(draft, link)
             continue
-        add = {"orifice": _add_orifice, "weir": _add_weir, "pump": _add_pump}[link.shape]
-        name = add(draft, link, draft.link_end(link.from_node), draft.link_end(link.to_node))
+        table, own = values[link.Index]
+        name = _WRITERS[table](draft, own, draft.link_end(link.from_node), draft.link_end(link.to_node))
         draft.add_vertices(name, shapely.get_coordinates(link.geometry)[1:-1])
         draft.name_map.links[link.Index] = [name]
 
 
 def _add_orifice(draft: Draft, link: Any, start: Node, end: Node) -> str:
-    cells = (start.name, end.name, "SIDE", draft.offset(start, link.from_invert_m), link.coefficient, "NO", 0)
+    cells = (start.name, end.name, "SIDE", draft.offset(start, link.invert_m), link.coefficient, "NO", 0)
     name = draft.add_object("ORIFICES", link.Index, "tank_orifice", *cells)
     draft.add("XSECTIONS", name, "CIRCULAR", draft.length(link.diameter_m), 0, 0, 0)
     return name
@@ -45,9 +47,9 @@ def _add_orifice(draft: Draft, link: Any, start: Node, end: Node) -> str:
 
 def _add_weir(draft: Draft, link: Any, start: Node, end: Node) -> str:
     coefficient = link.coefficient / math.sqrt(draft.units.length)
-    cells = (start.name, end.name, "TRANSVERSE", draft.offset(start, link.from_invert_m), coefficient)
+    cells = (start.name, end.name, "TRANSVERSE", draft.offset(start, link.crest_m), coefficient)
     name = draft.add_object("WEIRS", link.Index, "spillway", *cells, "NO", 0, 0, "YES")
-    draft.add("XSECTIONS", name, "RECT_OPEN", draft.length(link.diameter_m), draft.length(link.width_m), 0, 0)
+    draft.add("XSECTIONS", name, "RECT_OPEN", draft.length(link.height_m), draft.length(link.length_m), 0, 0)
     return name
 
 
@@ -59,3 +61,6 @@ def _add_pump(draft: Draft, link: Any, start: Node, end: Node) -> str:
     )
     curve = draft.add_curve(f"pump_{link.Index}", "Pump4", duty)
     return draft.add_object("PUMPS", link.Index, "pump", start.name, end.name, curve, "ON", 0, 0)
+
+
+_WRITERS = {"orifices": _add_orifice, "weirs": _add_weir, "pumps": _add_pump}

@@ -6,6 +6,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.network import Network, make_table
+from dualdrain.network.nearest import nearest_manhole
 
 LEAST_POND_M2 = 100.0  # for a manhole with little or no street near it
 _SAMPLES_ALONG_GUTTER = (0.125, 0.375, 0.625, 0.875)
@@ -16,9 +17,9 @@ def _ponding(network: Network) -> gpd.GeoDataFrame:
     return network.manholes[network.manholes.has_shaft & network.manholes.storage_m2.isna()]
 
 
-def _nearest_manhole(network: Network, places: np.ndarray) -> pd.Index:
-    manholes = _ponding(network) if len(_ponding(network)) else network.manholes
-    return manholes.index[shapely.STRtree(manholes.geometry.to_numpy()).nearest(places)]
+def _nearest_pond(network: Network, places: np.ndarray) -> np.ndarray:
+    ponds = _ponding(network).index
+    return nearest_manhole(network, places, among=ponds if len(ponds) else network.manholes.index)
 
 
 def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
@@ -30,7 +31,7 @@ def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
     areas = np.repeat(
         (gutters.length_m * gutters.section.map(widths)).to_numpy(float) / len(shares), len(shares)
     )
-    ponds = pd.Series(areas).groupby(_nearest_manhole(network, places.ravel())).sum().to_dict()
+    ponds = pd.Series(areas).groupby(_nearest_pond(network, places.ravel())).sum().to_dict()
     rims = _ponding(network).rim_m
     return {id_: (rim, max(ponds.get(id_, 0.0), LEAST_POND_M2)) for id_, rim in rims.items()}
 
@@ -46,11 +47,9 @@ def gather_subcatchments(
     """
     if areas.empty:
         return areas
-    kept = traditional.manholes.index[traditional.manholes.has_shaft].union(
-        traditional.outfalls.index[traditional.outfalls.system == "sewer"]
-    )
+    kept = traditional.manholes.index[traditional.manholes.has_shaft].union(traditional.sewer_outfalls)
     outlets = areas.twin_outlet.where(areas.twin_outlet.isin(node_points.index), areas.outlet)
-    nearest = _nearest_manhole(traditional, node_points[outlets].to_numpy())
+    nearest = _nearest_pond(traditional, node_points[outlets].to_numpy())
     areas = areas.assign(outlet=np.where(outlets.isin(kept), outlets, nearest))
     stays = (areas.kind == "neighbour") | areas.index.isin(traditional.retention.subcatchment)
     apart, own = areas[stays], areas[~stays]

@@ -5,8 +5,8 @@ import pandas as pd
 import shapely
 
 from dualdrain.analysis.ponds import join_ponds
-from dualdrain.analysis.sewer import nearest_manhole
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
 from dualdrain.workflows.design.attempts import Attempt
 from dualdrain.workflows.design.improvements import NOTHING
 from dualdrain.workflows.design.inputs import DesignInputs

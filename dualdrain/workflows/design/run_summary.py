@@ -29,8 +29,8 @@ def summarise(run: Run, network: Network, limits: Limits, tank_sites: Sequence[s
     depth = pick(run.node_depth, pipes.from_node, minutes).to_numpy()
     smooth = flow.rolling(_SMOOTHED_STEPS, center=True, min_periods=1).mean().to_numpy()
     when = np.where(depth.any(axis=0), depth.argmax(axis=0), smooth.argmax(axis=0))
-    outfalls = network.outfalls.index[network.outfalls.system == "sewer"]
-    sewer_nodes = run.nodes.index.difference(network.gutter_nodes.index)
+    outfalls = network.sewer_outfalls
+    sewer_nodes = run.nodes.index.difference(network.surface.nodes)
     return {
         "places": places.to_dict("split"),
         "heads_m": (network.node_levels() + run.nodes.max_depth_m)[sewer_nodes].to_dict(),

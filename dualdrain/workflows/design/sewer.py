@@ -14,6 +14,8 @@ import shapely
 from dualdrain.edits.inlets import ties_of
 from dualdrain.hydraulics.pipes import full_section, manning_flow
 from dualdrain.network import Network
+from dualdrain.network.pipe_rows import pipe_rows
+from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.problems import InputError
 from dualdrain.workflows.design.costs import PipeCosts
 from dualdrain.workflows.design.improvements import PipeWork
@@ -71,7 +73,7 @@ class Sewer:
         self.floors_m: dict[str, float] = network.node_levels().to_dict()
         self.ground_m: dict[str, float] = _ground(network).to_dict()
         self._set_floors = {*network.outfalls.index, *network.manholes.storage_m2.dropna().index}
-        pipes = _with_hydraulics(network.pipes)
+        pipes = _with_hydraulics(pipe_rows(network))
         entering = pipes.bore_m[pipes.kind == "gravity"].groupby(pipes.to_node).max()
         pipes = pipes.assign(entering_m=pipes.from_node.map(entering))
         self.reaches = {pipe.Index: self._reach(pipe) for pipe in _tree(pipes, network).itertuples()}
@@ -160,7 +162,7 @@ class Sewer:
 
     def _find_tie(self, place: str) -> Tie | None:
         node = place
-        if place in self.network.gutter_nodes.index:
+        if place in self.network.surface.nodes:
             try:
                 ((tie, _),) = ties_of(self.network, [place], None)
             except InputError:
@@ -223,7 +225,7 @@ def _ground(network: Network) -> pd.Series:
 
 def _with_hydraulics(pipes: pd.DataFrame) -> pd.DataFrame:
     bore, conveyance = pd.Series(np.nan, pipes.index), pd.Series(np.nan, pipes.index)
-    for shape, alike in pipes[~pipes.kind.isin(["other", "virtual"])].groupby("shape"):
+    for shape, alike in pipes[pipes.kind.isin(CONDUIT_KINDS) & (pipes.kind != "virtual")].groupby("shape"):
         area, radius = full_section(shape, *(alike[key] for key in ("diameter_m", "width_m", "side_slope")))
         bore[alike.index] = np.sqrt(4 * area * alike.barrels / np.pi)
         conveyance[alike.index] = alike.barrels * manning_flow(area, radius, 1, alike.roughness)
@@ -232,7 +234,7 @@ def _with_hydraulics(pipes: pd.DataFrame) -> pd.DataFrame:
 
 def _tree(pipes: pd.DataFrame, network: Network) -> pd.DataFrame:
     """Return the one pipe that drains each node, those nearest to an outfall first."""
-    streets = network.gutter_nodes.index
+    streets = network.surface.nodes
     pipes = pipes[~pipes.from_node.isin(streets) & ~pipes.to_node.isin(streets)]
     resistance = (
         (pipes.length_m / pipes.conveyance**2).fillna(1.0).sort_values(ascending=False, kind="stable")

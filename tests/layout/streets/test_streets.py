@@ -1,4 +1,5 @@
 import numpy as np
+import pandas as pd
 import pytest
 import shapely
 
@@ -75,10 +76,14 @@ def test_a_sewer_that_starts_short_of_a_cross_street_still_has_a_street_to_it():
     assert len(of_kind(town.gutters, "crossing")) == 3
 
 
-@pytest.mark.parametrize("kind", ["force_main", "culvert", "channel", "virtual", "other"])
+@pytest.mark.parametrize("kind", ["force_main", "culvert", "channel", "virtual", "pump"])
 def test_only_gravity_pipes_get_a_street(kind):
     town = crossroads()
-    town = town.replace(pipes=town.pipes.assign(kind=np.where(town.pipes.centroid.y == 0, "gravity", kind)))
+    is_kept = town.pipes.centroid.y == 0
+    others = town.pipes[~is_kept].assign(kind=kind)
+    if kind == "pump":
+        others = others[["from_node", "to_node", "kind", "geometry"]]
+    town = town.replace(pipes=pd.concat([town.pipes[is_kept], others]))
     assert laid(town).streets.length.sum() == pytest.approx(200)
 
 

@@ -8,7 +8,6 @@ from dualdrain.swmm.engine.process import write_model
 from dualdrain.swmm.existing.read.model import read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.existing.transform.models import ExistingModels
-from dualdrain.swmm.existing.transform.upgrade import sealed_nodes
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import moment
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
@@ -104,6 +103,6 @@ def test_a_model_that_floods_loses_nothing_once_upgraded(shared, tmp_path, name)
     models = models_of(real(shared, name))
     dual, original = (run(models, kind, tmp_path) for kind in ("dual", "traditional"))
     assert original.balance.lost > 1000
-    assert dual.balance.lost == dual.nodes.flooded_m3[sealed_nodes(models.network)].sum() == 0
+    assert dual.balance.lost == dual.nodes.flooded_m3[models.network.exchange_manholes].sum() == 0
     assert dual.balance.runoff == pytest.approx(original.balance.runoff, rel=0.01)
     assert abs(dual.balance.routing_error_pct) < 1

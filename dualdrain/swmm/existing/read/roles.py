@@ -160,7 +160,7 @@ def pipe_kinds(source: Source, objects: Objects, roles: Roles, settings: Existin
 
     def kind(link: Link) -> str:
         if not link.is_conduit:
-            return "other"
+            return link.row.block.name.lower().removesuffix("s")
         if link.is_open or link.shape == "DUMMY":
             return "channel" if link.is_open else "virtual"
         if link.shape == "FORCE_MAIN" or link in pumped:

@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, Severity
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
@@ -98,21 +99,19 @@ def _unquote_names(source: Source) -> None:
     blocks = [block for block in source.document.blocks if block.name not in ("TITLE", "LABELS")]
     if not any('"' in line for block in blocks if block.name in _NAMING_SECTIONS for line in block.lines):
         return
-    taken = set()
+    taken = []
     quoted: dict[str, tuple[str, Row]] = {}
     for row in source.rows(*_NAMING_SECTIONS):
         is_transect = row.block.name == "TRANSECTS" and len(row.cells) > 1
         name = row.cells[is_transect]
-        taken.add(upper_name(name))
+        taken.append(name)
         if name and f'"{name}"' in row.block.lines[row.position].partition(";")[0]:
             quoted.setdefault(upper_name(name), (name, row))
-    plain = {}
+    plain, names = {}, UniqueNames(taken, suffix=underscores, compared_as=upper_name)
     for folded, (name, row) in quoted.items():
         plain[folded] = re.sub(r"[ \t]|^\[", "_", name)
         if plain[folded] != name:
-            while upper_name(plain[folded]) in taken:
-                plain[folded] += "_"
-            taken.add(upper_name(plain[folded]))
+            plain[folded] = names.claim(plain[folded])
             source.spellings[plain[folded]] = name
             message = f'SWMM cannot read the name "{name}", so the models call it {plain[folded]}.'
             source.note("assumption", "renamed", message, row)

@@ -104,18 +104,23 @@ class Tables:
         return max([node.invert_m + node.depth_m, *(link.level_at(node) + link.height_m for link in pipes)])
 
     def _add_pipe(self, link: Link, kind: str) -> None:
-        sizes = {"diameter_m": link.height_m, "width_m": link.width_m, "side_slope": link.side_slope}
-        levels = {"from_invert_m": link.start_m, "to_invert_m": link.end_m} if link.is_conduit else {}
-        shape = link.shape.lower() or link.row.block.name.lower().removesuffix("s")
-        if link.is_pump and link.row.cells[3:4] in ([], ["*"]):
-            shape = "ideal_pump"
-        values = {
-            "shape": shape,
-            "barrels": link.barrels,
-            "length_m": link.length_m,
-            "roughness": link.roughness,
-        }
-        self._add_link("pipes", link, turned=False, kind=kind, **sizes, **levels, **values)
+        values: dict[str, Any] = {}
+        if link.is_conduit:
+            values = {
+                "shape": link.shape.lower(),
+                "diameter_m": link.height_m,
+                "width_m": link.width_m,
+                "side_slope": link.side_slope,
+                "barrels": link.barrels,
+                "length_m": link.length_m,
+                "from_invert_m": link.start_m,
+                "to_invert_m": link.end_m,
+                "roughness": link.roughness,
+            }
+        else:
+            own = {"is_ideal": link.row.cells[3:4] in ([], ["*"])} if link.is_pump else {}
+            self._rows[link.row.block.name.lower()][self._id(link)] = {"id": self._id(link), **own}
+        self._add_link("pipes", link, turned=False, kind=kind, **values)
         self.name_map.links[self._id(link)] = [link.name]
 
     def _add_gutter(self, link: Link) -> None:

@@ -1,9 +1,9 @@
 """The traditional twin of a model that came with streets: its sewer, with all runoff sent straight in."""
 
 import networkx as nx
-import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.read.objects import depth_cells
@@ -24,15 +24,13 @@ _FEEDS = {"INFLOWS": 0, "DWF": 0, "RDII": 0, "GROUNDWATER": 2, "LID_USAGE": 9}
 def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
     """Return the folded names of the nodes and of the links that the twin lacks."""
     name_map, network = model.name_map, model.network
-    links = [name_map.links[id_][0] for id_ in network.gutters.index]
+    links = [name_map.links[id_][0] for id_ in network.surface.links]
     links += [
         name
         for names in (name_map.spills, name_map.captures, name_map.returns, name_map.lids)
         for name in names.values()
     ]
-    return {upper_name(name_map.nodes[id_]) for id_ in network.gutter_nodes.index}, set(
-        map(upper_name, links)
-    )
+    return {upper_name(name_map.nodes[id_]) for id_ in network.surface.nodes}, set(map(upper_name, links))
 
 
 def why_no_traditional(model: ExistingModel) -> str:
@@ -40,7 +38,7 @@ def why_no_traditional(model: ExistingModel) -> str:
     network, document = model.network, Document(model.text)
     if network.manholes.empty or not network.pipes.kind.isin(["gravity", "force_main"]).any():
         return "The model has streets but no sewer, so there is no pipes-only model to compare it with."
-    if not (network.outfalls.system == "sewer").any():
+    if network.sewer_outfalls.empty:
         return "The model's sewer has no outfall of its own, so it cannot run without the streets."
     nodes, links = _street_names(model)
     for row in document.rows("CONTROLS"):
@@ -73,8 +71,8 @@ def sewer_entries(network: Network) -> dict[str, str]:
     inlets = network.inlets[network.inlets.sewer_node.isin(manholes.index)]
     entry = dict(zip(inlets.gutter_node, inlets.sewer_node, strict=True))
     entry |= {node: node for node in manholes.index if node in upstream}
-    nearest = shapely.STRtree(manholes.geometry.to_numpy()).nearest(network.gutter_nodes.geometry.to_numpy())
-    entries = dict(zip(network.gutter_nodes.index, manholes.index[nearest], strict=True))
+    nearest = nearest_manhole(network, network.gutter_nodes.geometry.to_numpy(), among=manholes.index)
+    entries = dict(zip(network.gutter_nodes.index, nearest, strict=True))
     if sources := [node for node in entry if node in upstream]:
         paths = nx.multi_source_dijkstra_path(upstream, sources)
         entries |= {node: entry[paths[node][0]] for node in entries if node in paths}
@@ -93,11 +91,10 @@ def remove_streets(draft: Draft, model: ExistingModel) -> NameMap:
     for row in document.rows("SUBCATCHMENTS"):
         if upper_name(row.cells[2]) in nodes:
             row.change({2: entries[upper_name(row.cells[2])]})
-    outfalls = network.outfalls.index[network.outfalls.system == "surface"]
     in_use = _named(document, _FEEDS | {"SUBCATCHMENTS": 2}) | {
         upper_name(word) for row in document.rows("CONTROLS") for word in row.cells
     }
-    nodes |= {upper_name(name_map.nodes[id_]) for id_ in outfalls} - in_use
+    nodes |= {upper_name(name_map.nodes[id_]) for id_ in network.surface.outfalls} - in_use
     _pond_manholes(draft, model)
     for row in [row for section in NODE_SECTIONS for row in document.rows(section)]:
         if upper_name(row.cells[0]) in fed:
@@ -147,7 +144,7 @@ def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
     network, document = model.network, draft.document
     tops, (_, links) = ponding_tops(network), _street_names(model)
     gutters = network.gutters
-    with_street = {*network.inlets.sewer_node, *network.lids.manhole, *gutters.from_node, *gutters.to_node}
+    with_street = {*network.exchange_manholes, *gutters.from_node, *gutters.to_node}
     rows = {row.cells[0]: row for section in NODE_SECTIONS for row in document.rows(section)}
     for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
         row = rows[model.name_map.nodes[id_]]

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.read.objects import depth_cells, storage_curves
@@ -31,7 +32,8 @@ def attach_to_model(network: Network) -> Network:
     """
     network = attach_to_pipe_ends(network)
     pipes, inlets, lids = network.pipes, network.inlets, network.lids
-    closed = set(pipes.from_node[(pipes.kind == "virtual") | (pipes["shape"] == "ideal_pump")])
+    ideal_pumps = network.pumps.index[network.pumps.is_ideal]
+    closed = set(pipes.from_node[(pipes.kind == "virtual") | pipes.index.isin(ideal_pumps)])
     moving = inlets.sewer_node.isin(closed)
     if not moving.any() and not lids.manhole.isin(closed).any():
         return network
@@ -43,20 +45,15 @@ def attach_to_model(network: Network) -> Network:
     notes = network.problems_at(
         "manholes", {id_: message.format(id_) for id_ in tied}, "assumption", "no-lid"
     )
-    others = network.manholes.geometry[network.manholes.index.isin(sealed_nodes(network))].drop(tied)
+    others = network.exchange_manholes.drop(tied)
     if others.empty:
         inlets = inlets[~moving]
     else:
         inlets = inlets.copy()
-        nearest = shapely.STRtree(others.to_numpy()).nearest(inlets.geometry[moving].to_numpy())
-        inlets.loc[moving, "sewer_node"] = others.index[nearest]
+        inlets.loc[moving, "sewer_node"] = nearest_manhole(
+            network, inlets.geometry[moving].to_numpy(), among=others
+        )
     return network.replace(inlets=inlets, lids=lids[~lids.manhole.isin(closed)]).noting(notes)
-
-
-def sealed_nodes(network: Network) -> list[str]:
-    """Return the manholes that got a street, and so overflow through its inlets and lids alone."""
-    tied = {*network.inlets.sewer_node, *network.lids.manhole}
-    return [id_ for id_ in network.manholes.index if id_ in tied]
 
 
 def add_streets(
@@ -81,7 +78,7 @@ def add_streets(
             row.change({depth_cells(row)[2]: 0})
     tops, rims = flooding_elevations(network, settings.exchange), network.manholes.rim_m.to_dict()
     curves = storage_curves(document)
-    for id_ in sealed_nodes(network):
+    for id_ in network.exchange_manholes:
         node = draft.nodes[id_]
         row = rows[node.name]
         if id_ in tops:
@@ -165,7 +162,7 @@ def _move_outlets(draft: Draft, model: ExistingModel, network: Network) -> None:
 def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSettings) -> list[Problem]:
     """Return an assumption for each way in which the dual model's sewer differs from the original."""
     before = Document(model.text)
-    sealed = sealed_nodes(network)
+    sealed = network.exchange_manholes
     notes = {
         "sealed-manholes": f"The {len(sealed)} manholes that got a street are sealed in the dual model: they "
         "overflow through inlets and lids, and neither flood nor pond."

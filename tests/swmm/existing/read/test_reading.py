@@ -117,7 +117,7 @@ def test_a_conduits_kind_follows_from_its_section(tmp_path, shape, kind):
 def test_a_pipe_that_rises_from_a_pump_is_a_force_main(tmp_path):
     swap = {"P1 A B 100 0.013 0 0 0 0\n": "", "P1 CIRCULAR 0.3 0 0 0 1\n": "", "C 10 2": "C 15 2"}
     network = read(tmp_path, edited(swap=swap, PUMPS="lift A B *")).network
-    assert network.pipes.kind.to_dict() == {"P2": "force_main", "P3": "gravity", "lift": "other"}
+    assert network.pipes.kind.to_dict() == {"P2": "force_main", "P3": "gravity", "lift": "pump"}
 
 
 def test_the_study_can_name_culverts(tmp_path):

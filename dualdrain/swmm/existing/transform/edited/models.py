@@ -3,6 +3,7 @@
 import dataclasses
 
 from dualdrain.network import Network
+from dualdrain.network.schema import STRUCTURES
 from dualdrain.problems import raise_errors
 from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind
@@ -46,7 +47,8 @@ class EditedModels(ExistingModels):
             change_streets(change)
         else:
             outfalls = network.outfalls[network.outfalls.index.isin(list(change.draft.name_map.nodes))]
-            network = model.network.replace(manholes=network.manholes, pipes=network.pipes, outfalls=outfalls)
+            sewer = {table: getattr(network, table) for table in ("manholes", "pipes", *STRUCTURES)}
+            network = model.network.replace(**sewer, outfalls=outfalls)
         raise_errors(change.errors)
         return dataclasses.replace(
             model, text=change.draft.finish(), name_map=change.draft.name_map, network=network
@@ -62,5 +64,5 @@ class EditedModels(ExistingModels):
             for name in {upper_name(draft.name_map.nodes[id_]) for id_ in self._new_manholes} & rows.keys():
                 rows[name].change({4: draft.length(SEALED_M), 5: 0})
         register_nodes(draft, self.network)
-        add_structures(draft, self._street_structures)
+        add_structures(draft, self.network, self._street_structures.index)
         return dataclasses.replace(written, text=draft.finish(), name_map=draft.name_map)

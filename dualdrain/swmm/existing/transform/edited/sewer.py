@@ -26,7 +26,7 @@ def change_sewer(change: Change) -> None:
     register_nodes(change.draft, change.after)
     _change_pipes(change)
     new = change.added("pipes")
-    add_structures(change.draft, new[~meets_street(change.after)[new.index]])
+    add_structures(change.draft, change.after, new.index[~meets_street(change.after)[new.index]])
 
 
 def _set_stages(change: Change) -> None:
@@ -78,7 +78,7 @@ def _deepen_nodes(change: Change) -> None:
 
 def _add_nodes(change: Change) -> None:
     draft, rows = change.draft, change.rows("JUNCTIONS")
-    orifices = change.added("pipes").query("shape == 'orifice'")
+    orifices = change.added("pipes").query("kind == 'orifice'")
     tank_above = dict(zip(orifices.to_node, orifices.from_node, strict=True))
     for node in change.added("manholes").itertuples():
         cells: list[Cell] = [draft.length(node.rim_m - node.invert_m), 0, draft.length(SEALED_M), 0]
