@@ -26,6 +26,10 @@ DAY_S = 86_400
 _TOTAL = re.compile(r"(grand |sub ?)?(total(s|es)?|s[uo]ma?)( general)?:?")
 
 
+class EmptyTable(InputError):
+    """A file or sheet with no rows of values."""
+
+
 @dataclass(frozen=True, eq=False)
 class Table:
     """`cells` holds trimmed text under the file's own headers, indexed by line number."""
@@ -230,7 +234,7 @@ def read_table(path: Path, *, sheet: str | None = None) -> Table:
     header, first = find_header(grid.rows) if grid.rows else ((), 0)
     if first >= len(grid.rows):
         state = "has no rows of values" if grid.rows else "is empty"
-        raise InputError(f"{path.name}: this file {state}. It needs a header, with rows of values below it.")
+        raise EmptyTable(f"{path.name}: this file {state}. It needs a header, with rows of values below it.")
     _check_widths(path, grid, header, first)
     columns = zip_longest(header, *grid.rows[first:], fillvalue="")
     named = [

@@ -8,7 +8,7 @@ import warnings
 import zipfile
 import zlib
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -22,7 +22,7 @@ from dualdrain.gdal_files import to_read
 from dualdrain.problems import InputError
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.vocabulary import Form
-from dualdrain.tables import read_table
+from dualdrain.tables import EmptyTable, read_table
 from dualdrain.text import read_bytes, read_text
 
 # How each format starts. GDAL goes by content, so a file of another kind could send it to the network.
@@ -227,11 +227,8 @@ def _open_table(path: Path) -> list[RawLayer]:
         with path.open("rb") as file:
             sheets = [sheet.title for sheet in openpyxl.load_workbook(file, read_only=True).worksheets]
         for sheet in (sheet for sheet in sheets if sheet != tables[0].sheet):
-            try:
+            with suppress(EmptyTable):
                 tables.append(read_table(path, sheet=sheet))
-            except InputError as error:
-                if "is empty" not in str(error) and "has no rows" not in str(error):
-                    raise
     layers = []
     for table in tables:
         fields = table.to_frame()
