@@ -5,6 +5,9 @@ from collections.abc import Iterable
 from dataclasses import dataclass
 from typing import Literal
 
+from dualdrain.messages import Message, render
+from dualdrain.units import UnitSystem
+
 Severity = Literal["error", "warning", "assumption"]
 
 _REMEDIES = (
@@ -22,25 +25,32 @@ class Origin:
     layer: str = ""
     entity: str = ""
 
-    def __str__(self) -> str:
+    def text(self, language: str = "en") -> str:
         """Name the place as its owner knows it.
 
-        >>> print(Origin("site.dxf", "STORM", "2F"))
-        site.dxf, layer STORM, entity 2F
+        >>> Origin("site.dxf", "STORM", "2F").text("es")
+        'site.dxf, capa STORM, entidad 2F'
         >>> print(Origin("old.inp", "[CONDUITS]", "line 40"))
         old.inp, [CONDUITS], line 40
         """
-        layer = self.layer if self.layer.startswith("[") else self.layer and f"layer {self.layer}"
-        entity = self.entity if " " in self.entity else self.entity and f"entity {self.entity}"
-        return ", ".join(part for part in (self.file, layer, entity) if part)
+        layer, entity = self.layer, self.entity
+        if layer and not layer.startswith("["):
+            layer = Message("problems.layer", name=layer)
+        if entity and " " not in entity:
+            entity = Message("problems.entity", name=entity)
+        return ", ".join(render(part, language) for part in (self.file, layer, entity) if part)
+
+    def __str__(self) -> str:
+        return self.text()
 
 
 @dataclass(frozen=True)
 class Problem:
     """One finding. `message` names the object, says what is wrong or was assumed, and gives the way out.
 
-    `kind` is a short slug shared by findings of one sort, such as "missing-diameter". `table`, `id` and
-    `field` point at the value in the Network, where there is one.
+    It reads as English in SI; give a `Message`, so that `text` can render it otherwise. `kind` is a short
+    slug shared by findings of one sort, such as "missing-diameter". `table`, `id` and `field` point at the
+    value in the Network, where there is one.
     """
 
     severity: Severity
@@ -53,8 +63,12 @@ class Problem:
     id: str = ""
     field: str = ""
 
+    def text(self, language: str = "en", units: UnitSystem = "SI") -> str:
+        """Return the origin and the message, in a language and a system of units."""
+        return ": ".join(filter(None, [self.origin.text(language), render(self.message, language, units)]))
+
     def __str__(self) -> str:
-        return f"{self.origin}: {self.message}" if str(self.origin) else self.message
+        return self.text()
 
 
 class DualdrainError(Exception):
@@ -81,7 +95,7 @@ def raise_errors(problems: Iterable[Problem]) -> None:
 
 
 def in_words(error: Exception) -> str:
-    """Return a failure of the machine, such as a full disk, with its cure.
+    """Return a failure of the machine, such as a full disk, with its remedy.
 
     >>> in_words(OSError(errno.ENOSPC, "No space left on device", "dual.inp"))
     'dual.inp: No space left on device. Make room on the disk, and run again.'

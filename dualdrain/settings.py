@@ -21,6 +21,7 @@ from pydantic import (
 )
 from pydantic_core import InitErrorDetails, PydanticCustomError
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.text import read_text
 
@@ -43,8 +44,9 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     """
     by_lower = {choice.lower(): choice for choice in choices}
     if near := difflib.get_close_matches(name.lower(), by_lower, n=1):
-        return f'Did you mean "{by_lower[near[0]]}"?'
-    return f"Choose from: {', '.join(list(by_lower.values())[:30])}." if by_lower else "There are none."
+        return Message("settings.did_you_mean", name=by_lower[near[0]])
+    names = list(by_lower.values())[:30]
+    return Message("settings.choose_from", names=names) if names else Message("settings.no_choices")
 
 
 def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
@@ -157,7 +159,9 @@ def validate(kind: type[S], data: Mapping[str, Any], file: Path | None = None) -
 
 
 def _at_key(location: tuple[int | str, ...], message: str) -> str:
-    return f"{'.'.join(map(str, location))}: {message}" if location else message
+    return (
+        Message("settings.at_key", key=".".join(map(str, location)), fault=message) if location else message
+    )
 
 
 def read_toml(path: Path) -> dict[str, Any]:

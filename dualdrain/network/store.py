@@ -11,6 +11,7 @@ import pyogrio
 from dualdrain.gdal_files import to_read, to_write
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
+from dualdrain.messages import from_json, to_json
 from dualdrain.network.model import Network, known_columns
 from dualdrain.network.pipe_rows import pipe_rows, tables_from_pipe_rows
 from dualdrain.network.schema import TABLES
@@ -29,7 +30,7 @@ def save_network(network: Network, path: Path) -> None:
         "source_unit_m": network.source_unit_m,
         "sections": {name: s.model_dump() for name, s in network.sections.items()},
         "inlet_types": {name: t.model_dump(exclude_defaults=True) for name, t in network.inlet_types.items()},
-        "problems": [dataclasses.asdict(problem) for problem in network.problems],
+        "problems": [dataclasses.asdict(p) | {"message": to_json(p.message)} for p in network.problems],
     }
     layers = [name for name in TABLES if name in _ALWAYS_WRITTEN or len(getattr(network, name))]
     with to_write(path) as place:
@@ -62,7 +63,8 @@ def load_network(path: Path) -> Network:
         crs=extras["crs"],
         source_unit_m=extras["source_unit_m"],
         problems=tuple(
-            Problem(**found | {"origin": Origin(**found["origin"])}) for found in extras["problems"]
+            Problem(**found | {"origin": Origin(**found["origin"]), "message": from_json(found["message"])})
+            for found in extras["problems"]
         ),
     ).replace(**tables)
 
@@ -72,7 +74,7 @@ def problem_table(problems: Iterable[Problem]) -> pd.DataFrame:
     rows = [
         (
             p.severity,
-            p.message,
+            str(p.message),
             p.origin.file,
             p.origin.layer,
             p.origin.entity,

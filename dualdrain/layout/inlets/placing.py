@@ -19,6 +19,7 @@ from dualdrain.layout.overland.low_points import facing_pairs, gutter_graph
 from dualdrain.layout.settings import InletSettings
 from dualdrain.layout.sewer import crowns_at_inlets, nearest_connection, node_crowns
 from dualdrain.layout.streets.levels import LEAST_COVER_M
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Problem
 
@@ -70,10 +71,7 @@ def place_inlets(
         )
         problems += [assumed("lumped-inlets", message, "inlets")] if areas.count() else []
     if overloaded:
-        message = (
-            f"{counted(overloaded, 'gutter')}: even with an inlet just above, water spreads wider than "
-            f"{settings.spread_m:g} m. Choose a larger inlets.type, or more inlets.units."
-        )
+        message = Message("layout.spread_exceeded", count=overloaded, spread=settings.spread_m)
         problems.append(Problem("warning", "spread-exceeded", message, table="gutters"))
     return network.replace(inlets=inlets).noting(problems)
 

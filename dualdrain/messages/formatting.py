@@ -1,0 +1,66 @@
+"""One value as a language writes it. Babel supplies the plural rules, the lists and the marks in numbers."""
+
+from functools import cache
+from typing import TYPE_CHECKING, Any
+
+from dualdrain.messages.catalogues import texts
+from dualdrain.units import UnitSystem, unit
+
+if TYPE_CHECKING:
+    from babel import Locale
+
+LISTS = ("list", "and", "or")
+_PLURAL_ORDER = ("zero", "one", "two", "few", "many")
+
+
+@cache
+def _locale(language: str) -> "Locale":
+    from babel import Locale
+
+    return Locale.parse(texts("language", language)["language.locale"])
+
+
+@cache
+def _marks(language: str) -> dict[int, str]:
+    symbols = _locale(language).number_symbols["latn"]
+    thousands = texts("language", language).get("language.thousands", symbols["group"])
+    return {ord("."): symbols["decimal"], ord(","): thousands}
+
+
+def format_number(value: float, quantity: str, language: str, units: UnitSystem, spec: str = "") -> str:
+    """Return a value in the unit that `units` has for its quantity, without the symbol.
+
+    >>> format_number(1000, "length", "en", "US")
+    '3,281'
+    """
+    shown_in = unit(quantity, units)
+    shown = shown_in.convert(value)
+    if spec == "g" and shown_in != unit(quantity):
+        shown = float(f"{shown:.4g}")  # a round number of metres is not one of feet
+    return format(shown, spec or f",.{shown_in.decimals_for(shown)}f").translate(_marks(language))
+
+
+def _plural(count: float, forms: list[str], language: str) -> str:
+    """Return the form for `count`. The last form serves every category that has none of its own."""
+    rule = _locale(language).plural_form
+    by_category = dict(zip((tag for tag in _PLURAL_ORDER if tag in rule.tags), forms[:-1], strict=False))
+    form = by_category.get(rule(count), forms[-1])
+    return form.replace("#", format_number(count, "count", language, "SI"))
+
+
+def format_value(value: Any, spec: str, language: str, units: UnitSystem) -> str:
+    """Return a value as `spec`, the part of its placeholder after the colon, asks."""
+    if not spec:
+        return str(value)
+    if "|" in spec:
+        return _plural(value, spec.split("|"), language)
+    if spec == "list":
+        return ", ".join(value)
+    if spec in LISTS:
+        from babel.lists import format_list
+
+        return format_list(value, "or" if spec == "or" else "standard", _locale(language))
+    quantity, _, digits = spec.partition(":")
+    return (
+        f"{format_number(value, quantity, language, units, digits)} {unit(quantity, units).symbol}".rstrip()
+    )
