@@ -4,17 +4,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import Origin, Problem
-
-
-def counted(count: int, noun: str) -> str:
-    """Return a count with its noun.
-
-    >>> counted(1, "inlet"), counted(1200, "inlet")
-    ('1 inlet', '1,200 inlets')
-    """
-    return f"{count:,} {noun}{'' if count == 1 else 's'}"
 
 
 def assumed(kind: str, message: str, table: str) -> Problem:
@@ -24,12 +16,11 @@ def assumed(kind: str, message: str, table: str) -> Problem:
 
 def assumed_by_layer(rows: pd.DataFrame, table: str, field: str, text: str) -> list[Problem]:
     """Return an assumption for each source layer among `rows`: its count of them, then `text`."""
-    noun = table.removesuffix("s")
     return [
         Problem(
             "assumption",
             f"default-{field.removesuffix('_m').replace('_', '-')}",
-            f"{counted(count, noun)}: {text}",
+            Message(f"layout.in_layer.{table}", count=count, text=text),
             Origin(file, layer),
             table=table,
             field=field,

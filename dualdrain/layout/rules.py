@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.problems import Problem
 from dualdrain.settings import Settings, suggest
 
@@ -53,7 +54,7 @@ def ruled(rows: pd.DataFrame, settings: Settings, field: str = "") -> pd.Series:
 
 
 def bad_setting(key: str, message: str) -> Problem:
-    return Problem("error", "bad-setting", f"{key}: {message}")
+    return Problem("error", "bad-setting", Message("settings.at_key", key=key, fault=message))
 
 
 def unmatched_rules(name: str, settings: Settings, tables: Iterable[pd.DataFrame]) -> list[Problem]:
@@ -70,16 +71,22 @@ def unmatched(table: str, keys: Iterable[str], present: Collection[str], noun: s
     """Return an error for each of `keys` that is not `present` in any letter case."""
     folded = {value.casefold() for value in present}
     return [
-        bad_setting(table, f'nothing has the {noun} "{key}". {suggest(key, sorted(present))}')
+        bad_setting(
+            table, Message(f"layout.unmatched.{noun}", name=key, advice=suggest(key, sorted(present)))
+        )
         for key in keys
         if key.casefold() not in folded
     ]
 
 
+def catalogue_lacks(noun: str, name: str, catalogue: Collection[str]) -> Message:
+    return Message(f"layout.not_in_catalogue.{noun}", name=name, advice=suggest(name, catalogue))
+
+
 def not_in_catalogue(named: Mapping[str, str | None], catalogue: Collection[str], noun: str) -> list[Problem]:
     """Return an error for each study key in `named` whose value the catalogue lacks."""
     return [
-        bad_setting(key, f'the catalogue has no {noun} "{name}". {suggest(name, catalogue)}')
+        bad_setting(key, catalogue_lacks(noun, name, catalogue))
         for key, name in named.items()
         if name is not None and name not in catalogue
     ]

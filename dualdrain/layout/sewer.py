@@ -7,6 +7,7 @@ import shapely
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.layout.geometry import Shapes, nearest
 from dualdrain.layout.notes import assumed_by_layer
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 
@@ -20,10 +21,7 @@ def gravity_pipes(network: Network) -> pd.DataFrame:
 
 def require_gravity_pipes(network: Network) -> None:
     if gravity_pipes(network).empty:
-        raise InputError(
-            "There is no gravity pipe for streets and lots to drain to: culverts, force mains and open "
-            "channels take no inlets. Add the sewer, or correct the kind of its pipes."
-        )
+        raise InputError(Message("layout.no_gravity_pipe"))
 
 
 def _nearest_pipes(network: Network, places: Shapes) -> tuple[pd.DataFrame, Floats]:
@@ -115,8 +113,5 @@ def connect_inlets(network: Network) -> Network:
     found = nearest_connection(network, places[loose], levels, _AT_MANHOLE_M)
     for column in "sewer_node", "pipe", "station_m":
         inlets.loc[loose, column] = found[column].to_numpy()
-    text = (
-        "no connection to a gravity sewer is given, so each drains to the nearest pipe or its manhole, "
-        f"at most {found.distance_m.max():.0f} m away."
-    )
+    text = Message("layout.nearest_sewer", distance=found.distance_m.max())
     return network.replace(inlets=inlets).noting(assumed_by_layer(inlets[loose], "inlets", "pipe", text))

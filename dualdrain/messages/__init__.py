@@ -18,6 +18,7 @@ In a text:
     {rise:depth}              A quantity of `units.QUANTITIES`, with its symbol: length, depth, elevation,
                               diameter, area, land_area, volume, flow, duration, share, count, number...
     {rise:depth:.1f}          The same with a format of its own. `g` shows a setting as it was typed.
+    {rise:depth:bare}         The number without its symbol.
     {count:# inlet|# inlets}  A count's plural forms, in CLDR's order (one|other). # is the number.
     {ids:and} {ids:or}        Texts or Messages as "a, b, and c" or "a, b, or c"; `list` is "a, b, c".
     {{ and }}                 Braces.

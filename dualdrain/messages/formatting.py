@@ -60,7 +60,6 @@ def format_value(value: Any, spec: str, language: str, units: UnitSystem) -> str
         from babel.lists import format_list
 
         return format_list(value, "or" if spec == "or" else "standard", _locale(language))
-    quantity, _, digits = spec.partition(":")
-    return (
-        f"{format_number(value, quantity, language, units, digits)} {unit(quantity, units).symbol}".rstrip()
-    )
+    quantity, _, digits = spec.removesuffix(":bare").partition(":")
+    symbol = "" if spec.endswith(":bare") else unit(quantity, units).symbol
+    return f"{format_number(value, quantity, language, units, digits)} {symbol}".rstrip()

@@ -4,11 +4,12 @@ import numpy as np
 import pandas as pd
 
 from dualdrain.layout.geometry import nearest
-from dualdrain.layout.notes import assumed, assumed_by_layer, counted, unused_names
+from dualdrain.layout.notes import assumed, assumed_by_layer, unused_names
 from dualdrain.layout.sewer import crowns_at_inlets, gravity_pipes, node_crowns, pipe_ends
 from dualdrain.layout.streets.levels import LEAST_COVER_M
 from dualdrain.layout.streets.over_pipes import SERVED_M
 from dualdrain.layout.streets.plan import Plan
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.problems import Problem
@@ -34,8 +35,7 @@ def attach_inlets(network: Network, plan: Plan, posts: pd.DataFrame) -> Network:
     nodes = _best_nodes(marks, posts, _INLET_RUN_M)
     network = network.replace(inlets=network.inlets.assign(gutter_node=nodes))
     messages = {
-        id_: f"inlet {id_}: it is {distance:.0f} m from the nearest street, whose gutter it drains. "
-        "Add its street or yard as a centreline, or leave it out."
+        id_: Message("layout.far_inlet", id=id_, distance=distance)
         for id_, distance in marks.distance_m[marks.distance_m > SERVED_M].items()
     }
     return network.noting(
@@ -49,7 +49,7 @@ def attach_loose_inlets(network: Network) -> Network:
     loose = inlets[inlets.gutter_node == ""]
     found, distance = nearest(loose.geometry.to_numpy(), nodes.geometry.to_numpy())
     inlets.loc[loose.index, "gutter_node"] = nodes.index[found]
-    text = f"each drains the nearest gutter node, at most {distance.max(initial=0):.0f} m away."
+    text = Message("layout.nearest_gutter_node", distance=distance.max(initial=0))
     return network.replace(inlets=inlets).noting(assumed_by_layer(loose, "inlets", "gutter_node", text))
 
 
@@ -66,7 +66,7 @@ def add_lids(network: Network, plan: Plan, posts: pd.DataFrame, *, only_on_gravi
     lids = pd.DataFrame(shafts.loc[nodes.index, [*SOURCE_COLUMNS, "geometry"]]).assign(
         id=names, manhole=nodes.index, gutter_node=nodes
     )
-    message = f"{counted(len(lids), 'manhole')}: each overflows through a lid to the nearest gutter."
+    message = Message("layout.added_lids", count=len(lids))
     return network.replace(lids=lids).noting([assumed("added-lids", message, "lids")] if len(lids) else [])
 
 
@@ -80,8 +80,7 @@ def lift_over_sewer(network: Network) -> Network:
     levels = np.fmax(nodes.level_m, crowns.groupby(level=0).max().reindex(nodes.index) + LEAST_COVER_M)
     rises = levels - nodes.level_m
     messages = {
-        id_: f"gutter node {id_}: raised by {rise:.2f} m, to lie above the sewer that it is tied to. "
-        "Check the rims and inverts here."
+        id_: Message("layout.raised_gutter", id=id_, rise=rise)
         for id_, rise in rises[rises > _NOTABLE_RISE_M].items()
     }
     network = network.replace(gutter_nodes=nodes.assign(level_m=levels))
@@ -94,10 +93,7 @@ def infer_rims(network: Network) -> Network:
     """Give each lidded manhole with no rim the level of its gutter."""
     levels = network.lids.set_index("manhole").gutter_node.map(network.gutter_nodes.level_m)
     levels = levels[network.manholes.rim_m[levels.index].isna()].astype(float)
-    messages = {
-        id_: f"manhole {id_}: its rim is not given, so the street over it is put at {level:.2f} m."
-        for id_, level in levels.items()
-    }
+    messages = {id_: Message("layout.assumed_rim", id=id_, level=level) for id_, level in levels.items()}
     network = network.replace(manholes=network.manholes.assign(rim_m=network.manholes.rim_m.fillna(levels)))
     return network.noting(network.problems_at("manholes", messages, "assumption", "inferred-rim", "rim_m"))
 
@@ -108,8 +104,9 @@ def rims_off_the_street(network: Network) -> list[Problem]:
     gaps = network.manholes.rim_m[lids.index] - lids.gutter_node.map(network.gutter_nodes.level_m)
     warned = {problem.id for problem in network.problems if problem.kind == "rim-off-terrain"}
     messages = {
-        id_: f"manhole {id_}: its rim is {abs(gap):.1f} m {'above' if gap > 0 else 'below'} its gutter, "
-        "which follows the levels around it. It overflows only above both. Check the rim."
+        id_: Message(
+            "layout.rim_above_gutter" if gap > 0 else "layout.rim_below_gutter", id=id_, gap=abs(gap)
+        )
         for id_, gap in gaps[gaps.abs() > _NOTABLE_GAP_M].items()
         if id_ not in warned
     }

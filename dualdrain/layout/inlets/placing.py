@@ -14,7 +14,7 @@ from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.spacing import allowed_flow
 from dualdrain.layout.graphs import Graph
 from dualdrain.layout.inlets.values import USUAL_TYPE
-from dualdrain.layout.notes import assumed, counted, numbered
+from dualdrain.layout.notes import assumed, numbered
 from dualdrain.layout.overland.low_points import facing_pairs, gutter_graph
 from dualdrain.layout.settings import InletSettings
 from dualdrain.layout.sewer import crowns_at_inlets, nearest_connection, node_crowns
@@ -30,13 +30,7 @@ _SERVED_M2, _MOST_UNITS = 2000.0, 50  # what one inlet drains: 100 m of gutter, 
 _NOTABLE_POND_M = 0.1
 _PAVED_RUNOFF, _UNPAVED_RUNOFF = 0.9, 0.2  # coefficients of the rational method
 _MM_H = 1e-3 / 3600
-_TAGS = {
-    "sag": "at sags",
-    "crossing": "ahead of crossings",
-    "runoff": "where subcatchments arrive",
-    "spacing": "by spacing",
-    "spread": "by spread",
-}
+_TAGS = ("sag", "crossing", "runoff", "spacing", "spread")
 
 
 def place_inlets(
@@ -54,21 +48,15 @@ def place_inlets(
         tag=list(reasons.values()), id=numbered("inlet", len(reasons), network.pipes.index)
     )
     counts = Counter(reasons.values())
-    found = ", ".join(f"{counts[tag]:,} {text}" for tag, text in _TAGS.items() if counts[tag])
-    message = (
-        f"There are no inlets, so {len(inlets):,} are placed, at most {settings.spacing_m:g} m apart "
-        f"({found}). Add a layer of inlets, or set inlets.spacing_m or inlets.spread_m."
-    )
+    found = [Message(f"layout.placed.{tag}", count=counts[tag]) for tag in _TAGS if counts[tag]]
+    message = Message("layout.placed_inlets", count=len(inlets), spacing=settings.spacing_m, reasons=found)
     problems = [assumed("placed-inlets", message, "inlets")]
     if lumped and settings.units is None:
         areas = inlets.gutter_node.map(
             network.subcatchments.area_m2.groupby(network.subcatchments.outlet).sum()
         )
         inlets["units"] = (areas.astype(float) / _SERVED_M2).round().clip(1, _MOST_UNITS)
-        message = (
-            f"{counted(areas.count(), 'inlet')}: each stands for all those in the subcatchments that arrive "
-            f"there, with one unit for every {_SERVED_M2:,.0f} m². Set inlets.units to replace this."
-        )
+        message = Message("layout.lumped_inlets", count=areas.count(), area=_SERVED_M2)
         problems += [assumed("lumped-inlets", message, "inlets")] if areas.count() else []
     if overloaded:
         message = Message("layout.spread_exceeded", count=overloaded, spread=settings.spread_m)
@@ -217,8 +205,7 @@ def undrained_sags(network: Network) -> list[Problem]:
     start, end = np.r_[graph.start, drains], np.r_[graph.end, np.full(len(drains), graph.size)]
     depths = Graph(graph.size + 1, start, end, np.ones(len(start))).pit_depths(np.r_[nodes.level_m, -1e6])
     messages = {
-        node: f"gutter node {node}: this low point has no inlet, so its pond never drains. Add the inlet if "
-        "there is one, or check the levels."
+        node: Message("layout.sag_without_inlet", id=node)
         for node in nodes.index[depths[:-1] >= _NOTABLE_POND_M]
     }
     return network.problems_at("gutter_nodes", messages, "warning", "sag-without-inlet")

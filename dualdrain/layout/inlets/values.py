@@ -6,11 +6,11 @@ from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import default_clogging
 from dualdrain.hydraulics.upc import surveyed_grate
 from dualdrain.layout.notes import assumed_by_layer
-from dualdrain.layout.rules import not_in_catalogue, ruled, rules
+from dualdrain.layout.rules import catalogue_lacks, not_in_catalogue, ruled, rules
 from dualdrain.layout.settings import InletSettings, InletValues
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Problem
-from dualdrain.settings import suggest
 
 DRAWN_TYPE = "curb"  # that of the published workflow, whose drawings say nothing of an inlet's size
 USUAL_TYPE = "upc-1"
@@ -24,11 +24,11 @@ def check_inlet_types(
     named |= {f"inlets.{table}.{key}.type": values.type for table, key, values in rules(settings)}
     given = network.inlets["type"][ruled(network.inlets, settings, "type").isna()]
     messages = {
-        id_: f'inlet {id_}: the catalogue has no inlet type "{name}". {suggest(name, types)}'
+        id_: Message("layout.about.inlets", id=id_, text=catalogue_lacks("inlet_type", name, types))
         for id_, name in given[(given != "") & ~given.isin(list(types))].drop_duplicates().items()
     }
     unknown = network.problems_at("inlets", messages, "error", "unknown-inlet-type", "type")
-    return not_in_catalogue(named, types, "inlet type") + unknown
+    return not_in_catalogue(named, types, "inlet_type") + unknown
 
 
 def fill_inlet_values(
@@ -48,18 +48,22 @@ def fill_inlet_values(
     for (length, width), rows in sized.groupby(["length_m", "width_m"]):
         name, types[name] = surveyed_grate(length, width, types)
         inlets.loc[rows.index, "type"] = name
-        text = (
-            f'a grate of {length:.2f} by {width:.2f} m is taken to be "{name}" ({types[name].description}).'
+        text = Message(
+            "layout.surveyed_grate",
+            length=length,
+            width=width,
+            name=name,
+            description=types[name].description,
         )
         problems += assumed_by_layer(rows, "inlets", "type", text)
     for field, default in ("type", usual), ("units", 1):
         lacking = inlets[field].isna()
         inlets.loc[lacking, field] = default
-        text = f'{field} is not given, so it is "{default}". Set it under [inlets].'
+        text = Message("layout.default_inlet_value", field=field, value=default)
         problems += assumed_by_layer(inlets[lacking], "inlets", field, text)
     for (name, units), rows in inlets[inlets.clogging.isna()].groupby(["type", "units"]):
         inlets.loc[rows.index, "clogging"] = clogging = default_clogging(types[name], int(units))
-        text = f"{100 * clogging:.0f} % clogged, by Guo's rule for {units:g} × {name}. Set it under [inlets]."
+        text = Message("layout.default_clogging", clogging=clogging, units=units, name=name)
         problems += assumed_by_layer(rows, "inlets", "clogging", text)
     used = {name: types[name] for name in inlets["type"].unique()}
     return network.replace(inlets=inlets, inlet_types=used).noting(problems)

@@ -14,6 +14,7 @@ from dualdrain.layout.geometry import Indices, ends, heading, nearest, segments,
 from dualdrain.layout.graphs import Graph
 from dualdrain.layout.notes import numbered
 from dualdrain.layout.streets.levels import fine_terrain
+from dualdrain.messages import Message
 from dualdrain.network import Network, make_table
 
 _MARGIN_M = 20.0  # the area's edge lies this far outside the outermost gutters
@@ -89,10 +90,7 @@ def add_exits(network: Network, at_edge: Collection[str], at_outfall: Collection
         from_node=last.to_node, to_node=outfalls, length_m=_EXIT_M, geometry=straight(tips, beyond)
     )
     exits.index = numbered("exit", len(exits), [*gutters.index, *network.pipes.index])
-    messages = {
-        id_: f"{id_}: the street leaves the area downhill here, so its gutter ends at a free outfall."
-        for id_ in outfalls
-    }
+    messages = {id_: Message("layout.street_exit", id=id_) for id_ in outfalls}
     network = network.replace(gutters=pd.concat([network.gutters, make_table("gutters", exits)]))
     return network.noting(network.problems_at("outfalls", messages, "assumption", "surface-outfall"))
 
@@ -118,7 +116,7 @@ def join_given_outfalls(network: Network) -> Network:
         loose.invert_m.isna(), nodes.level_m, loose.invert_m
     )
     messages = {
-        id_: f"outfall {id_}: no gutter reaches it, so the nearest gutter node, {node}, spills to it."
+        id_: Message("layout.loose_outfall", id=id_, node=node)
         for id_, node in zip(loose.index, nodes.index, strict=True)
     }
     network = _with_spills(
@@ -161,9 +159,12 @@ def add_overland_spills(network: Network, outside: pd.Series, depth_m: float, *,
         network, list(nodes.index[ways.start]), list(ways.to_node), ways.crest_m.to_numpy()
     )
     messages = {
-        id_: f"{id_}: water stands {way.depth_m:.2f} m deep at the low point {way.bottom}, and then spills "
-        f"across the lots {'out of the area' if way.end == sea else 'to another street'}. "
-        "Check this on site, or set streets.spill_depth_m."
+        id_: Message(
+            "layout.spill_out" if way.end == sea else "layout.spill_to_street",
+            id=id_,
+            depth=way.depth_m,
+            node=way.bottom,
+        )
         for id_, way in zip(network.spills.index[before:], ways.itertuples(), strict=True)
     }
     return network.noting(network.problems_at("spills", messages, "assumption", "overland-spill"))

@@ -10,6 +10,7 @@ from dualdrain.layout.geometry import along, heading, left_of, leftward, nearest
 from dualdrain.layout.notes import assumed_by_layer
 from dualdrain.layout.settings import StreetSettings
 from dualdrain.layout.streets.sections import choose_sections
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 _WIDEST_STREET_M = 30.0
@@ -33,15 +34,9 @@ def complete_drawn_gutters(
     gutters["road_side"] = np.where(sided & (sides != 0), sides, gutters.road_side)
     gutters.loc[shapes == "surveyed", "road_side"] = -1
 
-    problems = assumed_by_layer(
-        gutters[sided],
-        "gutters",
-        "road_side",
-        "the roadway is drawn toward the facing gutter, the pipe or the street's subcatchment. "
-        "This affects only the maps.",
-    )
+    problems = assumed_by_layer(gutters[sided], "gutters", "road_side", Message("layout.road_side"))
     for name, rows in gutters[defaulted].groupby("section"):
-        text = f'no section is given, so "{name}" is used. Choose another under [streets].'
+        text = Message("layout.default_section", name=name)
         problems += assumed_by_layer(rows, "gutters", "section", text)
     used = {name: sections[name] for name in gutters.section.unique()}
     return network.replace(gutters=gutters, sections=used).noting(problems)

@@ -10,11 +10,12 @@ import shapely
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.layout.geometry import Indices, Mask, nearest, spaced
 from dualdrain.layout.graphs import Graph
-from dualdrain.layout.notes import assumed, counted
+from dualdrain.layout.notes import assumed
 from dualdrain.layout.sewer import gravity_pipes, node_crowns, pipe_ends
 from dualdrain.layout.streets.false_pits import LEAST_NOISE_M, drain_false_pits, true_pits
 from dualdrain.layout.streets.over_pipes import SERVED_M
 from dualdrain.layout.streets.plan import Plan
+from dualdrain.messages import Message
 from dualdrain.network import Network, Terrain
 from dualdrain.problems import Problem
 
@@ -99,8 +100,9 @@ def _doubts(network: Network, marks: pd.DataFrame) -> list[Problem]:
     marks = marks[marks.id.isin(network.manholes.index)]
     gaps = network.manholes.rim_m[marks.id] - marks.ground_m.to_numpy()
     messages = {
-        id_: f"manhole {id_}: its rim is {abs(gap):.1f} m {'above' if gap > 0 else 'below'} the terrain. "
-        "The street follows the rim, unless that would make a pit. Check both."
+        id_: Message(
+            "layout.rim_above_terrain" if gap > 0 else "layout.rim_below_terrain", id=id_, gap=abs(gap)
+        )
         for id_, gap in gaps.items()
     }
     return network.problems_at("manholes", messages, "warning", "rim-off-terrain", "rim_m")
@@ -211,10 +213,7 @@ def _fill_unlevelled(
     found, _ = nearest(places[unknown], np.r_[places[~unknown], network.manholes.geometry.to_numpy()])
     levels = levels.copy()
     levels[unknown] = np.r_[levels[~unknown], tops][found]
-    message = (
-        f"{counted(samples.reach[unknown].nunique(), 'street')}: no rim, inlet level or terrain is on them "
-        "or on a street that they join, so they take the nearest known level. Add a DEM, or leave them out."
-    )
+    message = Message("layout.street_without_level", count=samples.reach[unknown].nunique())
     return levels, [
         Problem(
             "warning",
@@ -231,12 +230,9 @@ def _describe(marks: pd.DataFrame, terrain: Terrain | None, false_pits: int) -> 
     levelled = marks[marks.level_m.notna()]
     rims = int(levelled.is_rim.sum())
     between = (
-        f"the terrain ({terrain.origin})" if terrain else "straight grades, or the sewer beyond the last rim"
+        Message("layout.terrain", origin=terrain.origin) if terrain else Message("layout.straight_grades")
     )
-    inlets = counted(len(levelled) - rims, "inlet level")
-    message = f"The gutters' levels follow {counted(rims, 'rim')}, {inlets}, and elsewhere {between}."
+    message = Message("layout.gutter_levels", rims=rims, inlets=len(levelled) - rims, between=between)
     if false_pits:
-        message += (
-            f" Pits that the survey does not confirm are taken for noise and graded out: {false_pits:,}."
-        )
+        message = Message("layout.false_pits", levels=message, count=false_pits)
     return assumed("gutter-levels", message, "gutter_nodes")

@@ -16,6 +16,7 @@ from dualdrain.layout.sewer import gravity_pipes, pipe_ends
 from dualdrain.layout.streets.noding import SHORTEST_REACH_M, make_reaches, node_lines
 from dualdrain.layout.streets.over_pipes import SERVED_M, SIDE_BY_SIDE_M, lines_over_pipes
 from dualdrain.layout.streets.sections import choose_sections
+from dualdrain.messages import Message
 from dualdrain.network import Network, make_table
 from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.problems import Problem
@@ -59,17 +60,19 @@ def plan_streets(network: Network, settings: StreetSettings, *, to_scale: bool) 
 
     reaches = plan.reaches
     if (laid := reaches.length_m[reaches.laid].sum()) > 0:
-        why = f"lie over {SERVED_M:g} m from any centreline" if len(given) else "have no centrelines"
+        why = (
+            Message("layout.far_from_centrelines", distance=SERVED_M)
+            if len(given)
+            else Message("layout.no_centrelines")
+        )
         how = (
-            f"once where they run within {SIDE_BY_SIDE_M:g} m of each other"
+            Message("layout.laid_once", distance=SIDE_BY_SIDE_M)
             if to_scale
-            else "each as long as its pipe, since the map is not to scale"
+            else Message("layout.not_to_scale")
         )
-        message = f"{laid:,.0f} m of street is laid over the gravity pipes that {why}, {how}."
-        problems.append(
-            assumed("laid-streets", f"{message} Add a layer of centrelines to replace it.", "streets")
-        )
-    text = f'no section is given, so "{settings.section}" is used. Choose another under [streets].'
+        message = Message("layout.laid_streets", length=laid, why=why, how=how)
+        problems.append(assumed("laid-streets", message, "streets"))
+    text = Message("layout.default_section", name=settings.section)
     problems += assumed_by_layer(reaches[reaches.defaulted].drop_duplicates("id"), "streets", "section", text)
     return plan, problems
 
@@ -93,10 +96,7 @@ def _given_streets(network: Network) -> tuple[pd.DataFrame, list[Problem]]:
         streets = streets.assign(geometry=lines).explode()
     kept = pd.DataFrame(streets[streets.length > 0]).assign(laid=False)
     left_out = network.streets.length.sum() - streets.length.sum()
-    message = (
-        f"{left_out:,.0f} m of centreline lies over {_BEYOND_SEWER_M:g} m outside the sewered area, and is "
-        "left out. To keep it, give a boundary that holds it."
-    )
+    message = Message("layout.streets_left_out", length=left_out, distance=_BEYOND_SEWER_M)
     return kept, [assumed("streets-left-out", message, "streets")] if left_out >= 1 else []
 
 

@@ -5,11 +5,11 @@ from collections.abc import Mapping
 import pandas as pd
 
 from dualdrain.hydraulics.sections import Section
-from dualdrain.layout.rules import not_in_catalogue, ruled, rules, unmatched_rules
+from dualdrain.layout.rules import catalogue_lacks, not_in_catalogue, ruled, rules, unmatched_rules
 from dualdrain.layout.settings import StreetSettings
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Problem
-from dualdrain.settings import suggest
 
 
 def check_sections(
@@ -27,7 +27,7 @@ def check_sections(
     given = picked[0].section[ruled(picked[0], settings).isna()]
     unknown = given[(given != "") & ~given.isin(list(sections))].drop_duplicates()
     messages = {
-        id_: f'{table[:-1]} {id_}: the catalogue has no section "{name}". {suggest(name, sections)}'
+        id_: Message(f"layout.about.{table}", id=id_, text=catalogue_lacks("section", name, sections))
         for id_, name in unknown.items()
     }
     return problems + network.problems_at(table, messages, "error", "unknown-section", "section")

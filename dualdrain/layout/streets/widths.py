@@ -9,8 +9,9 @@ import shapely
 
 from dualdrain.hydraulics.sections import Section
 from dualdrain.layout.geometry import Shapes, along, heading, leftward, sight, spaced
-from dualdrain.layout.notes import assumed, counted
+from dualdrain.layout.notes import assumed
 from dualdrain.layout.streets.plan import Plan
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Problem
 
@@ -37,10 +38,8 @@ def fit_widths(
                 np.round(2 * (found.width_m - 2 * margin[found.index])) / 2
             )
             reaches.loc[found.index, "shift_m"] = found.shift_m
-            message = f"{len(found):,} of {counted(len(unknown), 'street')} got a width from the {role}s."
-            problems.append(
-                assumed("measured-widths", f"{message} The others keep their section's.", "streets")
-            )
+            message = Message(f"layout.measured_widths.{role}", measured=len(found), count=len(unknown))
+            problems.append(assumed("measured-widths", message, "streets"))
 
     used = {name: sections[name] for name in reaches.section.unique()}
     for (name, width), rows in reaches.groupby(["section", reaches.roadway_m.round(1)]):

@@ -10,6 +10,7 @@ from dualdrain.layout.notes import assumed
 from dualdrain.layout.rules import unmatched
 from dualdrain.layout.settings import SubcatchmentSettings
 from dualdrain.layout.subcatchments.surfaces import default_value
+from dualdrain.messages import Message
 from dualdrain.network import Network, Terrain
 from dualdrain.problems import Problem
 
@@ -21,7 +22,7 @@ _SLOPE_BASE_M = 10.0
 def check_land_uses(network: Network, settings: SubcatchmentSettings) -> list[Problem]:
     """Return an error for each land use that the study names and the source lacks."""
     return unmatched(
-        "subcatchments.by_land_use", settings.by_land_use, set(network.context.land_use) - {""}, "land use"
+        "subcatchments.by_land_use", settings.by_land_use, set(network.context.land_use) - {""}, "land_use"
     )
 
 
@@ -51,9 +52,9 @@ def ground_cover(
         "impervious": np.full(len(shapes), lot),
         "curve_number": np.full(len(shapes), default_value(settings, "lot", "curve_number")),
     }
-    told = {
-        "impervious": f"{100 * lot:.0f} % impervious",
-        "curve_number": f"curve number {default_value(settings, 'lot', 'curve_number'):g}",
+    described = {
+        "impervious": Message("layout.impervious", share=lot),
+        "curve_number": Message("layout.curve_number", value=default_value(settings, "lot", "curve_number")),
     }
 
     if len(buildings := context.geometry[context.role == "building"].to_numpy()):
@@ -64,7 +65,7 @@ def ground_cover(
             1,
         )
         lots["impervious"] = roofs + _PAVED_YARD * (1 - roofs)
-        told["impervious"] = f"their roofs and {100 * _PAVED_YARD:.0f} % of their yards impervious"
+        described["impervious"] = Message("layout.roofs_and_yards", share=_PAVED_YARD)
 
     uses = context[context.role == "land_use"]
     found = _overlaps(shapes, uses.geometry.to_numpy())
@@ -82,12 +83,14 @@ def ground_cover(
         weighted = np.bincount(known["shape"], known.area_m2 * given[~np.isnan(given)], len(shapes))
         lots[field] = (weighted + values * np.maximum(areas - covered, 0)) / np.maximum(areas, covered)
         if len(known):
-            told[field] = f"{field} from their land use, or else {told[field]}"
+            described[field] = Message("layout.from_land_use", field=field, otherwise=described[field])
 
     lots["impervious"] = street_shares * street + (1 - street_shares) * lots["impervious"]
-    message = (
-        f"Streets are {100 * street:.0f} % impervious. Lots have {told['impervious']}, and "
-        f"{told['curve_number']}. Set these under [subcatchments], or add a land-use layer."
+    message = Message(
+        "layout.ground_cover",
+        street=street,
+        impervious=described["impervious"],
+        curve_number=described["curve_number"],
     )
     return pd.DataFrame(lots), [assumed("ground-cover", message, "subcatchments")]
 

@@ -13,6 +13,7 @@ from dualdrain.layout.subcatchments.cover import ground_cover, terrain_slopes
 from dualdrain.layout.subcatchments.drainage_areas import drainage_cells
 from dualdrain.layout.subcatchments.runoff_split import describe_share, frontages, split_cells
 from dualdrain.layout.subcatchments.surfaces import gutter_grades, studied
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 _LEAST_SLOPE, _MOST_SLOPE = 0.005, 0.3
@@ -23,10 +24,10 @@ _ALL_STREET = 0.9
 def delineate(network: Network, settings: SubcatchmentSettings) -> Network:
     """Return the network with subcatchments that tile its boundary, two at most for each gutter node."""
     drawn = shapely.make_valid(network.context.geometry[network.context.role == "boundary"].to_numpy())
-    area, within = shapely.union_all(polygons_only(drawn)), "the boundary"
+    area, within = shapely.union_all(polygons_only(drawn)), Message("layout.within_boundary")
     if area.is_empty:
         area = around(network.gutters.geometry.to_numpy(), settings.lot_depth_m)
-        within = f"{settings.lot_depth_m:g} m of the outermost streets"
+        within = Message("layout.within_streets", distance=settings.lot_depth_m)
     cells, terrain = drainage_cells(network, area)
     rows = _pieces(network, cells, settings.lots_to_sewer)
     street_shares = np.minimum(rows.street_m2 / rows.area_m2, 1).to_numpy()
@@ -37,11 +38,13 @@ def delineate(network: Network, settings: SubcatchmentSettings) -> Network:
     )
     rows["slope"] = _slopes(network, rows, settings)
     rows = rows.drop(columns=["node", "length_m", "street_m2", "back_x", "back_y"])
-    message = (
-        f"There are no subcatchments, so the {area.area / 1e4:,.1f} ha within {within} are divided into "
-        f"{len(rows):,}, by {f'the terrain ({terrain.origin})' if terrain else 'nearness to the gutters'}. "
-        f"Each is as wide as its frontage, and slopes as the "
-        f"{'terrain' if fine_terrain(network) else 'street'} does. {describe_share(settings.lots_to_sewer)}"
+    message = Message(
+        "layout.delineated.terrain" if fine_terrain(network) else "layout.delineated.street",
+        area=area.area,
+        within=within,
+        count=len(rows),
+        by=Message("layout.terrain", origin=terrain.origin) if terrain else Message("layout.nearness"),
+        split=describe_share(settings.lots_to_sewer),
     )
     return network.replace(subcatchments=rows).noting(
         [assumed("delineated", message, "subcatchments"), *problems]

@@ -6,13 +6,14 @@ import shapely
 
 from dualdrain.layout.area import polygons_only
 from dualdrain.layout.geometry import nearest
-from dualdrain.layout.notes import assumed, assumed_by_layer, counted, unused_names
+from dualdrain.layout.notes import assumed, assumed_by_layer, unused_names
 from dualdrain.layout.overland.low_points import facing_pairs
 from dualdrain.layout.settings import SubcatchmentSettings
 from dualdrain.layout.sewer import gravity_pipes, nearest_pipe_ends, pipe_ends
 from dualdrain.layout.subcatchments.cover import USUAL_STREET_SHARE
 from dualdrain.layout.subcatchments.drainage_areas import cells_within
 from dualdrain.layout.subcatchments.runoff_split import describe_share, frontages, split_cells
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 _MOST_MANHOLES = 8  # an outline that holds more is a district, whose lots join the sewer all through it
@@ -29,7 +30,7 @@ def find_outlets(network: Network) -> Network:
     outlets = np.where(loose.kind == "street", on_street, nearest_pipe_ends(network, places))
     rows.loc[loose.index, "outlet"] = outlets
     messages = {
-        id_: f"subcatchment {id_}: it has no outlet, so it drains to the nearest, {outlet}."
+        id_: Message("layout.nearest_outlet", id=id_, outlet=outlet)
         for id_, outlet in zip(loose.index, outlets, strict=True)
     }
     problems = network.problems_at("subcatchments", messages, "assumption", "inferred-outlet", "outlet")
@@ -71,12 +72,9 @@ def split_between_street_and_sewer(network: Network, settings: SubcatchmentSetti
     split[["area_m2", "width_m"]] = split[["area_m2", "width_m"]].mul(pieces.share.astype(float), axis=0)
 
     reaching = split.area_m2[split.kind != "lot"].sum() / parents.area_m2.sum()
-    text = (
-        f"they drain to manholes, so {100 * reaching:.0f} % of their area is cut off and led to the gutters, "
-        f"with the same runoff. {describe_share(settings.lots_to_sewer)}"
-    )
+    text = Message("layout.led_to_gutters", share=reaching, split=describe_share(settings.lots_to_sewer))
     problems = assumed_by_layer(parents, "subcatchments", "outlet", text)
-    text = f"each holds over {_MOST_MANHOLES} manholes, so its lots drain to the nearest, not to its outlet."
+    text = Message("layout.many_manholes", count=_MOST_MANHOLES)
     problems += assumed_by_layer(rows.loc[districts], "subcatchments", "outlet", text)
     whole = pd.DataFrame(rows.drop(parents.index))
     return network.replace(subcatchments=pd.concat([whole, split.set_axis(names).sort_index()])).noting(
@@ -130,11 +128,8 @@ def lead_to_streets(network: Network, settings: SubcatchmentSettings) -> Network
     ]
     if moved.empty:
         return network
-    message = (
-        f"{counted(len(moved), 'subcatchment')} of {len(rows):,}, the smallest, with "
-        f"{100 * areas[moved].sum() / rows.area_m2.sum():.0f} % of the area, now drain to the gutters above "
-        "their manhole, with the same runoff. subcatchments.lots_to_sewer sets the share that stays."
-    )
+    share = areas[moved].sum() / rows.area_m2.sum()
+    message = Message("layout.moved_outlets", count=len(moved), total=len(rows), share=share)
     rows = rows.assign(outlet=rows.outlet.mask(rows.index.isin(moved), _at_both_curbs(network, above[moved])))
     return network.replace(subcatchments=rows).noting([assumed("moved-outlets", message, "subcatchments")])
 

@@ -7,6 +7,7 @@ import shapely
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.layout.area import polygons_only
 from dualdrain.layout.geometry import Shapes, heading, leftward, unit
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 _LEAST_LOT_M2 = 50.0
@@ -95,7 +96,4 @@ def _half_planes(shapes: Shapes, directions: Floats, areas: Floats) -> Shapes:
 
 
 def describe_share(lots_to_sewer: float) -> str:
-    return (
-        f"{100 * lots_to_sewer:.0f} % of the lots' area drains straight to the sewer, and the rest to the "
-        "street: set subcatchments.lots_to_sewer."
-    )
+    return Message("layout.lots_to_sewer", share=lots_to_sewer)

@@ -5,6 +5,7 @@ import pandas as pd
 
 from dualdrain.layout.notes import assumed_by_layer
 from dualdrain.layout.settings import SubcatchmentSettings, Surface
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 # Peña Calva (2022), chapter V. The share of paving without storage is SWMM's default.
@@ -55,7 +56,7 @@ def fill_surfaces(network: Network, settings: SubcatchmentSettings) -> Network:
     """Return the network with every parameter of every subcatchment set."""
     rows = network.subcatchments.copy()
     rows["area_m2"] = rows.area_m2.fillna(rows.area)
-    text = "no width is given, so it is the square root of the area."
+    text = Message("layout.default_width")
     problems = assumed_by_layer(rows[rows.width_m.isna()], "subcatchments", "width_m", text)
     rows["width_m"] = rows.width_m.fillna(np.sqrt(rows.area_m2))
 
@@ -63,17 +64,13 @@ def fill_surfaces(network: Network, settings: SubcatchmentSettings) -> Network:
         grades = rows.outlet.map(gutter_grades(network)).astype(float).clip(lower=0.001)
         graded = rows.slope.isna() & (rows.kind == "street") & grades.notna()
         rows.loc[graded, "slope"] = grades[graded]
-        problems += assumed_by_layer(
-            rows[graded], "subcatchments", "slope", "no slope is given, so it is the gutter's."
-        )
+        problems += assumed_by_layer(rows[graded], "subcatchments", "slope", Message("layout.default_slope"))
 
     for field in Surface.model_fields:
         for kind, lacking in rows[rows[field].isna()].groupby("kind"):
             value = default_value(settings, kind, field)
             rows.loc[lacking.index, field] = value
             if studied(settings, kind, field) is None:
-                text = (
-                    f'{field} is {value:g}, the default for the kind "{kind}". Set it under [subcatchments].'
-                )
+                text = Message("layout.default_surface", field=field, value=value, kind=kind)
                 problems += assumed_by_layer(lacking, "subcatchments", field, text)
     return network.replace(subcatchments=rows).noting(problems)
