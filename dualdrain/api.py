@@ -4,6 +4,7 @@ import dataclasses
 import os
 import threading
 from collections.abc import Mapping
+from contextlib import AbstractContextManager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,7 @@ from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.store import problem_table
 from dualdrain.resources import EXAMPLES
+from dualdrain.study.about import command_log
 from dualdrain.study.building import build
 from dualdrain.study.project import Project
 from dualdrain.study.results import Results, load
@@ -50,7 +52,9 @@ def open(
 
 def demo(out: PathLike, *, jobs: int | None = None, progress: Progress | None = None) -> Results:
     """Run the bundled synthetic district into the folder `out`."""
-    return open(EXAMPLES / "study.toml").run(out, jobs=jobs, progress=progress)
+    study = open(EXAMPLES / "study.toml")
+    with study._logged("demo", out, jobs):
+        return study.run(out, jobs=jobs, progress=progress)
 
 
 class Study:
@@ -61,6 +65,9 @@ class Study:
 
     def __repr__(self) -> str:
         return f"<Study {self._project.title}>"
+
+    def _logged(self, command: str, out: PathLike, jobs: int | None = None) -> AbstractContextManager[None]:
+        return command_log(command, self._project.settings, self._source, Path(out), jobs)
 
     @property
     def network(self) -> Network:
@@ -78,8 +85,9 @@ class Study:
 
         If errors in the input have places, problems.csv and problems.dxf are written before they are raised.
         """
-        folder = self._project.folder(Path(out))
-        build(self._project, folder)
+        with self._logged("build", out):
+            folder = self._project.folder(Path(out))
+            build(self._project, folder)
         return folder.path
 
     def run(
@@ -96,8 +104,9 @@ class Study:
         `cancel` stops the engines and raises DualdrainError. A run that `out` already holds is reused. If a
         scenario fails, the others are written and then it is raised.
         """
-        folder = self._project.folder(Path(out))
-        return run_study(self._project, folder, jobs, progress or (lambda *_: None), cancel)
+        with self._logged("run", out, jobs):
+            folder = self._project.folder(Path(out))
+            return run_study(self._project, folder, jobs, progress or (lambda *_: None), cancel)
 
     def design(
         self,
@@ -114,7 +123,8 @@ class Study:
         """
         from dualdrain.workflows.design.running import design
 
-        return design(self._project, self._source, Path(out), jobs, progress or (lambda *_: None), cancel)
+        with self._logged("design", out, jobs):
+            return design(self._project, self._source, Path(out), jobs, progress or (lambda *_: None), cancel)
 
     def calibrate(
         self,
@@ -130,4 +140,5 @@ class Study:
         """
         from dualdrain.workflows.calibration.running import calibrate
 
-        return calibrate(self._project, self._source, Path(out), jobs, progress, cancel)
+        with self._logged("calibrate", out, jobs):
+            return calibrate(self._project, self._source, Path(out), jobs, progress, cancel)

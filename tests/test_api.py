@@ -31,7 +31,7 @@ def contents(folder):
     return {
         path: path.read_bytes()
         for path in folder.rglob("*")
-        if path.is_file() and ".dualdrain-" not in str(path)
+        if path.is_file() and ".dualdrain-" not in str(path) and path.name != "dualdrain.log"
     }
 
 

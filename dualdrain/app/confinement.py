@@ -14,15 +14,14 @@ from pydantic import BaseModel
 
 from dualdrain.app.archives import Limits, check_unpacked_size, unpack
 from dualdrain.problems import InputError
-from dualdrain.read.gis.files import SUFFIXES
-from dualdrain.read.terrain import RASTER_DRIVERS
+from dualdrain.read.formats import LAYER_KINDS, is_kind, suffixes
 from dualdrain.study.settings import StudySettings
 from dualdrain.swmm.existing.read.engine_check import ENGINE_LINE_BYTES
 from dualdrain.swmm.existing.read.files import mentions
 from dualdrain.swmm.inp.document import Document
 from dualdrain.text import detect_encoding, read_text
 
-_GIS = (*SUFFIXES, *RASTER_DRIVERS, ".prj")
+_GIS = (*suffixes(*LAYER_KINDS, "raster"), ".prj")
 _LINKING_FORMATS = (".vrt", ".img", ".tab", ".gml", ".gti")
 # GDAL picks a format by how a file starts, whatever its name.
 _LINKING_HEADS = re.compile(
@@ -93,7 +92,7 @@ def check_file(path: Path, folder: Path, limits: Limits) -> None:
             _check_geodatabase(path, folder, limits)
         return
     check_unpacked_size(path, limits)
-    if suffix == ".inp":
+    if is_kind(path, "model"):
         _check_model(path, folder)
     elif suffix == ".zip":
         with tempfile.TemporaryDirectory() as scratch:

@@ -1,8 +1,8 @@
 """One open study. Its study.toml is the only state that matters: all that is kept here can be made again."""
 
 import hashlib
-import shutil
 import threading
+import zipfile
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -11,8 +11,10 @@ from dualdrain.app.archives import OUTPUT, Limits
 from dualdrain.app.confinement import check_file, check_keys, is_inside, named_files, named_paths
 from dualdrain.app.editing import Change, changed, parse
 from dualdrain.app.tasks import Kind, Task
+from dualdrain.log import LOG_NAMES
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
+from dualdrain.read.formats import is_kind
 from dualdrain.settings import validate
 from dualdrain.study.folder import MANIFEST
 from dualdrain.study.inputs import Reading, read_input
@@ -111,7 +113,7 @@ class Session:
         priced = [stamp for stamp in files if self.folder / stamp[0] == settings.design.costs]
         files = [stamp for stamp in files if stamp not in priced]
         town = [stamp for stamp in files if self.folder / stamp[0] != settings.rain.file]
-        has_model = any(path.suffix.lower() == ".inp" for path in settings.input.path)
+        has_model = any(is_kind(path, "model") for path in settings.input.path)
         own_rain = has_model and not (settings.rain.file or settings.rain.idf)
         parts = {
             "reading": (settings.input, settings.model, own_rain, town),
@@ -168,7 +170,11 @@ class Session:
         study = Study(self.safe_settings(), self.file)
         with self._layout_lock:
             folder = study.build(self.output("models"))
-            return Path(shutil.make_archive(str(folder), "zip", folder))
+            with zipfile.ZipFile(zipped := folder.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
+                for file in sorted(folder.rglob("*")):
+                    if file.name not in LOG_NAMES:  # the log names the user's folders, and the zip is sent on
+                        archive.write(file, file.relative_to(folder))
+            return zipped
 
     def cancel(self) -> None:
         if self.task:

@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 import shapely
 
-from dualdrain.read.gis.files import SUFFIXES, open_layers
-from dualdrain.read.settings import DRAWINGS
+from dualdrain.read.formats import LAYER_KINDS, is_kind
+from dualdrain.read.gis.files import open_layers
 
 _CIRCLE_SEGMENTS = 3
 
@@ -29,9 +29,9 @@ def sketches_of(path: Path, unit_m: float) -> dict[str, Sketch]:
 
 @lru_cache(maxsize=32)
 def _sketches(path: Path, unit_m: float, _changed: int) -> dict[str, Sketch]:
-    if path.suffix.lower() in DRAWINGS:
+    if is_kind(path, "drawing"):
         return _of_drawing(path, unit_m)
-    layers = open_layers(path) if path.suffix.lower() in SUFFIXES else []
+    layers = open_layers(path) if is_kind(path, *LAYER_KINDS) else []
     return {layer.name: Sketch(list(map(str, layer.fields))) for layer in layers}
 
 

@@ -13,9 +13,8 @@ from dualdrain.app.confinement import is_inside, localise_model
 from dualdrain.app.editing import changed, parse
 from dualdrain.app.session import STUDY, Session
 from dualdrain.problems import InputError
+from dualdrain.read.formats import is_kind
 from dualdrain.read.gis.files import files_in
-from dualdrain.read.settings import DRAWINGS
-from dualdrain.read.terrain import RASTER_DRIVERS
 from dualdrain.resources import EXAMPLES
 from dualdrain.study.folder import folder_names
 from dualdrain.study.settings import STUDY_FORMAT
@@ -126,7 +125,7 @@ class Workspace:
         notes = [
             one_line(f'# {model.name} read "{name}". This copy reads that file from its own folder.') + "\n"
             for model in root.rglob("*")
-            if model.suffix.lower() == ".inp" and model.is_file()
+            if is_kind(model, "model") and model.is_file()
             for name in localise_model(model, root)
         ]
         return root, "".join(notes)
@@ -151,18 +150,14 @@ def _sorted_files(root: Path) -> tuple[list[str], list[str]]:
     """Return the files that hold the town, the main one first, and those that are named as rain."""
     folders = [root, *sorted(path for path in root.rglob("*") if path.is_dir() and path.suffix != ".gdb")]
     files = [file for folder in folders for file in sorted(folder.iterdir()) if file.is_file()]
-    models = (Document(read_text(file)) for file in files if file.suffix.lower() == ".inp")
+    models = (Document(read_text(file)) for file in files if is_kind(file, "model"))
     of_models = {PureWindowsPath(found.name).name.lower() for model in models for found in mentions(model)}
     layers = [file for folder in folders for file in files_in(folder) if file.name.lower() not in of_models]
-    rain = [
-        file
-        for file in layers
-        if file.suffix.lower() in (".csv", ".tsv", ".xlsx") and _RAIN_NAME.search(file.stem)
-    ]
+    rain = [file for file in layers if is_kind(file, "table") and _RAIN_NAME.search(file.stem)]
     inputs = [
-        *(file for file in files if file.suffix.lower() in (".inp", *DRAWINGS)),
+        *(file for file in files if is_kind(file, "model", "drawing", "exchange")),
         *(file for file in layers if file not in rain),
-        *(file for file in files if file.suffix.lower() in RASTER_DRIVERS),
+        *(file for file in files if is_kind(file, "raster")),
     ]
     return _names(inputs, root), _names(rain, root)
 

@@ -16,7 +16,7 @@ from typing import Any
 from distributed import Client, Future, KilledWorker, get_worker
 
 from dualdrain.execution.fingerprints import run_versions
-from dualdrain.execution.serialise import pack, unpack
+from dualdrain.execution.serialise import pack, unpack, with_its_traceback
 from dualdrain.execution.tasks import Reduction, Trial
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
@@ -136,7 +136,7 @@ def _work(payload: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
         try:
             answer = unpack(payload, Path(scratch, "inputs"))(Path(scratch, "run"), control)
         except DualdrainError as error:
-            answer = error
+            answer = with_its_traceback(error)
     return len(starts), answer
 
 

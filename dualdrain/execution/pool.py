@@ -15,7 +15,7 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from dualdrain.execution.serialise import pack, unpack
+from dualdrain.execution.serialise import pack, unpack, with_its_traceback
 from dualdrain.problems import DualdrainError
 from dualdrain.swmm.engine.process import Cancelled, RunControl, child_environment
 
@@ -103,7 +103,7 @@ def _serve() -> None:
         try:
             answer = unpack(payload, folder / "inputs")(folder, control)
         except Exception as error:
-            answer = error
+            answer = with_its_traceback(error)
         tell("answer", answer)
     os._exit(0)  # the libraries take long to shut down, and hold nothing of ours
 

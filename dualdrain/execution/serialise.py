@@ -3,6 +3,7 @@
 import dataclasses
 import io
 import pickle
+import traceback
 import zlib
 from pathlib import Path
 from typing import Any
@@ -52,3 +53,14 @@ def unpack(payload: bytes, folder: Path) -> Any:
         path.parent.mkdir(parents=True)
         path.write_bytes(data)
     return _Unpacker(io.BytesIO(pickled), paths).load()
+
+
+def with_its_traceback(error: Exception) -> Exception:
+    """Return `error` fit to be pickled, which would drop its traceback: that goes along as a note."""
+    text = "".join(traceback.format_exception(error))
+    try:
+        error = pickle.loads(pickle.dumps(error))
+    except Exception:
+        error = RuntimeError(f"{type(error).__name__}: {error}")
+    error.add_note(f"In the worker's process:\n{text}")
+    return error

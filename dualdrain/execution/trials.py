@@ -14,6 +14,7 @@ from typing import Any
 from dualdrain.execution.fingerprints import fingerprint
 from dualdrain.execution.tasks import Progress, Reducer, Reduction, Trial, Workers
 from dualdrain.execution.workers import side_by_side
+from dualdrain.log import stage
 from dualdrain.problems import DualdrainError
 from dualdrain.swmm.engine.process import RunControl
 
@@ -72,7 +73,8 @@ class Trials:
             number, trial = numbered
             tell(number, 0.0)
             task = Reduction(trial.models, trial.kind, trial.storm, reduce, kept)
-            return self._summary(task, shelf, RunControl(partial(tell, number), stop), total)
+            with stage(f"{label}, run {number + 1} of {total}"):
+                return self._summary(task, shelf, RunControl(partial(tell, number), stop), total)
 
         for folder in (shelf, self._cache / "running"):
             folder.mkdir(parents=True, exist_ok=True)

@@ -5,6 +5,7 @@ import os
 import threading
 from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor, wait
+from contextvars import copy_context
 from dataclasses import dataclass, field
 from importlib.util import find_spec
 from pathlib import Path
@@ -12,6 +13,7 @@ from typing import TypeVar
 
 from dualdrain.execution.pool import ProcessPool
 from dualdrain.execution.tasks import Reduction, Trial, Workers
+from dualdrain.log import note
 from dualdrain.problems import DualdrainError, InputError, in_words, install_hint
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.process import Cancelled, RunControl
@@ -69,13 +71,22 @@ def side_by_side(
     """
     stop, waiting = threading.Event(), iter(items)
     running: dict[Future[R], T] = {}
+
+    def logged(item: T) -> R:
+        try:
+            return work(item, stop)
+        except Exception as error:
+            if not isinstance(error, Cancelled):
+                note("A run failed", error)
+            raise
+
     with ThreadPoolExecutor(count) as pool:
         try:
             while True:
                 if cancel and cancel.is_set():
                     raise Cancelled("The run was stopped.")
                 for item in itertools.islice(waiting, count + 1 - len(running)):
-                    running[pool.submit(work, item, stop)] = item
+                    running[pool.submit(copy_context().run, logged, item)] = item
                 if not running:
                     return
                 # Windows delivers Ctrl-C only between waits.

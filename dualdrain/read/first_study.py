@@ -11,8 +11,9 @@ import tomlkit
 from dualdrain.network import Network
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.features import Layer, Source
+from dualdrain.read.formats import is_kind
 from dualdrain.read.listing import counts_of
-from dualdrain.read.settings import DRAWINGS, InputSettings
+from dualdrain.read.settings import InputSettings
 from dualdrain.text import one_line
 from dualdrain.writing import whole_file
 
@@ -83,7 +84,7 @@ def _input_table(folder: Path, settings: InputSettings, source: Source | None) -
     yield f"path = {_toml([_relative(path, folder) for path in settings.path])}"
     if source and source.mapping:
         yield from _comment(f'The {source.mapping} mapping fits these layers. mapping = "none" turns it off.')
-    drawings = [path for path in settings.path if path.suffix.lower() in DRAWINGS]
+    drawings = [path for path in settings.path if is_kind(path, "drawing")]
     if source and len(drawings) == 1:
         unit = min(LENGTH_UNITS, key=lambda unit: abs(LENGTH_UNITS[unit] - source.unit_m))
         yield f"drawing_unit = {_toml(unit)}"

@@ -9,6 +9,7 @@ import shapely
 
 from dualdrain.network import Network
 from dualdrain.problems import InputError
+from dualdrain.read.formats import suffixes
 from dualdrain.settings import suggest
 from dualdrain.tables import read_table
 
@@ -25,9 +26,8 @@ def read_observed(
     A file that states no coordinate system is taken to share the coordinates of the network's source.
     `keys` are the study's keys for the file and for its layer, which errors name.
     """
-    readers = dict.fromkeys([".csv", ".tsv", ".txt", ".xlsx"], _from_table) | dict.fromkeys(
-        [".dxf", ".dwg"], _from_drawing
-    )
+    readers = dict.fromkeys([*suffixes("table"), ".txt"], _from_table)
+    readers |= dict.fromkeys(suffixes("drawing"), _from_drawing)
     places = readers.get(path.suffix.lower(), _from_gis)(path, layer, keys[1], network)
     places = places[places.geometry.notna() & ~places.geometry.is_empty]
     if places.empty:

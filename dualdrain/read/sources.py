@@ -1,6 +1,7 @@
 """Reads all of a study's files into one Source."""
 
 import dataclasses
+import pkgutil
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,12 +11,13 @@ import shapely
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.features import Layer, Source
+from dualdrain.read.formats import format_of, is_kind
 from dualdrain.read.gis import read_layers
 from dualdrain.read.gis.files import RawLayer, files_in, open_layers
 from dualdrain.read.gis.projection import in_metres, parse_crs
 from dualdrain.read.mappings import matching_keys, stated_for
-from dualdrain.read.settings import DRAWINGS, InputSettings
-from dualdrain.read.terrain import RASTER_DRIVERS, GridTerrain, terrain_from_raster
+from dualdrain.read.settings import InputSettings
+from dualdrain.read.terrain import GridTerrain, terrain_from_raster
 from dualdrain.read.vocabulary import find_word
 from dualdrain.settings import suggest
 
@@ -28,8 +30,8 @@ def read_files(settings: InputSettings, model: Source | None = None) -> Source:
     if not settings.path and not model:
         raise InputError("input.path: name a drawing, a GIS file or a folder to read.")
     crs = in_metres(settings.crs) if settings.crs and parse_crs(settings.crs).is_projected else None
-    drawings, raw, problems = _open_all(settings)
-    parts = [model, *drawings] if model else drawings
+    sources, raw, problems = _open_all(settings)
+    parts = [model, *sources] if model else sources
     if not parts and not raw:
         names = ", ".join(path.name for path in settings.path)
         message = (
@@ -53,30 +55,28 @@ def read_files(settings: InputSettings, model: Source | None = None) -> Source:
 
 
 def _open_all(settings: InputSettings) -> tuple[list[Source], list[RawLayer], list[Problem]]:
-    drawings, raw, problems = [], [], []
+    sources, raw, problems = [], [], []
     for path in dict.fromkeys(settings.path):
         folder = path.is_dir() and path.suffix.lower() != ".gdb"
         problems += _unread_drawings(path, settings) if folder else []
         for file in files_in(path) if folder else [path]:
+            found = format_of(file)
             try:
                 if not file.exists():
                     raise InputError(f"{file}: there is no such file or folder. Check its name.")
-                if file.suffix.lower() in DRAWINGS:
-                    from dualdrain.read.cad import read_drawing
-
-                    drawings.append(read_drawing(file, settings))
-                elif file.suffix.lower() not in RASTER_DRIVERS:
+                if found and found.reader:
+                    sources.append(pkgutil.resolve_name(found.reader)(file, settings))
+                elif not is_kind(file, "raster"):
                     raw += open_layers(file)
             except InputError as error:
-                # A folder may also hold rain, notes and other things that are not layers.
-                stray = folder and file.suffix.lower() in (".csv", ".tsv", ".xlsx", ".json", ".zip")
+                stray = folder and found and found.is_general
                 problems += [
                     dataclasses.replace(p, severity="warning") if stray else p for p in error.problems
                 ]
             except OSError as error:
                 problems.append(Problem("error", "bad-input", f"{file}: cannot be read ({error.strerror})."))
     raise_errors(problems)
-    return drawings, raw, problems
+    return sources, raw, problems
 
 
 def _unread_drawings(folder: Path, settings: InputSettings) -> list[Problem]:
@@ -84,7 +84,7 @@ def _unread_drawings(folder: Path, settings: InputSettings) -> list[Problem]:
     return [
         Problem("warning", "unread-drawing", message, Origin(file.name))
         for file in sorted(folder.iterdir())
-        if file.suffix.lower() in DRAWINGS and file not in settings.path
+        if is_kind(file, "drawing", "exchange") and file not in settings.path
     ]
 
 
@@ -149,7 +149,7 @@ def find_dem(settings: InputSettings) -> Path | None:
         return settings.dem
     files = [file for path in settings.path for file in (sorted(path.iterdir()) if path.is_dir() else [path])]
     # macOS leaves a "._dem.tif" beside each file on a shared disk.
-    rasters = [f for f in files if f.suffix.lower() in RASTER_DRIVERS and not f.name.startswith("._")]
+    rasters = [f for f in files if is_kind(f, "raster") and not f.name.startswith("._")]
     rasters = [
         file for file in rasters if not find_word("ort[h]?o\\w*|aerial|photo|imagery|hillshade", file.stem)
     ]

@@ -11,9 +11,8 @@ from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.problems import InputError, Origin
+from dualdrain.read.formats import format_of, suffixes
 
-# Only formats that hold their own cells: a VRT or a service description could send GDAL to the network.
-RASTER_DRIVERS = {".tif": "GTiff", ".tiff": "GTiff", ".asc": "AAIGrid", ".img": "HFA", ".bil": "EHdr"}
 MARGIN_M = 200.0  # kept round the area, for the streets and the ways out of it
 MOST_CELLS = 25_000_000
 LOWEST_LEVEL = -1500.0  # even in feet; below it, a cell holds a no-data code
@@ -112,15 +111,15 @@ def terrain_from_raster(
 
     if not path.is_file():
         raise InputError(f"{path}: there is no such file. Check the DEM's name and folder.")
-    if (driver := RASTER_DRIVERS.get(path.suffix.lower())) is None:
+    if not (found := format_of(path)) or not found.driver:
         raise InputError(
-            f"{path.name}: a DEM must be one of {', '.join(RASTER_DRIVERS)}. Save it as GeoTIFF."
+            f"{path.name}: a DEM must be one of {', '.join(suffixes('raster'))}. Save it as GeoTIFF."
         )
     try:
         with (
             warnings.catch_warnings(action="ignore"),
             # No overviews: their side file could name other sources.
-            rasterio.open(path.resolve(), driver=driver, OVERVIEW_LEVEL="NONE") as raster,
+            rasterio.open(path.resolve(), driver=found.driver, OVERVIEW_LEVEL="NONE") as raster,
         ):
             terrain = _resample(raster, bounds, crs, raster.crs or default_crs, unit_m, Origin(path.name))
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError) as error:

@@ -1,14 +1,19 @@
-"""What the page and the manifest say of how a study was run."""
+"""What the page, the manifest and the log say of how a study was run."""
 
+import json
 import platform
-from collections.abc import Mapping
+import re
+from collections.abc import Iterator, Mapping
+from contextlib import AbstractContextManager
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
+from dualdrain.log import recording
 from dualdrain.problems import DualdrainError
 from dualdrain.report.page import About
 from dualdrain.study.project import Project
+from dualdrain.study.settings import StudySettings
 from dualdrain.swmm.engine.process import engine_version
 from dualdrain.version import __version__
 
@@ -36,6 +41,34 @@ def about(project: Project, failures: Mapping[str, DualdrainError]) -> About:
         no_traditional_reason=project.models.no_traditional_reason,
         failures={name: str(error) for name, error in failures.items()},
     )
+
+
+def command_log(
+    command: str, settings: StudySettings, source: Path | None, out: Path, jobs: int | None
+) -> AbstractContextManager[None]:
+    """Return the context in which a command is logged to `out`, under its versions and settings."""
+
+    def heading() -> Iterator[str]:
+        versions = _versions() | {name: version(name) for name in ("numpy", "pandas", "pyogrio", "pydantic")}
+        system = f"{platform.system()} {platform.release()} {platform.machine()}"
+        yield f"Versions: {', '.join(map(' '.join, versions.items()))}; {system}"
+        yield f"Input: {source}; out: {out.absolute()}; jobs: {jobs or settings.jobs or 'default'}"
+        given = settings.model_dump(exclude_unset=True) | ({"scheduler": "***"} if settings.scheduler else {})
+        yield f"Settings: {json.dumps(given, default=str, ensure_ascii=False)}"
+
+    return recording(out, command, heading(), _credentials(settings.scheduler or ""))
+
+
+def _credentials(address: str) -> list[str]:
+    """Return what may be secret in a scheduler's address, whole and in the pieces that an error may quote.
+
+    >>> _credentials("wss://ana:pw@host:8786/?token=abc")
+    ['ana:pw', '?token=abc', 'ana', 'pw', 'abc']
+    """
+    user, _, place = address.split("://", 1)[-1].rpartition("@")
+    rest = re.sub(r"^[^/?#]*/?", "", place)
+    pieces = re.split(r"[:/@#]|[?&](?:\w+=)?", f"{user}/{rest}")
+    return list(dict.fromkeys(filter(None, [user, rest, *pieces])))
 
 
 def _versions() -> dict[str, str]:

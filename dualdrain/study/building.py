@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from pathlib import Path
 
+from dualdrain.log import stage
 from dualdrain.network.store import problem_table, save_network
 from dualdrain.problems import InputError, Problem
 from dualdrain.study.folder import OutputFolder
@@ -23,8 +24,9 @@ def build(project: Project, folder: OutputFolder) -> None:
     files = _stage_problems(project, folder, problems) | {"network.gpkg": folder.staged("network.gpkg")}
     save_network(project.network, files["network.gpkg"])
     for kind in project.kinds:
-        model = project.models.write(kind, project.first_storm, RerunAdjustments())
-        written = write_model(model, folder.work / "new")
+        with stage(f"writing the {kind} model"):
+            model = project.models.write(kind, project.first_storm, RerunAdjustments())
+            written = write_model(model, folder.work / "new")
         files |= {name: written.parent / name for name in (written.name, *model.files)}
     folder.publish(files)
 

@@ -12,6 +12,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
+from dualdrain.log import stage
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.writing import whole_file
@@ -23,7 +24,8 @@ _CACHE = ".dualdrain-cache"
 _JOURNAL = "moves.json"
 # Windows' devices, and what could be one of our own files.
 _RESERVED = re.compile(
-    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)|.*\.(csv|html|gpkg|json|inp|dxf|toml)$",
+    r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)|.*\.(csv|html|gpkg|json|inp|dxf|toml)$"
+    r"|dualdrain(-\d)?\.log$",
     re.I,
 )
 
@@ -128,6 +130,7 @@ class OutputFolder:
         file.unlink(missing_ok=True)
         return file
 
+    @stage("publishing")
     def publish(
         self,
         files: Mapping[str, Path],

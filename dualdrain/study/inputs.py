@@ -8,6 +8,7 @@ from dualdrain.network import Network
 from dualdrain.network.checks import check_network
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.read.features import Source
+from dualdrain.read.formats import is_kind
 from dualdrain.study.settings import StudySettings
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.transform.models import ExistingModels
@@ -32,7 +33,7 @@ class Reading:
 
 def read_input(settings: StudySettings) -> Reading:
     paths = settings.input.path
-    models = [path for path in paths if path.suffix.lower() == ".inp"]
+    models = [path for path in paths if is_kind(path, "model")]
     if not models:
         source = read.read_source(settings.input)
         return Reading(read.assemble(source, settings.input), source)

@@ -9,6 +9,7 @@ from pathlib import Path
 from dualdrain.execution.fingerprints import model_fingerprint
 from dualdrain.execution.tasks import Progress, Trial, Workers
 from dualdrain.execution.workers import side_by_side
+from dualdrain.log import note, stage
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
@@ -70,9 +71,11 @@ def run_jobs(
     """Return each job's outcome, in the order of `jobs`."""
 
     def work(job: Job, stop: threading.Event) -> Done:
-        done = _reuse_or_run(
-            job, out, workers, RunControl(lambda share: progress(job.label, min(share, 0.99)), stop)
-        )
+        control = RunControl(lambda share: progress(job.label, min(share, 0.99)), stop)
+        with stage(job.label):
+            done = _reuse_or_run(job, out, workers, control)
+        for finding in done.run.findings:
+            note(f"{job.label}: {finding.message}")
         progress(job.label, 1.0)
         return done
 
@@ -88,6 +91,7 @@ def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, control: RunCon
     model = job.models.write(job.kind, job.storm, RerunAdjustments())
     fingerprint = model_fingerprint(model, job.models.settings.simulation.mend)
     if out.fingerprints.get(job.stem) == fingerprint and (run := _reopen(job, out.path / job.folder)):
+        note(f"{job.label}: the run in the folder is reused")
         return Done(run, fingerprint, {})
     work = out.work / "runs" / job.folder / fingerprint[:16]
     if not (run := _reopen(job, work)):

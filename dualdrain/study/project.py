@@ -15,6 +15,7 @@ from dualdrain.edits.settings import AnyEdit
 from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.execution.workers import open_workers
+from dualdrain.log import stage
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import Storm, load_storms
@@ -43,11 +44,13 @@ class Project:
 
     @cached_property
     def reading(self) -> Reading:
-        return read_input(self.settings)
+        with stage("reading"):
+            return read_input(self.settings)
 
     @cached_property
     def _rain(self) -> tuple[list[Storm], list[Problem]]:
-        return load_storms(self.settings.rain)
+        with stage("rain"):
+            return load_storms(self.settings.rain)
 
     @cached_property
     def _unedited(self) -> BuiltModels | ExistingModels:
@@ -57,7 +60,9 @@ class Project:
         except InputError as failure:
             errors = failure.problems
         try:
-            network = complete_network(self.reading, self.settings, self.catalogue)
+            reading = self.reading
+            with stage("layout"):
+                network = complete_network(reading, self.settings, self.catalogue)
         except InputError as failure:
             raise InputError([*failure.problems, *errors]) from None
         raise_errors(errors)
@@ -87,7 +92,8 @@ class Project:
         return variants
 
     def _edited_models(self, network: Network, edits: Sequence[AnyEdit], name: str) -> Models:
-        edited = self.edited(edits, network, name)
+        with stage(name):
+            edited = self.edited(edits, network, name)
         try:
             return self.models_for(edited)
         except InputError as failure:
@@ -175,7 +181,7 @@ class Project:
         with closing(open_workers(jobs or self.settings.jobs, self.settings.scheduler)) as workers:
             yield Trials(folder.cache, workers, progress, cancel)
 
-    def folder(self, out: Path) -> OutputFolder:
-        """Return the output folder, which will not replace the study's inputs."""
-        rain = self.settings.rain.file
-        return OutputFolder(out, [*self.settings.input.path, *([rain] if rain else [])])
+    def folder(self, out: Path, *other_inputs: Path | None) -> OutputFolder:
+        """Return the output folder, which will replace neither the study's inputs nor `other_inputs`."""
+        inputs = *self.settings.input.path, self.settings.rain.file, *other_inputs
+        return OutputFolder(out, filter(None, inputs))

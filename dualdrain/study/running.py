@@ -11,9 +11,10 @@ from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.execution.workers import open_workers
+from dualdrain.log import note, stage
 from dualdrain.network.store import problem_table, save_network
 from dualdrain.problems import DualdrainError, InputError, raise_errors
-from dualdrain.report.page import render_page
+from dualdrain.report.page import About, render_page
 from dualdrain.study.about import about, describe_run
 from dualdrain.study.ensemble.running import ENSEMBLE_FILES, chosen_jobs, failure_of, run_ensemble
 from dualdrain.study.folder import OutputFolder
@@ -36,8 +37,13 @@ def run_study(
     jobs: int | None,
     progress: Progress,
     cancel: threading.Event | None,
+    *,
+    with_page: bool = True,
 ) -> Results:
-    """Run and publish the scenarios, then the ensembles. What fails is raised once the rest is published."""
+    """Run and publish the scenarios, then the ensembles. What fails is raised once the rest is published.
+
+    A caller that publishes a page of its own passes `with_page=False`. It gets none unless a scenario fails.
+    """
     planned = plan_jobs(project)
     raise_errors(check_settings(project.network, project.settings.report, catalogue=project.catalogue))
     ensembles = chosen_jobs(project, planned)
@@ -48,20 +54,32 @@ def run_study(
         if all(job.scenario in failures for job in planned):
             raise _together(failures)
         done = {job: end for job, end in outcomes.items() if isinstance(end, Done)}
-        results = _publish(project, folder, done, failures, _outdated(planned, failures))
+        results = _publish(project, folder, done, failures, _outdated(planned, failures), with_page)
         trials = Trials(folder.cache, workers, progress, cancel)
         found, faults = _run_ensembles(
             project, [job for job in ensembles if job.scenario not in failures], folder, trials
         )
     if found:  # the page was published without them, so that a long ensemble holds nothing up
-        page = render_page(list(results.values()), about(project, failures), project.settings.report, found)
-        staged = folder.staged("report.html")
-        staged.write_text(page, "utf-8")
-        folder.publish({"report.html": staged})
+        folder.publish(write_page(project, folder, results, about(project, failures), found))
     results._ensembles = found
     if failures or faults:
         raise _together(failures | faults)
     return results
+
+
+@stage("page")
+def write_page(
+    project: Project,
+    folder: OutputFolder,
+    results: Results,
+    described: About,
+    ensembles: Mapping[str, Ensemble] | None = None,
+) -> dict[str, Path]:
+    """Render report.html, and return it ready to publish."""
+    page = render_page(list(results.values()), described, project.settings.report, ensembles or {})
+    file = folder.staged("report.html")
+    file.write_text(page, "utf-8")
+    return {"report.html": file}
 
 
 def _run_ensembles(
@@ -75,6 +93,7 @@ def _run_ensembles(
         except Cancelled:
             raise
         except DualdrainError as failure:
+            note(f"{job.scenario}, ensemble: failed", failure)
             failures[job.scenario] = failure
         else:
             if ensemble.failed_count:
@@ -110,6 +129,7 @@ def _publish(
     done: Mapping[Job, Done],
     failures: Mapping[str, DualdrainError],
     outdated: Sequence[str],
+    with_page: bool,
 ) -> Results:
     scenarios = _analysed(project, {job: end for job, end in done.items() if job.scenario not in failures})
     networks = _network_files(list(scenarios))
@@ -123,20 +143,24 @@ def _publish(
         files[name] = folder.staged(name)
         return files[name]
 
-    save_network(project.network, staged("network.gpkg"))  # the user's copy, which we never read
-    for variant, name in networks.items():
-        save_network(project.variants.get(variant, project.models).network, staged(name))
-    for job, scenario in scenarios.items():
-        for stem, table in scenario.csv_tables().items():
-            write_csv(table, staged(f"{job.folder}/{stem}.csv"))
-    write_csv(problem_table(project.problems), staged("problems.csv"))
-    write_csv(results.summary, staged("summary.csv"))
-    page = render_page(list(scenarios.values()), about(project, failures), project.settings.report)
-    staged("report.html").write_text(page, "utf-8")
+    with stage("tables"):
+        save_network(project.network, staged("network.gpkg"))  # the user's copy, which we never read
+        for variant, name in networks.items():
+            save_network(project.variants.get(variant, project.models).network, staged(name))
+        for job, scenario in scenarios.items():
+            for stem, table in scenario.csv_tables().items():
+                write_csv(table, staged(f"{job.folder}/{stem}.csv"))
+        write_csv(problem_table(project.problems), staged("problems.csv"))
+        write_csv(results.summary, staged("summary.csv"))
+    if with_page or failures:
+        files |= write_page(project, folder, results, about(project, failures))
+    else:
+        outdated = [*outdated, "report.html"]
     folder.publish(files, run, {job.stem: end.fingerprint for job, end in done.items()}, outdated)
     return results
 
 
+@stage("analysis")
 def _analysed(project: Project, done: Mapping[Job, Done]) -> dict[Job, Scenario]:
     """Return each scenario under the job of its dual model."""
     twins = {job.scenario: end.run for job, end in done.items() if job.kind == "traditional"}

@@ -41,7 +41,7 @@ def unchanged(finished, tmp_path):
 
     def contents():
         files = (file for file in tmp_path.rglob("*") if ".dualdrain-work" not in file.parts)
-        return {file: file.read_bytes() for file in files if file.is_file()}
+        return {file: file.read_bytes() for file in files if file.is_file() and file.name != "dualdrain.log"}
 
     before = contents()
     return lambda: contents() == before

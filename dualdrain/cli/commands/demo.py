@@ -9,4 +9,4 @@ def command(out: Out, jobs: Jobs = None, lang: Lang = None) -> None:
     """
     from dualdrain.cli.running import run_and_tell
 
-    run_and_tell(open_study(EXAMPLES / "study.toml", lang=lang), out, jobs)
+    run_and_tell(open_study(EXAMPLES / "study.toml", lang=lang), out, jobs, "demo")

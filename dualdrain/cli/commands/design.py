@@ -42,7 +42,8 @@ def command(
     flags = {**keys, "costs": costs and costs.absolute()}
     given = {key: value for key, value in flags.items() if value is not None}
     study = open_study(path, rain, rain_unit, date_order, lang, scheduler, {"design": given} if given else {})
-    tell_network(study)
-    with progress_bars() as listen:
-        design = study.design(out, jobs=jobs, progress=listen)
-    tell_design(design)
+    with study._logged("design", out, jobs):
+        tell_network(study)
+        with progress_bars() as listen:
+            design = study.design(out, jobs=jobs, progress=listen)
+        tell_design(design)

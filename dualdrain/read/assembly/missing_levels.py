@@ -8,7 +8,7 @@ from dualdrain.read.assembly.draft import Draft, xy
 from dualdrain.read.assembly.flow import Drainage, end_positions, lowest_known, trace_drainage
 from dualdrain.read.assembly.given_levels import ROUNDING_M
 from dualdrain.read.columns import END_LEVELS
-from dualdrain.read.settings import DRAWINGS
+from dualdrain.read.formats import is_kind
 
 GRADE = 0.003  # of a pipe with a level at only one end
 LEAST_COVER_M = 0.3  # over a pipe, under an inferred rim or above an inferred invert
@@ -153,7 +153,7 @@ def _keep_pipes_above_floors(draft: Draft) -> None:
     findings = {}
     for node in np.flatnonzero(lowest < nodes["invert_m"] - ROUNDING_M):
         id_, floor = nodes.index[node], nodes["invert_m"].iat[node]
-        drawn = nodes["source_file"].iat[node].lower().endswith(DRAWINGS)
+        drawn = is_kind(nodes["source_file"].iat[node], "drawing")
         if not drawn and not draft.is_overridden("manholes", id_, "invert_m"):
             fault = f"has its invert at {floor:.2f} m, above one of its pipes"
             findings[id_] = (fault, f"It is lowered to {lowest[node]:.2f} m")

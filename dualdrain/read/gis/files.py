@@ -21,19 +21,11 @@ import shapely
 from dualdrain.gdal_files import to_read
 from dualdrain.problems import InputError
 from dualdrain.read.features import NO_SHAPE
+from dualdrain.read.formats import LAYER_KINDS, format_of, is_kind, suffixes
 from dualdrain.read.vocabulary import Form
 from dualdrain.tables import EmptyTable, read_table
 from dualdrain.text import read_bytes, read_text
 
-# How each format starts. GDAL goes by content, so a file of another kind could send it to the network.
-_SIGNATURES = {
-    ".gpkg": rb"SQLite format 3\x00",
-    ".shp": rb"\x00\x00\x27\x0a",
-    ".dbf": rb"[\x02-\x05\x30-\x32\x83\x8b\xf5]",
-    ".fgb": rb"fgb",
-} | dict.fromkeys([".geojson", ".json"], rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]*\{")
-_TABLES = (".csv", ".tsv", ".xlsx")
-SUFFIXES = (*_SIGNATURES, ".zip", ".gdb", *_TABLES)
 _SIDE_FILES = (".shx", ".prj", ".cpg")
 MOST_UNZIPPED_BYTES = 4e9
 _FORM_OF_DIMENSION: dict[int, Form] = {0: "point", 1: "line", 2: "area"}
@@ -63,7 +55,7 @@ def files_in(folder: Path) -> list[Path]:
     return [
         path
         for path in paths
-        if path.suffix.lower() in SUFFIXES
+        if is_kind(path, *LAYER_KINDS)
         and path.name not in ours
         and not (path.suffix.lower() == ".dbf" and path.stem.lower() in shapefiles)
     ]
@@ -72,9 +64,9 @@ def files_in(folder: Path) -> list[Path]:
 def open_layers(path: Path) -> list[RawLayer]:
     """Return every layer of a file. One that mixes points, lines and areas becomes a layer for each."""
     suffix = path.suffix.lower()
-    if suffix in _TABLES:
+    if is_kind(path, "table"):
         return _open_table(path)
-    if suffix == ".zip":
+    if is_kind(path, "archive"):
         return _open_zip(path)
     try:
         with _for_gdal(path) as source, warnings.catch_warnings():
@@ -104,13 +96,14 @@ def _for_gdal(path: Path) -> Iterator[str]:
 
 def _check_kind(path: Path) -> None:
     suffix = path.suffix.lower()
-    if suffix not in _SIGNATURES:
+    if not (found := format_of(path)) or not found.signature:
+        drawings, layers = ", ".join(suffixes("drawing", "exchange")), ", ".join(suffixes(*LAYER_KINDS))
         raise InputError(
-            f"{path.name}: dualdrain does not read this kind of file. Give a drawing (.dxf, .dwg), a SWMM "
-            f"model (.inp), GIS layers or tables ({', '.join(SUFFIXES)}), or a folder of them."
+            f"{path.name}: dualdrain does not read this kind of file. Give a drawing ({drawings}), a SWMM "
+            f"model (.inp), GIS layers or tables ({layers}), or a folder of them."
         )
     start = read_bytes(path, 4096)
-    if not re.match(_SIGNATURES[suffix], start) or b"<OGRVRT" in start:
+    if not re.match(found.signature, start) or b"<OGRVRT" in start:
         raise InputError(f"{path.name}: this is not a {suffix} file, or it is empty. Export it again.")
     if suffix == ".shp":
         _check_shapefile(path)
@@ -194,7 +187,7 @@ def _by_form(layer: RawLayer) -> list[RawLayer]:
 def _open_zip(path: Path) -> list[RawLayer]:
     try:
         with zipfile.ZipFile(path) as archive, tempfile.TemporaryDirectory() as scratch:
-            wanted = {*SUFFIXES, *_SIDE_FILES} - {".zip"}
+            wanted = {*suffixes("gis", "table"), *_SIDE_FILES}
             members = [
                 member
                 for member in archive.infolist()

@@ -11,10 +11,10 @@ import pandas as pd
 from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.log import stage
 from dualdrain.network.store import problem_table
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.study.calibration_settings import CalibrationSettings
-from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
 from dualdrain.study.rewrite import study_text
 from dualdrain.tables import write_csv
@@ -58,12 +58,12 @@ def calibrate(
             f"{source.name if source else project.title}: it has no [calibration] table. Give a study.toml "
             "with [calibration.parameters], and [[calibration.gauges]] or [[calibration.floods]]."
         )
-    inputs = [gauge.file for gauge in settings.gauges] + [flood.file for flood in settings.floods]
-    folder = OutputFolder(out, [*inputs, *([source] if source else [])])
+    observed = [gauge.file for gauge in settings.gauges] + [flood.file for flood in settings.floods]
+    folder = project.folder(out, source, *observed)
     folder.check_free([*_TABLES, "study.toml", "fit.png"])
     seen, axes = _prepare(project, settings)
     misfit = Misfit(project, seen, axes, settings.max_runs)
-    with project.trials(folder, jobs, progress, cancel) as trials:
+    with stage("search"), project.trials(folder, jobs, progress, cancel) as trials:
         before = misfit.every_storm(trials, study, "Before")
         search = Search(partial(misfit.evaluate, trials), np.array([axis.start for axis in axes]))
         search.run(settings.starts)
@@ -85,7 +85,8 @@ def calibrate(
     files |= {name: folder.staged(name) for name in ("study.toml", "fit.png")}
     fitted = fitted.model_copy(update={"calibration": None})
     files["study.toml"].write_text(study_text(fitted, source, folder.path, _NOTE), "utf-8")
-    draw_fit(seen, stages, project.network, project.style).savefig(files["fit.png"])
+    with stage("figure"):
+        draw_fit(seen, stages, project.network, project.style).savefig(files["fit.png"])
     folder.publish(files)
     folder.discard(set(_TABLES) - files.keys())
     warnings = [problem.message for problem in problems if problem.severity == "warning"]

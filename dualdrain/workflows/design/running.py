@@ -11,13 +11,13 @@ import pandas as pd
 
 from dualdrain.edits.settings import AnyEdit, Variant
 from dualdrain.execution.tasks import Progress
+from dualdrain.log import stage
 from dualdrain.report.figures.style import Style
-from dualdrain.report.page import render_page
 from dualdrain.study.about import about
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
 from dualdrain.study.rewrite import study_text
-from dualdrain.study.running import run_study
+from dualdrain.study.running import run_study, write_page
 from dualdrain.study.settings import StudySettings
 from dualdrain.tables import write_csv
 from dualdrain.workflows.design.costs import PLACEHOLDERS
@@ -46,16 +46,15 @@ def design(
     cancel: threading.Event | None,
 ) -> Design:
     inputs = DesignInputs(project)
-    own = [path for path in (source, project.settings.design.costs) if path]
-    folder = OutputFolder(out, [*project.settings.input.path, *own])
+    folder = project.folder(out, source, project.settings.design.costs)
     folder.check_free([*_TABLES, "design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv"])
-    with project.trials(folder, jobs, progress, cancel) as trials:
+    with stage("search"), project.trials(folder, jobs, progress, cancel) as trials:
         found = search_both(inputs, trials)
     search = found.searches["dual"]
     plan = search.attempts.best.plan
     edits = edits_of(plan)
     compared = _before_and_after(inputs, edits)
-    results = run_study(compared, folder, jobs, progress, cancel)
+    results = run_study(compared, folder, jobs, progress, cancel, with_page=False)
     after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in inputs.storms]
     summaries = [summarise(each.dual.run, each.network, inputs.limits, ()) for each in after]
     final = search.attempts.judged(plan, Survey(summaries))
@@ -81,9 +80,8 @@ def design(
     study = study_text(_with_report_limit(designed), source, folder.path, _NOTE)
     _publish(made, compared, folder, study, page_data(made, inputs, found, said))
     if not project.settings.design.costs and not (folder.path / PLACEHOLDERS.name).exists():
-        shutil.copyfile(
-            PLACEHOLDERS, folder.path / PLACEHOLDERS.name
-        )  # the user's to edit, so never replaced
+        # It is the user's to edit, so it is never replaced.
+        shutil.copyfile(PLACEHOLDERS, folder.path / PLACEHOLDERS.name)
     return made
 
 
@@ -107,7 +105,7 @@ def _publish(
 ) -> None:
     tables = made.works, made.traditional_works, made.diagnosis, made.misses, made.trials
     written = {name: table for name, table in zip(_TABLES, tables, strict=True) if table is not None}
-    files = {name: folder.staged(name) for name in (*written, "design.dxf", "study.toml", "report.html")}
+    files = {name: folder.staged(name) for name in (*written, "design.dxf", "study.toml")}
     for name, table in written.items():
         write_csv(pd.DataFrame(table).drop(columns="geometry", errors="ignore").reset_index(), files[name])
     settings = project.settings
@@ -118,7 +116,6 @@ def _publish(
         files["design.dxf"],
     )
     files["study.toml"].write_text(study, "utf-8")
-    told = dataclasses.replace(about(project, {}), design=data)
-    files["report.html"].write_text(render_page(list(made.results.values()), told, settings.report), "utf-8")
+    files |= write_page(project, folder, made.results, dataclasses.replace(about(project, {}), design=data))
     folder.publish(files)
     folder.discard(set(_TABLES) - files.keys())

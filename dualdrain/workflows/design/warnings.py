@@ -36,4 +36,4 @@ def cautions(inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataF
 
 def in_english(found: Iterable[Caution]) -> list[str]:
     words = load_words("en")
-    return [words[f"caution.{kind}"].format(detail=detail) for kind, detail in found]
+    return [words[f"design_warning.{kind}"].format(detail=detail) for kind, detail in found]
