@@ -116,10 +116,10 @@ class Study:
         progress: Progress | None = None,
         cancel: threading.Event | None = None,
     ) -> "Design":
-        """Find cheap works that meet the limits of the study's [design] table, and write them to `out`.
+        """Find cheap improvements that meet the study's [design] limits, and write them to `out`.
 
         The other arguments are those of `run`. A design that was stopped goes on from where it was. If the
-        limits cannot be met, the best works found are returned, with `met` false.
+        limits cannot be met, the best improvements found are returned, with `met` false.
         """
         from dualdrain.workflows.design.running import design
 

@@ -1,4 +1,4 @@
-"""One model beside another, one storm beside another, and the models beside the rational method."""
+"""Comparisons: between the models, between storms, and with the rational method."""
 
 from collections.abc import Sequence
 

@@ -18,7 +18,7 @@ _SHARED = ["from_node", "to_node", "diameter_m", "length_m", "rim_m", "invert_m"
 
 @dataclass(frozen=True, eq=False)
 class Scenario:
-    """The results of one storm, in the dual model and in its traditional twin if it has one."""
+    """The results of one storm, in the dual model and in the traditional model if there is one."""
 
     name: str
     network: Network
@@ -48,8 +48,8 @@ class Scenario:
         for name in paired if self.dual.observed is None else [*paired, "observed"]:
             tables[name] = _plain(getattr(self.dual, name))
             if self.traditional:
-                twin = _plain(getattr(self.traditional, name)).drop(columns=_SHARED, errors="ignore")
-                tables[name] = pd.concat([tables[name], twin.add_prefix("traditional_")], axis=1)
+                other = _plain(getattr(self.traditional, name)).drop(columns=_SHARED, errors="ignore")
+                tables[name] = pd.concat([tables[name], other.add_prefix("traditional_")], axis=1)
         tables["hydrographs"] = tables["hydrographs"].sort_index()
         return {name: table.reset_index() for name, table in tables.items()}
 
@@ -71,6 +71,6 @@ def analyse(
 ) -> Scenario:
     """Return the tables of one scenario's runs."""
     seen = read_observed(settings.observed, settings.observed_layer, network) if settings.observed else None
-    twin = outcome_of(network, traditional, settings, catalogue, seen) if traditional else None
+    other = outcome_of(network, traditional, settings, catalogue, seen) if traditional else None
     outcome = outcome_of(network, dual, settings, catalogue, seen)
-    return Scenario(name, network, catalogue, outcome, twin, storm, variant)
+    return Scenario(name, network, catalogue, outcome, other, storm, variant)

@@ -8,7 +8,7 @@ from dualdrain.settings import Settings, UserPath
 
 
 class ReportSettings(Settings):
-    """The limits that results are judged by, and what they are set beside."""
+    """The limits that results are judged by, and what they are compared with."""
 
     depth_limit_m: float = Field(0.15, gt=0, le=5)
     """Depth at the curb above which a street counts as flooded, and turns red on the map."""

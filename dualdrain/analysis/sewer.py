@@ -1,4 +1,4 @@
-"""What each manhole and each pipe saw, and whether it passes the checks."""
+"""Each manhole's and pipe's results, and whether it passes the checks."""
 
 import geopandas as gpd
 import numpy as np
@@ -14,7 +14,7 @@ from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.results.run import Run
 
-SAME_PLACE_M = 50.0  # the twin floods only at manholes: water this near to one is taken as being there
+SAME_PLACE_M = 50.0  # street water this near to a manhole is compared with the traditional model's there
 
 
 def manhole_spill(network: Network, run: Run) -> pd.DataFrame:

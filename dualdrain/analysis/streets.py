@@ -1,4 +1,4 @@
-"""What each gutter and each inlet saw."""
+"""Each gutter's and inlet's results."""
 
 import geopandas as gpd
 import numpy as np
@@ -46,7 +46,7 @@ def inlet_bypass(network: Network, run: Run) -> pd.DataFrame:
 
 
 def inlet_table(network: Network, run: Run) -> gpd.GeoDataFrame:
-    """Return what every inlet caught, let by and gave back."""
+    """Return every inlet's captured flow, bypass flow and backflow."""
     inlets, minutes = network.inlets, run.node_depth.index
     capture, back = (pick(flow, inlets.index, minutes) for flow in (run.inlet_capture, run.inlet_return))
     bypass = inlet_bypass(network, run)

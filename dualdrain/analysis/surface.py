@@ -19,7 +19,7 @@ from dualdrain.network import Network
 from dualdrain.results.run import Run
 from dualdrain.units import GRAVITY
 
-FILM_M = 0.003  # water thinner than this has no velocity worth the name
+FILM_M = 0.003  # water thinner than this is given no velocity
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,11 +41,11 @@ class GutterWater:
         return self.velocity * self.vy
 
 
-def by_section(network: Network, law: Callable[[Section, Floats], Floats], depth: Floats) -> Floats:
-    """Return `law` of each gutter's own section at `depth`, whose last axis is the gutters."""
+def by_section(network: Network, equation: Callable[[Section, Floats], Floats], depth: Floats) -> Floats:
+    """Return `equation` of each gutter's own section at `depth`, whose last axis is the gutters."""
     result = np.zeros(depth.shape)
     for name, columns in network.gutters.groupby("section").indices.items():
-        result[..., columns] = law(network.sections[name], depth[..., columns])
+        result[..., columns] = equation(network.sections[name], depth[..., columns])
     return result
 
 
@@ -91,7 +91,7 @@ def gutter_water(network: Network, run: Run) -> GutterWater:
     area = np.maximum(by_section(network, Section.area, entry), 1e-9)
     mean_depth = area / np.maximum(by_section(network, top_width, entry), 1e-6)
 
-    # The engine tabulates a section coarsely, so a thin sheet can seem to outrun gravity. Bound it.
+    # The engine tabulates a section coarsely, so a thin sheet can seem faster than its fall allows. Bound it.
     fall = end_levels(network, "from") - end_levels(network, "to")
     slope = np.fmax(np.abs(fall), np.abs(fall + start - end)) / gutters.length_m.to_numpy()
     roughness = np.array([network.sections[name].roughness for name in gutters.section])

@@ -90,7 +90,7 @@ async def _receive(request: Request, workspace: Workspace, folder: Path) -> None
 
 
 def _state(session: Session) -> dict[str, Any]:
-    """Return all that is quick to tell. A study that cannot be used still has its text, to be mended."""
+    """Return all that is quick to tell. A study that cannot be used still has its text, to be corrected."""
     text = session.text()
     state = {
         "text": text,

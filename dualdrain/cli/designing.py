@@ -31,8 +31,8 @@ def _ponds(design: Design, words: dict[str, str]) -> Table:
     return table
 
 
-def _works(design: Design) -> Table:
-    works, table = design.works, _table("Works", "Amount", "Cost")
+def _improvements(design: Design) -> Table:
+    works, table = design.works, _table("Improvements", "Amount", "Cost")
     table.columns[-1].justify = "right"
     amounts = {
         "pipe": f"{works.length_m.sum():,.0f} m",
@@ -50,13 +50,13 @@ def tell_design(design: Design) -> None:
     if len(design.diagnosis):
         output.print(_ponds(design, words), "")
     if len(design.works):
-        output.print(_works(design), "")
+        output.print(_improvements(design), "")
     both_meet = design.trials.met[design.trials.chosen].all()
-    if (twin := design.traditional_works) is not None and len(design.works) and both_meet:
-        ours, theirs = (f"{_cost_of(works, 'pipe'):,.0f}" for works in (design.works, twin))
+    if (traditional := design.traditional_works) is not None and len(design.works) and both_meet:
+        ours, theirs = (f"{_cost_of(works, 'pipe'):,.0f}" for works in (design.works, traditional))
         output.print(f"Pipes cost {ours} sized on the dual model, and {theirs} on the traditional one.")
     if design.met:
-        verdict = "The limits are met" if len(design.works) else "The limits are met with no works"
+        verdict = "The limits are met" if len(design.works) else "The limits are met with no improvements"
     else:
         verdict = "THE LIMITS ARE NOT MET. This is the best design found"
     output.print(f"{verdict} ({design.runs} engine runs).")

@@ -33,7 +33,7 @@ def _tell(to: Path, scenarios: Iterable[Scenario]) -> None:
     for scenario in scenarios:
         names.append(scenario.name)
         if not scenario.dual.run.trusted:
-            messages.print(f'Warning: "{scenario.name}" fails its checks. The report says why.')
+            messages.print(f'Warning: "{scenario.name}" fails its numerical checks. The report says why.')
     messages.print(f"Wrote {to}: {', '.join(names)}")
 
 

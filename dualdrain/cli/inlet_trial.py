@@ -19,7 +19,7 @@ from dualdrain.problems import InputError, Problem, raise_errors
 _CURVE_FLOW_M3S = 0.2
 _CURVE_DEPTH_M = 0.5
 _SLOPE_HINT = "It is a fraction: 0.02 is 2 %."
-# The least and the most that each option may be, and the likely slip.
+# The least and the most that each option may be, and the likely mistake.
 _LIMITS = {
     "flow": (0, 10, "It is in m³/s: 0.05 is 50 L/s."),
     "depth": (0, 5, "It is in metres."),

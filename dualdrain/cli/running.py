@@ -83,7 +83,7 @@ def _tell_results(results: "Results") -> None:
     table = Table(*names, box=None, pad_edge=False, padding=(0, 1, 0, 0))
     for heading, _ in _COLUMNS.values():
         table.add_column(heading, justify="right")
-    table.add_column("Trusted")
+    table.add_column("Checks\npassed")
     table.columns[0].overflow = "fold"
     for row in results.summary.to_dict("records"):
         figures = (format(row[column], style) for column, (_, style) in _COLUMNS.items())
@@ -95,12 +95,12 @@ def _tell_results(results: "Results") -> None:
     for name, scenario in results.items():
         for kind, outcome in scenario.outcomes.items():
             for finding in outcome.run.findings:
-                lead = {"fault": "NOT TRUSTED", "note": "Note", "mended": "Mended"}[finding.level]
+                lead = {"fault": "CHECK FAILED", "note": "Note", "mended": "Adjusted"}[finding.level]
                 messages.print(f"{lead} ({name}, {kind}): {finding.message}")
     for name, ensemble in results._ensembles.items():
         if ensemble.untrusted_count:
             count = f"{ensemble.untrusted_count} of its {len(ensemble.runs)} runs"
-            messages.print(f"NOT TRUSTED ({name}, ensemble): {count}. They are marked in ensemble_runs.csv.")
+            messages.print(f"CHECK FAILED ({name}, ensemble): {count}. They are marked in ensemble_runs.csv.")
         low, high = ensemble.finished.flooded_length_m.quantile([0.1, 0.9])
         output.print(f"Ensemble of {name}: {low:,.0f} to {high:,.0f} m of gutter floods, in 8 runs of 10.")
     output.print(f"Report: {results.report().path}", soft_wrap=True)

@@ -10,15 +10,15 @@ import shapely
 
 from dualdrain.catalogue import look_up
 from dualdrain.edits.selection import (
+    free_names,
     in_metres,
-    names_beside,
     refuse,
     select,
     unknown,
     with_rows,
     with_values,
 )
-from dualdrain.edits.settings import AddInlets, ClogInlets, InletWork, RemoveInlets, ReplaceInlets
+from dualdrain.edits.settings import AddInlets, ClogInlets, InletChoice, RemoveInlets, ReplaceInlets
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import default_clogging
 from dualdrain.layout.inlets.values import USUAL_TYPE
@@ -64,23 +64,25 @@ def add_inlets(network: Network, edit: AddInlets, stock: InletStock) -> Network:
         "units": edit.units or 1,
         "max_flow_m3s": edit.max_flow_m3s or np.nan,
     }
-    names, points = names_beside(network.inlets.index), network.gutter_nodes.geometry
-    ties = ties_of(network, nodes, edit.sewer_node)
+    names, points = free_names(network.inlets.index), network.gutter_nodes.geometry
+    connections = sewer_connections(network, nodes, edit.sewer_node)
     rows: list[dict[str, Any]] = [
-        {"id": names.claim(f"{node}_new"), "gutter_node": node, "geometry": points[node]} | tie | values
-        for node, (tie, _) in zip(nodes, ties, strict=True)
+        {"id": names.claim(f"{node}_new"), "gutter_node": node, "geometry": points[node]}
+        | connection
+        | values
+        for node, (connection, _) in zip(nodes, connections, strict=True)
     ]
     network = with_rows(network, "inlets", rows)
     far = {
         row["id"]: f"New inlet {row['id']} is {distance:.0f} m from the sewer that it drains to."
-        for row, (_, distance) in zip(rows, ties, strict=True)
+        for row, (_, distance) in zip(rows, connections, strict=True)
         if distance > _NOTABLE_LEAD_M
     }
     network = network.noting(network.problems_at("inlets", far, "warning", "long-inlet-lead") if far else [])
     return _as_new(network, network.inlets.index[-len(rows) :], edit, stock)
 
 
-def _as_new(network: Network, ids: pd.Index, edit: InletWork, stock: InletStock) -> Network:
+def _as_new(network: Network, ids: pd.Index, edit: InletChoice, stock: InletStock) -> Network:
     """Return the network with the types that these inlets name, and with the clogging of new ones."""
     rows, known = network.inlets.loc[ids], {**stock.types, **network.inlet_types}
     types = {name: look_up(known, name, "inlet type") for name in rows["type"].unique()}
@@ -107,16 +109,18 @@ def _chosen_nodes(network: Network, edit: AddInlets) -> list[str]:
     return list(nearest.index)
 
 
-def ties_of(network: Network, nodes: list[str], sewer_node: str | None) -> list[tuple[dict[str, Any], float]]:
+def sewer_connections(
+    network: Network, nodes: list[str], sewer_node: str | None
+) -> list[tuple[dict[str, Any], float]]:
     """Return where an inlet at each gutter node drains to, and how far (m) that is if it is our choice."""
     if sewer_node is not None:
-        floors = pd.concat([network.manholes.invert_m, network.outfalls.invert_m])
-        refuse(unknown([sewer_node], floors.index, "manhole or outfall"))
-        too_low = (node for node in nodes if network.gutter_nodes.level_m[node] <= floors[sewer_node])
+        inverts = pd.concat([network.manholes.invert_m, network.outfalls.invert_m])
+        refuse(unknown([sewer_node], inverts.index, "manhole or outfall"))
+        too_low = (node for node in nodes if network.gutter_nodes.level_m[node] <= inverts[sewer_node])
         refuse(f"gutter node {node} lies below {sewer_node}. Choose another sewer_node." for node in too_low)
         return [({"sewer_node": sewer_node}, 0.0)] * len(nodes)
-    beside = network.inlets.drop_duplicates("gutter_node").set_index("gutter_node")
-    known = beside[["sewer_node", "pipe", "station_m"]].to_dict("index")
+    existing = network.inlets.drop_duplicates("gutter_node").set_index("gutter_node")
+    known = existing[["sewer_node", "pipe", "station_m"]].to_dict("index")
     pipes = network.pipes[
         (network.pipes.kind == "gravity") & network.pipes.from_node.isin(network.manholes.index)
     ]

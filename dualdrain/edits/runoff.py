@@ -1,6 +1,6 @@
-"""What the ground sheds: paving, and what holds rain where it falls."""
+"""Edits to runoff: the impervious share, permeable paving and roof storage."""
 
-from dualdrain.edits.selection import names_beside, refuse, select, with_rows, with_values
+from dualdrain.edits.selection import free_names, refuse, select, with_rows, with_values
 from dualdrain.edits.settings import AddPermeablePaving, AddRoofStorage, SetImpervious
 from dualdrain.network import Network
 
@@ -29,7 +29,7 @@ def add_retention(network: Network, edit: AddPermeablePaving | AddRoofStorage) -
         "storage_m": edit.storage_mm / 1e3,
         "rate_ms": rate_mm_h / 3.6e6,
     }
-    names = names_beside(network.retention.index)
+    names = free_names(network.retention.index)
     rows = [
         {"id": names.claim(f"{id_}_{kind}"), "subcatchment": id_, "geometry": place} | values
         for id_, place in areas.loc[ids].representative_point().items()

@@ -2,7 +2,7 @@
 
 import math
 
-from dualdrain.edits.selection import names_beside, refuse, select, with_values
+from dualdrain.edits.selection import free_names, refuse, select, with_values
 from dualdrain.edits.settings import Parameter, Scale
 from dualdrain.network import Network
 
@@ -37,7 +37,7 @@ def scale(network: Network, edit: Scale) -> Network:
 def _scale_streets(network: Network, edit: Scale) -> Network:
     ids = select(network, "gutters", edit)
     own, sections = network.gutters.section[ids], dict(network.sections)
-    elsewhere, free, names = set(network.gutters.section.drop(ids)), names_beside(sections), {}
+    elsewhere, free, names = set(network.gutters.section.drop(ids)), free_names(sections), {}
     for name in own.unique():
         names[name] = free.claim(f"{name}_scaled") if name in elsewhere else name
         section = sections[name]

@@ -90,6 +90,6 @@ def with_values(network: Network, table: str, ids: pd.Index, **values: object) -
     return network.replace(**{table: rows})
 
 
-def names_beside(taken: Iterable[str]) -> UniqueNames:
+def free_names(taken: Iterable[str]) -> UniqueNames:
     """Return a source of names for what an edit adds: the second "tank" is "tank2"."""
     return UniqueNames(taken, suffix=str)

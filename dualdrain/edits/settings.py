@@ -76,7 +76,7 @@ class RemoveInlets(Selection):
     action: Literal["remove_inlets"] = "remove_inlets"
 
 
-class InletWork(Selection):
+class InletChoice(Selection):
     type: str | None = None
     """A type from the catalogue."""
     units: int | None = Field(None, ge=1, le=100)
@@ -87,7 +87,7 @@ class InletWork(Selection):
     """What the pipe from the inlet to the sewer can carry."""
 
 
-class ReplaceInlets(InletWork):
+class ReplaceInlets(InletChoice):
     """Puts another type or number of units in place of inlets."""
 
     action: Literal["replace_inlets"] = "replace_inlets"
@@ -97,7 +97,7 @@ class ReplaceInlets(InletWork):
         return self._needs_any("type", "units", "max_flow_m3s")
 
 
-class AddInlets(InletWork):
+class AddInlets(InletChoice):
     """Adds an inlet at each chosen gutter node. Without `type` it is the network's commonest."""
 
     action: Literal["add_inlets"] = "add_inlets"
@@ -150,7 +150,7 @@ class NewNode(Settings):
     at: Place
     """Its place, in the input's coordinates."""
     invert_m: float
-    """The level of its floor."""
+    """Its invert elevation."""
 
 
 class AddManhole(NewNode):
@@ -158,7 +158,7 @@ class AddManhole(NewNode):
 
     action: Literal["add_manhole"] = "add_manhole"
     rim_m: float
-    """The level of its cover."""
+    """Its rim elevation."""
 
 
 class AddOutfall(NewNode):
@@ -180,9 +180,9 @@ class NewLink(Settings):
 
 class NewConduit(NewLink):
     from_invert_m: float | None = None
-    """The level of its start. Without it: that node's floor."""
+    """The invert elevation at its start. Without it: that node's invert."""
     to_invert_m: float | None = None
-    """The level of its end. Without it: that node's floor."""
+    """The invert elevation at its end. Without it: that node's invert."""
     length_m: float | None = Field(None, gt=0)
     """Without it: its length on the map."""
 
@@ -240,7 +240,7 @@ class AddTank(Settings):
 
     action: Literal["add_tank"] = "add_tank"
     node: str
-    """The manhole. Its floor is the tank's, and its rim the tank's roof."""
+    """The manhole. Its invert is the tank's floor, and its rim the tank's roof."""
     area_m2: float = Field(gt=0)
     """The tank's plan area."""
     depth_m: float = Field(gt=0)
@@ -293,7 +293,7 @@ class SetStage(Selection):
 
     action: Literal["set_stage"] = "set_stage"
     stage_m: float
-    """The level of the receiving water."""
+    """The receiving water's elevation."""
     flap_gate: bool | None = None
     """Whether a gate keeps it out. Without it: as before."""
 

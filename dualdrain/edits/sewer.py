@@ -8,8 +8,8 @@ import pandas as pd
 import shapely
 
 from dualdrain.edits.selection import (
+    free_names,
     in_metres,
-    names_beside,
     refuse,
     select,
     unknown,
@@ -66,7 +66,7 @@ def resize_pipes(network: Network, edit: ResizePipes) -> Network:
 
 
 def _deepen_nodes(network: Network, ids: pd.Index) -> Network:
-    """Return the network with no floor above an end of these pipes."""
+    """Return the network with no node's invert above an end of these pipes."""
     pipes = network.pipes.loc[ids]
     ends = pd.Series(np.r_[pipes.from_invert_m, pipes.to_invert_m], [*pipes.from_node, *pipes.to_node])
     lowest = ends.groupby(level=0).min()
@@ -133,11 +133,11 @@ def _new_link(network: Network, edit: NewLink) -> dict[str, Any]:
 
 
 def _new_conduit(network: Network, edit: NewConduit) -> dict[str, Any]:
-    row, floors, faults = _new_link(network, edit), network.node_levels(), []
+    row, inverts, faults = _new_link(network, edit), network.node_levels(), []
     for key, node in ("from_invert_m", edit.from_node), ("to_invert_m", edit.to_node):
-        row[key] = floors[node] if getattr(edit, key) is None else getattr(edit, key)
-        if row[key] < floors[node] - TOLERANCE_M:
-            faults.append(f"{key} is below the floor of {node}, at {floors[node]:.2f} m. Raise it.")
+        row[key] = inverts[node] if getattr(edit, key) is None else getattr(edit, key)
+        if row[key] < inverts[node] - TOLERANCE_M:
+            faults.append(f"{key} is below the floor of {node}, at {inverts[node]:.2f} m. Raise it.")
     row["length_m"] = edit.length_m or row["geometry"].length
     if row["length_m"] <= abs(row["from_invert_m"] - row["to_invert_m"]):
         faults.append(f"it is only {row['length_m']:.1f} m long, which is less than its fall. Give length_m.")
@@ -180,7 +180,7 @@ def add_tank(network: Network, edit: AddTank) -> Network:
     tank, pipes = network.manholes.loc[edit.node], network.pipes.copy()
     leaving = pipes.index[(pipes.from_node == edit.node) & ~pipes.to_node.isin(network.surface.nodes)]
     _check_tank(edit, tank, leaving)
-    chamber = names_beside(network.node_levels().index).claim(f"{edit.node}_outlet")
+    chamber = free_names(network.node_levels().index).claim(f"{edit.node}_outlet")
     course = pipes.geometry[leaving[0]]
     place = course.interpolate(min(_TANK_OUTLET_M, course.length / 2))
     pipes.loc[leaving, "from_node"] = chamber
@@ -191,7 +191,7 @@ def add_tank(network: Network, edit: AddTank) -> Network:
         "to_node": chamber,
         "geometry": shapely.LineString([tank.geometry, place]),
     }
-    names = names_beside([*pipes.index, *network.gutters.index])
+    names = free_names([*pipes.index, *network.gutters.index])
     orifice = {
         "invert_m": tank.invert_m,
         "diameter_m": edit.orifice_diameter_m,

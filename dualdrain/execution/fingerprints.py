@@ -21,18 +21,18 @@ from dualdrain.swmm.model import Model
 from dualdrain.version import __version__
 
 
-def model_fingerprint(model: Model, mend: bool) -> str:
-    """Return the digest of a run, which also depends on whether it may `mend` itself."""
+def model_fingerprint(model: Model, may_rerun: bool) -> str:
+    """Return the digest of a run, which also depends on whether reruns are allowed."""
     files = list(model.files.values())
     return fingerprint(
-        [run_versions(), mend, model.may_stop_after_s, vars(model.name_map), model.text, files]
+        [run_versions(), may_rerun, model.may_stop_after_s, vars(model.name_map), model.text, files]
     )
 
 
-def summary_fingerprint(model: Model, mend: bool) -> str:
+def summary_fingerprint(model: Model, may_rerun: bool) -> str:
     """Return the digest of a run of which no file is kept, so that its title does not matter."""
     text = re.sub(r"^\[TITLE\].*?(?=^[ \t]*\[)", "", model.text, count=1, flags=re.M | re.S)
-    return model_fingerprint(dataclasses.replace(model, text=text), mend)
+    return model_fingerprint(dataclasses.replace(model, text=text), may_rerun)
 
 
 @cache

@@ -52,7 +52,7 @@ class Workers(Protocol):
         """How many trials they can take at once."""
 
     def run(self, trial: Trial, first: Model, folder: Path, control: RunControl) -> Run:
-        """Run a trial whose model with no mends is `first`, and leave its files in `folder`."""
+        """Run a trial whose first attempt's model is `first`, and leave its files in `folder`."""
 
     def reduce(self, task: Reduction, folder: Path, control: RunControl, total: int) -> tuple[str, str]:
         """Do a task that is one of `total`. `folder` is for scratch files."""

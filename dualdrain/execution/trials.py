@@ -22,7 +22,7 @@ from dualdrain.swmm.engine.process import RunControl
 class Trials:
     """Runs trials on `workers`, and keeps each summary in `cache`, so that a loop that is repeated resumes.
 
-    `runs_needed` counts the engine runs that all summaries took, mends included, whenever they were made: a
+    `runs_needed` counts the engine runs that all summaries took, with reruns, whenever they were made: a
     budget that goes by it gives the same answer after a resume.
     """
 

@@ -25,7 +25,7 @@ def read_source(settings: InputSettings) -> Source:
 
 
 def assemble(source: Source, settings: InputSettings) -> Network:
-    """Return the source's network, mended. Faults that cannot be mended are its "error" problems."""
+    """Return the source's network, repaired. Faults that cannot be repaired are its "error" problems."""
     from dualdrain.read.assembly.steps import build_network
 
     return build_network(source, settings, needs_sewer=True)

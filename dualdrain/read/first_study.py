@@ -111,7 +111,7 @@ def _layer_tables(layers: tuple[Layer, ...]) -> Iterator[list[str]]:
 def _errors(network: Network) -> Iterator[str]:
     errors = [problem for problem in network.problems if problem.severity == "error"]
     if errors:
-        yield "# Errors to cure before this study can run:"
+        yield "# Errors to correct before this study can run:"
     for error in errors[:MOST_ERRORS]:
         yield from _comment(f"- {error}")
     if len(errors) > MOST_ERRORS:

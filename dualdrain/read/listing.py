@@ -57,8 +57,8 @@ def _files(layers: Iterable[Layer]) -> Iterator[list[str]]:
 
 
 def _counts(network: Network) -> Iterator[str]:
-    shafts = int(network.manholes.has_shaft.sum())
-    counts = {"manholes": shafts, "nodes without a shaft": len(network.manholes) - shafts}
+    real_manholes = int(network.manholes.has_shaft.sum())
+    counts = {"manholes": real_manholes, "nodes without a manhole": len(network.manholes) - real_manholes}
     counts |= {
         table.replace("_", " "): len(getattr(network, table))
         for table in TABLES

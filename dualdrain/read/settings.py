@@ -82,7 +82,7 @@ class LayerSettings(Settings):
         return self
 
     def over(self, other: "LayerSettings") -> "LayerSettings":
-        """Return these settings, with what they leave unsaid taken from `other` unless its role differs."""
+        """Return these settings, with what they omit taken from `other` unless its role differs."""
         if self.role and other.role and self.role != other.role:
             return self
         changed = {
@@ -106,7 +106,7 @@ class InputSettings(Settings):
     """A drawing, a GIS file, a table, a folder of them, or a SWMM model; or a list of these."""
 
     dem: UserPath | None = None
-    """A raster of ground levels, in any coordinate system. A folder's own raster is used if not given."""
+    """A raster of ground elevations, in any coordinate system. A folder's own raster is used if not given."""
 
     dem_unit: Literal["m", "cm", "mm", "ft", "us_ft"] | None = None
     """The unit of the raster's levels. If not given, it is the one that agrees with the manholes' rims."""

@@ -88,7 +88,7 @@ def find_word(pattern: str, name: str) -> str:
 
 
 def role_from_name(name: str, form: Form) -> tuple[Role, str] | None:
-    """Return the role that a layer's name suggests for its points, lines or areas, and the telling word.
+    """Return the role that a layer's name suggests for its points, lines or areas, and the word for it.
 
     >>> role_from_name("Pozos de visita", "point")
     ('manholes', 'pozos')

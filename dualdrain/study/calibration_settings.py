@@ -16,7 +16,7 @@ class Group(Selection):
     """One number to fit, for the chosen objects."""
 
     parameter: Fitted
-    """What it multiplies, as in a `scale` edit; the group's name unless told. For `clogging` and
+    """What it multiplies, as in a `scale` edit; the group's name by default. For `clogging` and
     `return_coefficient` the number is the value itself."""
     bounds: tuple[float, float]
     """The least and the greatest value."""
@@ -50,7 +50,7 @@ class Gauge(Settings):
     file: UserPath
     """A CSV file or workbook with times and readings. Blank cells are gaps."""
     sheet: str | None = None
-    """The workbook's sheet; its first table unless told."""
+    """The workbook's sheet; its first table by default."""
     column: str | None = None
     """The column of readings. Unset: the one named as the node or link, or else the only one."""
     node: str | None = Field(None, coerce_numbers_to_str=True)

@@ -26,11 +26,11 @@ class DesignSettings(Settings):
     hazard: tuple[str, ...] = ()
     """The catalogue's hazard criteria that every street must meet."""
     max_outflow_m3s: Annotated[float, Field(gt=0)] | Literal["existing"] | None = None
-    """The highest summed flow at the sewer's outfalls, or "existing" for its peak before the works."""
+    """The highest summed flow at the sewer's outfalls, or "existing" for its peak in the base case."""
     storms: tuple[str, ...] = ()
-    """The storms to design for; all of the study's unless told."""
+    """The storms to design for; all of the study's by default."""
     works: tuple[Literal["inlets", "pipes", "tanks"], ...] = Field(("inlets", "pipes", "tanks"), min_length=1)
-    """The kinds of work allowed."""
+    """The kinds of improvement allowed."""
     tanks: tuple[TankSite, ...] = ()
     """The sites where detention is allowed."""
     fixed_pipes: tuple[str, ...] = ()
@@ -38,12 +38,12 @@ class DesignSettings(Settings):
     min_cover_m: float = Field(0.9, ge=0, le=10)
     """The least ground over a new pipe. Where the old one had less, the crown stays where it was."""
     traditional_depth_m: float | None = Field(None, ge=0, le=5)
-    """The pond allowed over a manhole when the twin's pipes are sized: 0 for no overflow. Unset: as deep as
-    the streets may be."""
+    """The ponding depth allowed over a manhole when the traditional model's pipes are sized: 0 for no
+    overflow. By default, the streets' depth limit."""
     costs: UserPath | None = None
     """A file of unit costs, which also lists the pipes and inlets to choose from. Unset: the placeholders."""
     max_runs: int | None = Field(None, ge=1, le=100_000)
-    """The most engine runs to spend, with those of the twin and of the report. Unset: 60 for each storm."""
+    """The most engine runs, with the traditional model's and the report's. By default, 60 for each storm."""
 
     @model_validator(mode="after")
     def _sites_differ(self) -> Self:

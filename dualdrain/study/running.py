@@ -163,10 +163,16 @@ def _publish(
 @stage("analysis")
 def _analysed(project: Project, done: Mapping[Job, Done]) -> dict[Job, Scenario]:
     """Return each scenario under the job of its dual model."""
-    twins = {job.scenario: end.run for job, end in done.items() if job.kind == "traditional"}
+    traditional = {job.scenario: end.run for job, end in done.items() if job.kind == "traditional"}
     return {
         job: analyse(
-            *(job.scenario, job.models.network, end.run, twins.get(job.scenario), project.settings.report),
+            *(
+                job.scenario,
+                job.models.network,
+                end.run,
+                traditional.get(job.scenario),
+                project.settings.report,
+            ),
             catalogue=project.catalogue,
             storm=job.storm,
             variant=job.variant,

@@ -27,7 +27,7 @@ def test_depths_are_paired_at_the_nearest_manhole():
     assert scenario.traditional.manholes.street_depth_max_m.tolist() == approx([0.3, 0])
 
 
-def test_twin_misses_a_pond_only_if_it_floods_nowhere_near():
+def test_the_traditional_model_misses_a_pond_only_if_it_floods_nowhere_near():
     near = scenario_of()
     assert unmatched_ponds(near.dual, near.traditional).tolist() == [False]  # 31 m from M1
     network = block()

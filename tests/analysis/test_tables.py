@@ -147,7 +147,7 @@ def test_deep_water_on_both_sides_of_a_street_is_one_pond():
     assert len(scenario_of(network, run_of(network, node_depth={"A": 0.2, "C": 0.2})).dual.ponds) == 1
 
 
-def test_twins_pond_stands_over_its_manhole(scenario):
+def test_the_traditional_pond_stands_over_its_manhole(scenario):
     (pond,) = scenario.traditional.ponds.itertuples()
     assert (pond.node, pond.depth_max_m, pond.area_max_m2) == ("M1", approx(0.3), approx(300))
 
@@ -159,7 +159,7 @@ def test_balance_closes_and_shows_the_error(scenario):
     assert balance.volume_m3["runoff_error"] == 0
 
 
-def test_files_have_one_row_for_each_id_with_the_twin_beside_it(scenario):
+def test_files_have_one_row_for_each_id_with_both_models(scenario):
     tables = scenario.csv_tables()
     assert {name: table.columns[0] for name, table in tables.items()} == dict.fromkeys(
         ["streets", "inlets", "ponds", "hazard", "manholes", "pipes", "balance"], "id"
@@ -178,7 +178,7 @@ def test_tables_are_the_same_when_gutters_are_taken_one_at_a_time(scenario, monk
         pd.testing.assert_frame_equal(table, scenario.csv_tables()[name])
 
 
-def test_dry_run_with_no_twin_and_no_inlets_gives_zeros():
+def test_dry_run_with_no_traditional_model_and_no_inlets_gives_zeros():
     network = block().replace(inlets=None, lids=None)
     scenario = scenario_of(network, run_of(network), twin=False)
     assert scenario.summary.select_dtypes("number").to_numpy().tolist() == [[0] * 9]

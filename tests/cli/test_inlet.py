@@ -99,6 +99,6 @@ def test_it_reads_the_users_types_and_sections(tmp_path):
         (f"curb {STREET} --catalogue absent.toml", "no such file"),
     ],
 )
-def test_a_slip_is_told_its_way_out(options, words):
+def test_a_mistake_is_told_its_remedy(options, words):
     with pytest.raises(InputError, match=words):
         inlet(options)

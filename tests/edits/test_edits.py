@@ -116,15 +116,15 @@ def test_the_errors_of_all_variants_come_together_before_any_run(tmp_path):
     assert not (tmp_path / "out").exists()
 
 
-def test_slips_in_the_keys_are_named_together(tmp_path):
-    slips = [
+def test_mistakes_in_the_keys_are_named_together(tmp_path):
+    mistakes = [
         {"action": "clog_inlet"},
         {"action": "clog_inlets", "cloging": 1},
         {"action": "resize_pipes"},
         {},
     ]
     with pytest.raises(dualdrain.InputError) as raised:
-        dualdrain.open(write_study(tmp_path, variants={"v": {"edits": slips}}))
+        dualdrain.open(write_study(tmp_path, variants={"v": {"edits": mistakes}}))
     for words in (
         'Did you mean "clog_inlets"',
         'Did you mean "clogging"',

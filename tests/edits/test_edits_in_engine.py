@@ -74,7 +74,7 @@ def test_a_pump_and_a_new_pipe_take_their_flows_to_new_outfalls(tmp_path, source
 
 
 @each_input
-def test_a_channel_from_a_street_flows_by_manning_and_is_not_in_the_twin(tmp_path, source):
+def test_a_channel_from_a_street_flows_by_manning_and_is_not_in_the_traditional_model(tmp_path, source):
     network = project_of(tmp_path / "base", source).network
     node = network.subcatchments.outlet[network.subcatchments.outlet.isin(network.gutter_nodes.index)].iloc[0]
     level = float(network.gutter_nodes.level_m[node])

@@ -13,7 +13,7 @@ from dualdrain.problems import InputError, install_hint
 
 def command(
     port: Annotated[
-        int | None, typer.Option(metavar="N", min=0, max=65535, help="The port; any free one unless told.")
+        int | None, typer.Option(metavar="N", min=0, max=65535, help="The port; any free one by default.")
     ] = None,
     no_browser: Annotated[bool, typer.Option("--no-browser", help="Only print the link.")] = False,
     folder: Annotated[

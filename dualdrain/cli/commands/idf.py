@@ -24,7 +24,7 @@ def command(
     ] = RETURN_PERIODS,
     duration: Annotated[
         list[float] | None,
-        Option(metavar="MIN", help="Repeat it for more; all that the file shows unless told."),
+        Option(metavar="MIN", help="Repeat it for more; all that the file shows by default."),
     ] = None,
     temez_ratio: Annotated[
         float | None,

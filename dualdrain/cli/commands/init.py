@@ -37,5 +37,5 @@ def command(
     reading = read_input(settings)
     write_study(to, STUDY_FORMAT, settings.input, reading.source, reading.network)
     if errors := sum(problem.severity == "error" for problem in reading.network.problems):
-        messages.print(f"Errors to cure: {errors}. The study lists them at its end.")
+        messages.print(f"Errors to correct: {errors}. The study lists them at its end.")
     typer.echo(f"Study: {to}")

@@ -50,7 +50,7 @@ def _find_cuts(draft: Draft, links: str) -> Cuts:
 
     degree = np.bincount(ends.ravel(), minlength=len(nodes))[node]
     directed = rows["directed"].to_numpy()
-    floors, levels = _levels(draft, links, ends)
+    inverts, levels = _levels(draft, links, ends)
     falling = levels > levels[:, ::-1] + 0.01
     has_way_on = np.isin(node, np.append(ends[directed, 0], ends[falling & ~directed[:, None]]))
     at_vertex = shapely.dwithin(shapely.extract_unique_points(lines[link]), points[node], SAME_PLACE_M)
@@ -61,8 +61,8 @@ def _find_cuts(draft: Draft, links: str) -> Cuts:
         ((degree <= 1) & ~has_way_on) | at_vertex | nodes["added"].to_numpy()[node],
     )
     joins &= inside & (nodes["kind"].to_numpy()[node] != "outfall")
-    joins &= ~(floors[node] < levels[link].min(axis=1) - CLEAR_M) & ~(
-        floors[node] > levels[link].max(axis=1) + CLEAR_M
+    joins &= ~(inverts[node] < levels[link].min(axis=1) - CLEAR_M) & ~(
+        inverts[node] > levels[link].max(axis=1) + CLEAR_M
     )
     neighbours = {frozenset(pair) for pair in ends.tolist()}
     cuts: Cuts = defaultdict(list)
@@ -114,8 +114,8 @@ def _levels(draft: Draft, links: str, ends: np.ndarray) -> tuple[np.ndarray, np.
     """Return the known levels of sewer nodes and of pipes' ends. Gutters meet whatever their levels."""
     if links != "pipes":
         return np.full(len(draft[NODES_OF[links]]), np.nan), np.full(ends.shape, np.nan)
-    floors, own = draft["manholes"]["invert_m"].to_numpy(), draft["pipes"][END_LEVELS].to_numpy()
-    return floors, np.where(np.isnan(own), floors[ends], own)
+    inverts, own = draft["manholes"]["invert_m"].to_numpy(), draft["pipes"][END_LEVELS].to_numpy()
+    return inverts, np.where(np.isnan(own), inverts[ends], own)
 
 
 def _piece(row: dict[str, Any], start: tuple[float, str], end: tuple[float, str]) -> dict[str, Any]:

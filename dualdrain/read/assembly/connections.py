@@ -1,4 +1,4 @@
-"""Ties inlets, lids and subcatchments to their nodes."""
+"""Connects inlets, lids and subcatchments to their nodes."""
 
 from collections import defaultdict
 
@@ -97,8 +97,10 @@ def attach_inlets(draft: Draft) -> None:
     off_gutter = (inlets["gutter_node"] == "") & (len(draft["gutters"]) > 0)
     loose = drawn & ((inlets["sewer_node"] + inlets["pipe"] == "") | off_gutter)
     finding = ("is a line that does not join a gutter node to the sewer", "The nearest are used")
-    cure = "Move its ends, or raise input.snap_m"
-    draft.infer("inlets", dict.fromkeys(inlets.index[loose], finding), "gap", cure=cure, severity="warning")
+    remedy = "Move its ends, or raise input.snap_m"
+    draft.infer(
+        "inlets", dict.fromkeys(inlets.index[loose], finding), "gap", remedy=remedy, severity="warning"
+    )
 
 
 def _follow_inlet_links(draft: Draft) -> np.ndarray:
@@ -110,15 +112,15 @@ def _follow_inlet_links(draft: Draft) -> np.ndarray:
     apart = np.where(named[:, None] >= 0, shapely.distance(points[named][:, None], ends), apart)
     rows, start = np.arange(len(links)), np.nan_to_num(apart, posinf=1e9).argmin(axis=1)
     owner = np.where(named >= 0, named, found[rows, start])
-    tied = owner >= 0
+    connected = owner >= 0
     joints, targets = np.full(len(inlets), None), np.full(len(inlets), "", object)
-    joints[owner[tied]], targets[owner[tied]] = (
-        ends[rows, 1 - start][tied],
-        links["drains_to"].to_numpy()[tied],
+    joints[owner[connected]], targets[owner[connected]] = (
+        ends[rows, 1 - start][connected],
+        links["drains_to"].to_numpy()[connected],
     )
     _fill(inlets, targets != "", drains_to=targets[targets != ""])
     draft.note_layers(
-        links[~tied], "warning", "lone-link", "{count} line{|s} with no inlet {is|are} left out."
+        links[~connected], "warning", "lone-link", "{count} line{|s} with no inlet {is|are} left out."
     )
     return joints
 
@@ -216,9 +218,9 @@ def _follow_outlet_lines(draft: Draft) -> None:
         ids_at(draft["gutter_nodes"], gutter[end]),
         ids_at(draft["manholes"], manhole[end]),
     )
-    tied = (area >= 0) & (outlets != "")
+    connected = (area >= 0) & (outlets != "")
     found = np.full(len(areas), "", object)
-    found[area[tied]] = outlets[tied]
+    found[area[connected]] = outlets[connected]
     _fill(areas, found != "", outlet=found[found != ""])
     text = "does not join a subcatchment to a node, and is left out. Move its ends, or raise input.snap_m."
-    draft.note("outlet_links", dict.fromkeys(links.index[~tied], text), "warning", "gap")
+    draft.note("outlet_links", dict.fromkeys(links.index[~connected], text), "warning", "gap")

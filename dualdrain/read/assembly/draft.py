@@ -1,4 +1,4 @@
-"""The tables of a network while it is being mended, and the record of what was done to them."""
+"""The tables of a network while it is being repaired, and the record of what was done to them."""
 
 import json
 import re
@@ -104,7 +104,7 @@ class Draft:
         kind: str,
         field: str = "",
         *,
-        cure: str = "",
+        remedy: str = "",
         severity: Severity = "assumption",
     ) -> None:
         """Record each id's fault and what was done about it; or an error, if the study forbids guessing."""
@@ -112,7 +112,7 @@ class Draft:
             texts = {id_: f"{fault}. {done}." for id_, (fault, done) in findings.items()}
         else:
             texts = {
-                id_: f"{fault}, and guessing is off. {cure or how_to_set(table, id_, field)}."
+                id_: f"{fault}, and guessing is off. {remedy or how_to_set(table, id_, field)}."
                 for id_, (fault, _) in findings.items()
             }
         self.note(table, texts, severity if self.settings.guess else "error", kind, field)

@@ -63,8 +63,8 @@ def drop_duplicate_links(draft: Draft, links: str) -> None:
             if first := next(
                 (one for one in ids[:position] if one not in texts and _same(rows, one, id_)), ""
             ):
-                cure = f" If both exist, set barrels = 2 for {first}." if links == "pipes" else ""
-                texts[id_] = f"repeats {first}, and is left out.{cure}"
+                remedy = f" If both exist, set barrels = 2 for {first}." if links == "pipes" else ""
+                texts[id_] = f"repeats {first}, and is left out.{remedy}"
                 for column in rows.columns.intersection(["diameter_m", "width_m", "roughness"]):
                     if np.isnan(rows.at[first, column]):
                         rows.at[first, column] = rows.at[id_, column]
@@ -78,13 +78,13 @@ def _same(rows: pd.DataFrame, one_id: str, other_id: str) -> bool:
         return False
     if "diameter_m" not in rows:
         return True
-    # Two named pipes that both name their nodes are twins, not a line drawn twice.
-    twins = one["directed"] and other["directed"] and len({one["given_id"], other["given_id"], ""}) == 3
+    # Two named pipes that both name their nodes are parallel pipes, not a line drawn twice.
+    parallel = one["directed"] and other["directed"] and len({one["given_id"], other["given_id"], ""}) == 3
     levels = [np.sort(row[END_LEVELS].to_numpy(float)) for row in (one, other)]
     differs = (
         abs(one["diameter_m"] - other["diameter_m"]) > 0.005 or (abs(levels[0] - levels[1]) > 0.05).any()
     )
-    return not (twins or differs)
+    return not (parallel or differs)
 
 
 def filled(rows: pd.DataFrame, others: pd.DataFrame) -> pd.DataFrame:
@@ -115,10 +115,12 @@ def join_listed_links(draft: Draft, links: str) -> None:
     pairs = pd.Series(map(frozenset, rows[ENDS].to_numpy()), rows.index)
     drawn = pairs[~rows["listed"]].drop_duplicates()
     listed = pairs[rows["listed"] & pairs.isin(drawn)].drop_duplicates()
-    twins = listed.map(dict(zip(drawn, drawn.index, strict=True)))
-    opposed = twins[rows.loc[twins, "from_node"].to_numpy() != rows.loc[twins.index, "from_node"].to_numpy()]
+    drawn_ids = listed.map(dict(zip(drawn, drawn.index, strict=True)))
+    opposed = drawn_ids[
+        rows.loc[drawn_ids, "from_node"].to_numpy() != rows.loc[drawn_ids.index, "from_node"].to_numpy()
+    ]
     reverse(draft, links, rows.index.isin(opposed))
     text = "{count} row{|s} {takes|take} the line that is drawn between the same nodes."
-    draft.note_layers(rows.loc[twins.index], "assumption", "joined-table", text)
-    rows.loc[twins.index] = filled(rows.loc[twins.index].assign(geometry=None), rows.loc[twins])
-    draft.drop(links, twins)
+    draft.note_layers(rows.loc[drawn_ids.index], "assumption", "joined-table", text)
+    rows.loc[drawn_ids.index] = filled(rows.loc[drawn_ids.index].assign(geometry=None), rows.loc[drawn_ids])
+    draft.drop(links, drawn_ids)

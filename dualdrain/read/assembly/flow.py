@@ -46,7 +46,7 @@ def _falls(draft: Draft) -> np.ndarray:
 
 @dataclass(frozen=True)
 class Drainage:
-    """The way out of each node: the next node and the pipe to it (-1 at an outfall), outfalls first."""
+    """The flow path from each node: the next node and the pipe to it (-1 at an outfall), outfalls first."""
 
     order: list[int]
     next_node: np.ndarray
@@ -80,7 +80,7 @@ def trace_drainage(draft: Draft) -> Drainage:
 def direct_flow(draft: Draft) -> None:
     """Give every part of the sewer an outfall, and point every pipe along the flow."""
     drawn_from = draft["pipes"]["from_node"].copy()
-    _trust_layers(draft)
+    _accept_drawn_directions(draft)
     reverse(draft, "pipes", ~draft["pipes"]["directed"].to_numpy() & (_falls(draft) < -LEVEL_M))
     _place_outfalls(draft)
 
@@ -115,7 +115,7 @@ def _place_outfalls(draft: Draft) -> None:
     )
 
 
-def _trust_layers(draft: Draft) -> None:
+def _accept_drawn_directions(draft: Draft) -> None:
     """Mark as directed the pipes of layers that are drawn with the flow, and all force mains."""
     pipes, falls = draft["pipes"], _falls(draft)
     downhill = pd.Series(np.where(abs(falls) > LEVEL_M, falls > 0, np.nan), pipes.index)
@@ -201,6 +201,6 @@ def _open_pits(draft: Draft) -> None:
 def _make_outfalls(draft: Draft, positions: np.ndarray, reason: str) -> None:
     ids = draft["manholes"].index[positions]
     findings = dict.fromkeys(ids, (reason, "It is taken as a free outfall"))
-    cure = 'Draw the outfall, or set kind = "outfall" for a node in [input.objects.manholes]'
-    draft.infer("manholes", findings, "missing-outfall", "kind", cure=cure)
+    remedy = 'Draw the outfall, or set kind = "outfall" for a node in [input.objects.manholes]'
+    draft.infer("manholes", findings, "missing-outfall", "kind", remedy=remedy)
     draft["manholes"].loc[ids, "kind"] = "outfall"

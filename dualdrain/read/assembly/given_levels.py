@@ -11,7 +11,7 @@ from dualdrain.read.assembly.joints import reverse
 from dualdrain.read.columns import END_LEVELS
 
 ROUNDING_M = 0.05
-# A level is wild if it differs from its neighbours' by more than this, plus this grade over their distance.
+# An outlier differs from its neighbours' levels by more than this, plus this grade over their distance.
 WILD_M, WILD_GRADE = 30.0, 0.25
 
 
@@ -22,7 +22,7 @@ def derive_levels(draft: Draft) -> None:
     nodes["has_shaft"] = nodes["has_shaft"].fillna((~buried).astype(float))
     flat = (nodes["depth_m"] == 0) & (nodes["rim_m"] == nodes["invert_m"])
     nodes["rim_m"] = nodes["rim_m"].mask(flat)
-    _drop_wild_levels(draft)
+    _drop_outlying_levels(draft)
     depth = nodes["depth_m"].where(nodes["depth_m"] > 0)
     nodes["invert_m"] = nodes["invert_m"].fillna(nodes["rim_m"] - depth)
     nodes["rim_m"] = nodes["rim_m"].fillna(nodes["invert_m"] + depth)
@@ -40,7 +40,7 @@ def derive_levels(draft: Draft) -> None:
     _drop_levels_above_ground(draft)
 
 
-def wild_levels(levels: np.ndarray, places: np.ndarray) -> np.ndarray:
+def outlying_levels(levels: np.ndarray, places: np.ndarray) -> np.ndarray:
     """Return which levels are far from those of the places round them."""
     known = np.flatnonzero(np.isfinite(levels))
     wild = np.zeros(len(levels), bool)
@@ -51,7 +51,7 @@ def wild_levels(levels: np.ndarray, places: np.ndarray) -> np.ndarray:
     return wild
 
 
-def _drop_wild_levels(draft: Draft) -> None:
+def _drop_outlying_levels(draft: Draft) -> None:
     places, ends = xy(draft.shapes("manholes")), end_positions(draft)
     inlets = xy(shapely.centroid(draft.shapes("inlets")))
     columns = {
@@ -62,7 +62,7 @@ def _drop_wild_levels(draft: Draft) -> None:
         ("inlets", "level_m"): inlets,
     }
     levels = [draft[table][column].to_numpy() for table, column in columns]
-    wild = wild_levels(np.concatenate(levels), np.concatenate(list(columns.values())))
+    wild = outlying_levels(np.concatenate(levels), np.concatenate(list(columns.values())))
     for (table, column), which in zip(
         columns, np.split(wild, np.cumsum([*map(len, levels)])[:-1]), strict=True
     ):
@@ -87,8 +87,8 @@ def _rims_from_terrain(draft: Draft) -> None:
     if draft.terrain is None or lacking.empty:
         return
     ground = pd.Series(draft.terrain.levels(*xy(lacking["geometry"].to_numpy()).T), lacking.index).round(3)
-    floor = pd.Series(lowest_known(draft), nodes.index)[lacking.index]
-    ground = ground[ground.notna() & ~(ground <= floor + ROUNDING_M)]
+    invert = pd.Series(lowest_known(draft), nodes.index)[lacking.index]
+    ground = ground[ground.notna() & ~(ground <= invert + ROUNDING_M)]
     texts = {
         id_: f"has no rim level. {level:.2f} m is taken from the terrain." for id_, level in ground.items()
     }
@@ -102,16 +102,16 @@ def _follow_slopes(draft: Draft) -> None:
     lengths = pipes["length_m"].fillna(pd.Series(shapely.length(draft.shapes("pipes")), pipes.index))
     falls = (pipes["slope"].where(pipes["slope"] != 0) * lengths).to_numpy()
     own, ends = pipes[END_LEVELS].to_numpy(), end_positions(draft)
-    floors = lowest_known(draft)[ends]
-    across = np.where(np.isnan(own), floors, own)[:, ::-1] + np.outer(falls, [1, -1])
-    pipes[END_LEVELS] = np.where(np.isnan(own) & np.isnan(floors), across, own)
+    inverts = lowest_known(draft)[ends]
+    across = np.where(np.isnan(own), inverts, own)[:, ::-1] + np.outer(falls, [1, -1])
+    pipes[END_LEVELS] = np.where(np.isnan(own) & np.isnan(inverts), across, own)
 
 
 def _swap_crossed_ends(draft: Draft) -> None:
-    pipes, floors = draft["pipes"], draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)]
+    pipes, inverts = draft["pipes"], draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)]
     levels = pipes[END_LEVELS].to_numpy()
-    fits_swapped = (levels[:, ::-1] >= floors - ROUNDING_M).all(axis=1)
-    crossed = (levels < floors - ROUNDING_M).any(axis=1) & fits_swapped
+    fits_swapped = (levels[:, ::-1] >= inverts - ROUNDING_M).all(axis=1)
+    crossed = (levels < inverts - ROUNDING_M).any(axis=1) & fits_swapped
     finding = ("has end levels that fit its nodes only the other way round", "They are swapped")
     findings = dict.fromkeys(pipes.index[crossed], finding)
     draft.infer("pipes", findings, "swapped-levels", "from_invert_m", severity="warning")
@@ -132,7 +132,7 @@ def _swap_rims_and_inverts(draft: Draft) -> None:
 
 
 def _drop_levels_above_ground(draft: Draft) -> None:
-    """Doubt a rim that is under every invert at its node, and otherwise the inverts that are over it."""
+    """Discard a rim that is under every invert at its node, and otherwise the inverts that are over it."""
     nodes, pipes, ends = draft["manholes"], draft["pipes"], end_positions(draft)
     lowest = nodes["invert_m"].to_numpy(copy=True)
     np.fmin.at(lowest, ends, pipes[END_LEVELS].to_numpy())

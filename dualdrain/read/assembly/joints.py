@@ -1,4 +1,4 @@
-"""Ties lines to nodes: pipes to manholes, and gutters to gutter nodes."""
+"""Connects lines to nodes: pipes to manholes, and gutters to gutter nodes."""
 
 from collections import defaultdict
 
@@ -16,7 +16,7 @@ STRUCTURE_M = 50.0  # loose ends this near, that name the same node, meet in a t
 ENDS = ["from_node", "to_node"]
 
 
-def tie_ends(draft: Draft, links: str) -> None:
+def connect_ends(draft: Draft, links: str) -> None:
     """Give every link two nodes: by the names that it gives, else by place, else new ones."""
     rows = draft[links]
     if rows.empty:
@@ -37,7 +37,7 @@ def tie_ends(draft: Draft, links: str) -> None:
     twice = np.flatnonzero(drawn & (names[:, 0] == names[:, 1]))  # it can be right for one end at most
     farther = np.nan_to_num(shapely.distance(named_points, ends)[twice]).argmax(axis=1)
     nodes[twice, farther], names[twice, farther] = -1, ""
-    _distrust_far_names(draft, links, nodes, ends)
+    _check_far_names(draft, links, nodes, ends)
     nodes = np.where(nodes >= 0, nodes, nearest(ends, points, draft.settings.snap_m)[0])
 
     whole = drawn | (nodes >= 0).all(axis=1)
@@ -54,15 +54,15 @@ def tie_ends(draft: Draft, links: str) -> None:
         text = "{count} row{|s} {has|have} no line, and no node has a place. Add the nodes, with x and y."
         draft.note_layers(rows[~whole], "error", "no-place", text)
     draft[links] = rows.assign(geometry=lines, directed=(names != "").any(axis=1), listed=~drawn)[whole]
-    tied = ids_at(draft[NODES_OF[links]], nodes[whole])
-    _tie_loose_ends(draft, links, tied, ends[whole], names[whole])
-    draft[links][ENDS] = pd.DataFrame(tied, draft[links].index, ENDS, object)
+    connected = ids_at(draft[NODES_OF[links]], nodes[whole])
+    _connect_loose_ends(draft, links, connected, ends[whole], names[whole])
+    draft[links][ENDS] = pd.DataFrame(connected, draft[links].index, ENDS, object)
     _drop_closed(draft, links)
     stretch_to_nodes(draft, links)
 
 
 def _find_named(draft: Draft, links: str, names: np.ndarray, lines: np.ndarray) -> np.ndarray:
-    """Return the position of the node that each end names, or -1. Of namesakes, it is the nearest."""
+    """Return the position of the node that each end names, or -1. Of several with that name, the nearest."""
     nodes, points = draft[NODES_OF[links]], draft.shapes(NODES_OF[links])
     positions = defaultdict(list)
     for position, (id_, name) in enumerate(zip(nodes.index, nodes["given_id"], strict=True)):
@@ -78,7 +78,7 @@ def _find_named(draft: Draft, links: str, names: np.ndarray, lines: np.ndarray) 
     return found
 
 
-def _distrust_far_names(draft: Draft, links: str, nodes: np.ndarray, ends: np.ndarray) -> None:
+def _check_far_names(draft: Draft, links: str, nodes: np.ndarray, ends: np.ndarray) -> None:
     """Warn of each named node that is far from its end, and prefer one that lies right on that end."""
     table, points = draft[NODES_OF[links]], draft.shapes(NODES_OF[links])
     apart = shapely.distance(np.append(points, NO_SHAPE)[nodes], ends)
@@ -95,11 +95,13 @@ def _distrust_far_names(draft: Draft, links: str, nodes: np.ndarray, ends: np.nd
         draft.note(links, {id_: text}, "warning", "far-node", ENDS[end])
 
 
-def _tie_loose_ends(draft: Draft, links: str, tied: np.ndarray, ends: np.ndarray, names: np.ndarray) -> None:
-    """Fill the blanks of `tied`, with a node that an end narrowly misses or with a new one."""
+def _connect_loose_ends(
+    draft: Draft, links: str, connected: np.ndarray, ends: np.ndarray, names: np.ndarray
+) -> None:
+    """Fill the blanks of `connected`, with a node that an end narrowly misses or with a new one."""
     table, snap = NODES_OF[links], draft.settings.snap_m
-    loose = np.argwhere(tied == "")
-    places, lines, rows = ends[tied == ""], draft.shapes(links), draft[links]
+    loose = np.argwhere(connected == "")
+    places, lines, rows = ends[connected == ""], draft.shapes(links), draft[links]
     near, gap = nearest(places, draft.shapes(table), GAP_SNAPS * snap)
     touching, host = shapely.STRtree(lines).query(places, "dwithin", snap)
     on_a_line = set(touching[host != loose[touching, 0]].tolist())
@@ -110,11 +112,11 @@ def _tie_loose_ends(draft: Draft, links: str, tied: np.ndarray, ends: np.ndarray
         first, members = group[0], loose[group]
         name = next((name for name in names[tuple(members.T)] if name and name not in link_names), "")
         node = ids_at(draft[table], near[first])
-        if node and not name and first not in on_a_line and node not in tied[members[:, 0]]:
-            tied[tuple(members.T)] = node
+        if node and not name and first not in on_a_line and node not in connected[members[:, 0]]:
+            connected[tuple(members.T)] = node
             finding = (f"ends {gap[first]:.1f} m from the nearest node, {node}", "It is joined to that node")
-            cure = f"Move the end, or raise input.snap_m from {snap:g}"
-            draft.infer(links, {rows.index[members[0, 0]]: finding}, "gap", cure=cure, severity="warning")
+            remedy = f"Move the end, or raise input.snap_m from {snap:g}"
+            draft.infer(links, {rows.index[members[0, 0]]: finding}, "gap", remedy=remedy, severity="warning")
         elif name in namesakes and _one_structure(group, new[namesakes[name]][1], places, loose):
             new[namesakes[name]] = (name, np.append(new[namesakes[name]][1], group))
         else:
@@ -125,15 +127,17 @@ def _tie_loose_ends(draft: Draft, links: str, tied: np.ndarray, ends: np.ndarray
         return
     firsts = [group[0] for _, group in new]
     # Lines that meet where no manhole is drawn or named are a bend or a branch under ground.
-    shafts = [
+    are_manholes = [
         group[0] not in on_a_line or name in names[tuple(loose[group].T)] or draft[table].empty
         for name, group in new
     ]
     ids = draft.free_ids(table, (name for name, _ in new))
-    added = rows.iloc[loose[firsts, 0]][SOURCE_COLUMNS].assign(geometry=places[firsts], has_shaft=shafts)
+    added = rows.iloc[loose[firsts, 0]][SOURCE_COLUMNS].assign(
+        geometry=places[firsts], has_shaft=are_manholes
+    )
     _add_nodes(draft, links, added, ids)
     for id_, (_, group) in zip(ids, new, strict=True):
-        tied[tuple(loose[group].T)] = id_
+        connected[tuple(loose[group].T)] = id_
 
 
 def _add_nodes(draft: Draft, links: str, nodes: pd.DataFrame, ids: list[str]) -> None:
@@ -143,8 +147,8 @@ def _add_nodes(draft: Draft, links: str, nodes: pd.DataFrame, ids: list[str]) ->
         id_: (f"is not in the source, but {NOUNS[links]} {link} ends there", "It is added")
         for id_, link in zip(ids, nodes.index, strict=True)
     }
-    cure = f"Draw the node, move the end, or raise input.snap_m from {draft.settings.snap_m:g}"
-    draft.infer(NODES_OF[links], findings, "missing-node", cure=cure)
+    remedy = f"Draw the node, move the end, or raise input.snap_m from {draft.settings.snap_m:g}"
+    draft.infer(NODES_OF[links], findings, "missing-node", remedy=remedy)
 
 
 def _one_structure(one: np.ndarray, other: np.ndarray, places: np.ndarray, loose: np.ndarray) -> bool:

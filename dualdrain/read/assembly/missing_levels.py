@@ -17,14 +17,14 @@ GROUND_REACH_M = 300.0
 
 
 def complete_levels(draft: Draft) -> None:
-    """Give every node an invert, every pipe its end levels, and every shaft a rim."""
+    """Give every node an invert, every pipe its end levels, and every manhole a rim."""
     nodes = draft["manholes"]
     ground = ground_levels(draft, xy(draft.shapes("manholes")))
     ground = np.where(nodes["rim_m"].isna(), ground, nodes["rim_m"])
-    _floors_from_pipes(draft)
+    _inverts_from_pipes(draft)
     _infer_inverts(draft, ground)
-    _ends_from_floors(draft)
-    _keep_pipes_above_floors(draft)
+    _ends_from_nodes(draft)
+    _keep_pipes_above_inverts(draft)
     _infer_rims(draft, ground)
     _warn_of_climbs(draft)
 
@@ -65,14 +65,14 @@ def _usual_depths(draft: Draft) -> np.ndarray:
     return heights + (USUAL_COVER_M if np.isnan(cover) else max(cover, LEAST_COVER_M))
 
 
-def _floors_from_pipes(draft: Draft) -> None:
+def _inverts_from_pipes(draft: Draft) -> None:
     nodes = draft["manholes"]
-    floors = lowest_known(draft)
+    node_inverts = lowest_known(draft)
     text = "{count} node{|s} with no invert {gets|get} that of {its|their} lowest pipe."
     draft.note_layers(
-        nodes[nodes["invert_m"].isna() & np.isfinite(floors)], "assumption", "floor", text, "invert_m"
+        nodes[nodes["invert_m"].isna() & np.isfinite(node_inverts)], "assumption", "floor", text, "invert_m"
     )
-    nodes["invert_m"] = floors
+    nodes["invert_m"] = node_inverts
 
 
 def _infer_inverts(draft: Draft, ground: np.ndarray) -> None:
@@ -136,38 +136,41 @@ def _grade(draft: Draft, drainage: Drainage, ground: np.ndarray) -> tuple[np.nda
     return inverts, reasons
 
 
-def _ends_from_floors(draft: Draft) -> None:
+def _ends_from_nodes(draft: Draft) -> None:
     pipes = draft["pipes"]
-    own, floors = pipes[END_LEVELS].to_numpy(), draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)]
-    taken = (np.isnan(own) & np.isfinite(floors)).any(axis=1)
+    own, node_inverts = (
+        pipes[END_LEVELS].to_numpy(),
+        draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)],
+    )
+    taken = (np.isnan(own) & np.isfinite(node_inverts)).any(axis=1)
     text = "{count} pipe{|s} with no level at an end {gets|get} that of the node's floor."
     draft.note_layers(pipes[taken], "assumption", "pipe-at-floor", text, "from_invert_m")
-    pipes[END_LEVELS] = np.where(np.isnan(own), floors, own)
+    pipes[END_LEVELS] = np.where(np.isnan(own), node_inverts, own)
 
 
-def _keep_pipes_above_floors(draft: Draft) -> None:
+def _keep_pipes_above_inverts(draft: Draft) -> None:
     """Lower an inventory's manhole to a pipe that is clearly under it; otherwise raise the pipe's end."""
     nodes, pipes, ends = draft["manholes"], draft["pipes"], end_positions(draft)
     lowest = nodes["invert_m"].to_numpy(copy=True)
     np.fmin.at(lowest, ends, pipes[END_LEVELS].to_numpy())
     findings = {}
     for node in np.flatnonzero(lowest < nodes["invert_m"] - ROUNDING_M):
-        id_, floor = nodes.index[node], nodes["invert_m"].iat[node]
+        id_, invert = nodes.index[node], nodes["invert_m"].iat[node]
         drawn = is_kind(nodes["source_file"].iat[node], "drawing")
         if not drawn and not draft.is_overridden("manholes", id_, "invert_m"):
-            fault = f"has its invert at {floor:.2f} m, above one of its pipes"
+            fault = f"has its invert at {invert:.2f} m, above one of its pipes"
             findings[id_] = (fault, f"It is lowered to {lowest[node]:.2f} m")
             nodes.at[id_, "invert_m"] = lowest[node]
     draft.infer("manholes", findings, "pipe-below-floor", "invert_m", severity="warning")
-    floors = nodes["invert_m"].to_numpy()[ends]
+    node_inverts = nodes["invert_m"].to_numpy()[ends]
     for end, column in enumerate(END_LEVELS):
-        under = floors[:, end] - pipes[column]
+        under = node_inverts[:, end] - pipes[column]
         texts = {
             id_: f"ends {depth:.2f} m below the floor of {nodes.index[node]}, and is raised to it."
             for (id_, depth), node in zip(under[under > 0.005].items(), ends[under > 0.005, end], strict=True)
         }
         draft.note("pipes", texts, "warning", "pipe-below-floor", column)
-        pipes[column] = np.fmax(pipes[column], floors[:, end])
+        pipes[column] = np.fmax(pipes[column], node_inverts[:, end])
 
 
 def _infer_rims(draft: Draft, ground: np.ndarray) -> None:

@@ -13,7 +13,7 @@ from dualdrain.read.assembly.duplicates import (
 )
 from dualdrain.read.assembly.flow import direct_flow, end_positions
 from dualdrain.read.assembly.given_levels import derive_levels
-from dualdrain.read.assembly.joints import GAP_SNAPS, tie_ends
+from dualdrain.read.assembly.joints import GAP_SNAPS, connect_ends
 from dualdrain.read.assembly.missing_levels import complete_levels
 from dualdrain.read.assembly.overrides import override_end_levels
 from dualdrain.read.assembly.sizes import complete_sizes, name_kinds
@@ -24,7 +24,7 @@ NODE_KINDS = ("manhole", "outfall", "junction", "tank")
 def connect(draft: Draft, links: str) -> None:
     """Join the pipes, or the gutters, and their nodes into one graph."""
     merge_duplicate_nodes(draft, links)
-    tie_ends(draft, links)
+    connect_ends(draft, links)
     join_listed_links(draft, links)
     drop_duplicate_links(draft, links)
     split_at_nodes(draft, links)

@@ -54,7 +54,7 @@ def _infer_diameters(draft: Draft) -> None:
     pipes = draft["pipes"]
     given = pipes["diameter_m"].copy()
     pipes["diameter_m"] = given.where(given.between(*LIMITS["diameter_m"]))
-    donors = _find_donors(pipes)
+    donors = _neighbours_with_sizes(pipes)
     commonest = pipes["diameter_m"].mode()
     if commonest.empty:
         text = (
@@ -82,7 +82,7 @@ def _infer_diameters(draft: Draft) -> None:
     draft.infer("pipes", findings, "missing-diameter", "diameter_m")
 
 
-def _find_donors(pipes: pd.DataFrame) -> dict[str, str]:
+def _neighbours_with_sizes(pipes: pd.DataFrame) -> dict[str, str]:
     """Return for each pipe without a size the largest that flows into it, or else the next one downstream."""
     sizes = pipes["diameter_m"].dropna().sort_values(ascending=False, kind="stable")
     unknown = pipes[pipes["diameter_m"].isna()]

@@ -45,9 +45,9 @@ def imbalance(reading: Reading) -> float:
 class Attacher:
     """Hands out labels in rounds, one for each kind of value, so that an object may have several labels."""
 
-    def __init__(self, matcher: Matcher, trusted_layers: Collection[str]) -> None:
+    def __init__(self, matcher: Matcher, drainage_layers: Collection[str]) -> None:
         self._matcher, self._labels = matcher, matcher.labels
-        self._trusted = set(trusted_layers)
+        self._drainage_layers = set(drainage_layers)
         self.used = np.zeros(len(self._labels.readings), bool)
 
     def attach(self, nodes: Targets, pipes: Targets, pipe_ends: Targets, areas: Targets) -> None:
@@ -82,7 +82,7 @@ class Attacher:
 
     def _give(self, rows: np.ndarray, targets: Targets, places: np.ndarray) -> None:
         self.used[rows] = True
-        self._trusted.update(self._labels.layer[rows])
+        self._drainage_layers.update(self._labels.layer[rows])
         for row, place in zip(rows.tolist(), places.tolist(), strict=True):
             targets.readings[place] = self._labels.readings[row] | targets.readings[place]
 
@@ -111,7 +111,7 @@ class Attacher:
         foreign = [
             layer
             for layer, count in taken.items()
-            if layer not in self._trusted and count < 0.5 * min(offered[layer], len(targets.geometry))
+            if layer not in self._drainage_layers and count < 0.5 * min(offered[layer], len(targets.geometry))
         ]
         if foreign:
             matched, places, _ = self._match(rows[~np.isin(layers[rows], foreign)], targets, key)
@@ -131,9 +131,9 @@ class Attacher:
     def _name(self, rows: np.ndarray, nodes: Targets, pipes: Targets, areas: Targets) -> None:
         readings = self._labels.readings
         names = [readings[row].get("id") or readings[row]["words"] for row in rows]
-        if len(set(names)) < 0.8 * len(names) or _names_scenery(names[0]):
+        if len(set(names)) < 0.8 * len(names) or _names_street_or_lot(names[0]):
             return
-        is_expected = "id" in readings[rows[0]] and self._labels.layer[rows[0]] in self._trusted
+        is_expected = "id" in readings[rows[0]] and self._labels.layer[rows[0]] in self._drainage_layers
         choices = []
         for targets in (nodes, pipes):
             unnamed = len(targets.lacking("id"))
@@ -169,7 +169,7 @@ class Attacher:
         self._give(rows[found[chosen]], areas, places[chosen])
 
 
-def _names_scenery(name: str) -> bool:
+def _names_street_or_lot(name: str) -> bool:
     """Tell "Calle 5" and "Lot 12" from the names of manholes and pipes."""
     roles = (role_from_name(name, "line"), role_from_name(name, "area"))
     return any(found and found[0] in ("streets", "plots", "blocks", "buildings") for found in roles)

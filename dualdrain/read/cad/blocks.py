@@ -1,4 +1,4 @@
-"""Model space with its blocks resolved: a small block is one symbol, and a large one gives up its content."""
+"""Model space with its blocks resolved: a small block is one symbol, and a large one is exploded."""
 
 import math
 from collections import Counter
@@ -18,7 +18,7 @@ from dualdrain.read.cad.files import DrawingFile
 
 _SYMBOL_M = 12.0  # a block no wider than this stands for one thing
 _LABEL_ENTITIES = 30  # as does a block of any size that has attributes and no more entities than this
-_ORDINARY = ("ACAD_TABLE", "LIGHT")  # which the readers do not model, and which hold nothing for us
+_ORDINARY = ("ACAD_TABLE", "LIGHT")  # ezdxf does not read these, and they hold no drainage data
 _DAMAGE = (DXFError, ArithmeticError, AttributeError, LookupError, TypeError, ValueError)
 
 

@@ -8,7 +8,7 @@ from dualdrain.read.vocabulary import find_word, roughness_of, words_of
 DIAMETER_SIGNS = "ØøΦφϕ⌀∅"
 
 _INVERT = "inv|inverts?|il|ie|fl|flow ?line|cf|ca|cp|cb|nf|np|fondo|fundo|arrastre|plantilla|batea|solera"
-# The first match counts.
+# Each column's abbreviations. Where a key matches several, the first listed wins.
 _WORDS = {
     "depth_m": "depth|dep|prof\\w*|h|altura",
     "invert_m": f"{_INVERT}|f",
@@ -18,7 +18,7 @@ _WORDS = {
     "slope": "s|slope|grade|gradient|pend\\w*|decl\\w*",
     "material": "mat|material",
     "id": "id|name|label|no|num|number|ref|code|nombre|numero|codigo|clave|nome|mh|pozo|pv",
-    # Each of these letters has one meaning at a manhole and another on a pipe.
+    # At a manhole these are depth, invert and depth; on a pipe, diameter, slope and slope.
     "d": "d",
     "i": "i",
     "p": "p",
@@ -37,7 +37,7 @@ _BEARINGS = {
 
 @lru_cache(maxsize=4096)
 def meanings(key: str) -> tuple[str, ...]:
-    """Return what a label's key or an attribute's tag names, in the order of its words.
+    """Return the columns that a label's key or an attribute's tag names, in the order of its words.
 
     >>> [meanings(key) for key in ("C.T.=", "Cota de fondo", "US_INV", "DIST-DIAM-DECLV", "Tree")]
     [('rim_m',), ('invert_m',), ('upstream_m',), ('length_m', 'diameter_m', 'slope'), ()]
@@ -56,10 +56,10 @@ def meanings(key: str) -> tuple[str, ...]:
     if {"length_m", "diameter_m", "slope"} <= set(found):
         return tuple(sorted(("length_m", "diameter_m", "slope"), key=lambda name: found[name].start()))
     # A whole word outweighs a single letter, which counts only if it stands next to the number.
-    telling = [name for name, word in found.items() if len(word[0]) > 1 and name != "id"]
+    whole_words = [name for name, word in found.items() if len(word[0]) > 1 and name != "id"]
     last = [name for name, word in found.items() if len(word[0]) > 1 or word.end() == len(words)]
-    if "invert_m" in telling[:1] or not (last and len(found[last[0]][0]) == 1):
-        return tuple((telling or last)[:1])
+    if "invert_m" in whole_words[:1] or not (last and len(found[last[0]][0]) == 1):
+        return tuple((whole_words or last)[:1])
     return (last[0],)
 
 

@@ -69,7 +69,7 @@ class Matcher:
         if not len(rows) or not len(objects):
             return rows[:0], rows[:0], np.zeros(0)
         tree = shapely.STRtree(objects)
-        nearby, led = self._nearby(rows, tree), self._led(rows, tree)
+        nearby, led = self._nearby(rows, tree), self._by_leader(rows, tree)
         nearby[2][np.isin(nearby[0], led[0])] += 0.3
         rows, targets, costs = _together(nearby, led)
         costs = np.where(misfit(rows, targets), (1 + costs) / 2, costs)
@@ -86,14 +86,14 @@ class Matcher:
         if shapely.get_dimensions(tree.geometries[0]) == 0:
             places = shapely.get_coordinates(objects)
             costs = 0.7 * labels.distance(rows, places) / self._reach[rows] + 0.25 * from_centre
-            return rows, targets, np.where(self._habitual(rows, places), costs / 20, costs)
+            return rows, targets, np.where(self._at_usual_offset(rows, places), costs / 20, costs)
         length, station = shapely.length(objects), shapely.line_locate_point(objects, centres)
         heading, (cos, sin) = heading_near(objects, centres, self.metre), labels.along[rows].T
         askew = np.abs(np.cos(heading) * sin - np.sin(heading) * cos)
         off_middle = np.abs(2 * station - length) / np.maximum(length, 1e-12)
         return rows, targets, 0.7 * from_centre + 0.15 * askew + 0.2 * off_middle
 
-    def _habitual(self, rows: np.ndarray, places: Floats) -> np.ndarray:
+    def _at_usual_offset(self, rows: np.ndarray, places: Floats) -> np.ndarray:
         """Return which pairs have the offset at which the drafter, or a script, puts most labels."""
         if not len(rows):
             return np.zeros(0, bool)
@@ -104,7 +104,7 @@ class Matcher:
         is_rule = counts[best] >= max(3, _HABIT * len(np.unique(rows)))
         return is_rule & (np.abs(offsets - usual[best]) < 0.15)
 
-    def _led(self, rows: np.ndarray, tree: shapely.STRtree) -> Pairs:
+    def _by_leader(self, rows: np.ndarray, tree: shapely.STRtree) -> Pairs:
         """Return the pairs that a leader joins."""
         labels, touch = self.labels, 1.5 * self.metre
         own = rows[~np.isnan(labels.tip[rows, 0])]

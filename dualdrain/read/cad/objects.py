@@ -9,7 +9,7 @@ import shapely
 from dualdrain.read.cad import strays, table
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.spans import spans
-from dualdrain.read.cad.symbols import node_symbols, without_strangers
+from dualdrain.read.cad.symbols import node_symbols, without_other_symbols
 from dualdrain.read.vocabulary import role_from_name
 
 SEWER_NODES = ("manholes", "outfalls")
@@ -26,7 +26,9 @@ def pick_objects(
     tolerance, role = snap_m / notes.unit_m, shapes.role
     is_line = shapes.form == "line"
     lines = shapes[(role == "pipes") & is_line]
-    nodes = without_strangers(node_symbols(shapes[role.isin(SEWER_NODES)], notes), lines, tolerance, notes)
+    nodes = without_other_symbols(
+        node_symbols(shapes[role.isin(SEWER_NODES)], notes), lines, tolerance, notes
+    )
     nodes = _with_symbols_on_pipe_layers(nodes, shapes[(role == "pipes") & ~is_line], lines, tolerance, notes)
     inlets = _inlets(shapes[role == "inlets"], notes)
 

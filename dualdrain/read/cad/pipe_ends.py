@@ -1,4 +1,4 @@
-"""The levels of pipes' ends, from labels that speak of upstream and downstream rather than start and end."""
+"""The levels of pipes' ends, from labels that say upstream and downstream rather than start and end."""
 
 import math
 

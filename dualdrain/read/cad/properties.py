@@ -78,21 +78,21 @@ def _read(raw: pd.DataFrame, rule: LayerSettings, unit_m: float) -> pd.DataFrame
 
 
 def drawn_values(
-    objects: pd.DataFrame, known: pd.DataFrame, notes: Notes, floors: pd.Series | None = None
+    objects: pd.DataFrame, known: pd.DataFrame, notes: Notes, pipe_inverts: pd.Series | None = None
 ) -> pd.DataFrame:
     """Return what Z and thickness most likely mean, on each layer that uses them.
 
-    `known` has the objects' other values, and `floors` the lowest end of the pipes at each node.
+    `known` has the objects' other values, and `pipe_inverts` the lowest end of the pipes at each node.
     """
     parts = [pd.DataFrame(index=objects.index[:0])]
     solid = objects[(objects.z != 0) | (objects.end_z != 0) | (objects.thickness > 0)]
     for layer, role in dict.fromkeys(zip(solid.layer, solid.role, strict=True)):
         raw = raw_fields(objects[(objects.layer == layer) & (objects.role == role)], notes.unit_m)
         has_levels = _has_levels(objects[objects.role == role])
-        fields = _likely_fields(role, raw, known.reindex(raw.index), floors, has_levels, notes.unit_m)
+        fields = _likely_fields(role, raw, known.reindex(raw.index), pipe_inverts, has_levels, notes.unit_m)
         units = {"slope": "percent"} if "slope" in fields else {}
         values = _read(raw, LayerSettings.model_validate({"fields": fields, "units": units}), notes.unit_m)
-        if "depth_m" in values:  # only a POINT with no thickness says that there is no shaft
+        if "depth_m" in values:  # only a POINT with no thickness says that there is no manhole
             values["depth_m"] = values.depth_m.where((values.depth_m > 0) | (raw.entity == "POINT"))
         unknown = known.reindex(index=values.index, columns=values.columns).isna() & values.notna()
         if used := [f"{column} from {fields[column]}" for column in values if unknown[column].any()]:
@@ -114,7 +114,7 @@ def _likely_fields(
     role: str,
     raw: pd.DataFrame,
     known: pd.DataFrame,
-    floors: pd.Series | None,
+    pipe_inverts: pd.Series | None,
     has_levels: bool,
     unit_m: float,
 ) -> Fields:
@@ -124,7 +124,7 @@ def _likely_fields(
         levels = {"from_invert_m": "start_z", "to_invert_m": "end_z"}
         sizes = {"diameter_m": "thickness"}
     elif role in ("manholes", "outfalls"):
-        is_invert = is_thick or _is_invert(raw.z * unit_m, known, floors, role)
+        is_invert = is_thick or _is_invert(raw.z * unit_m, known, pipe_inverts, role)
         levels, sizes = {"invert_m" if is_invert else "rim_m": "z"}, {"depth_m": "thickness"}
     elif role in ("gutter_nodes", "inlets"):
         levels = {"level_m": "z"}
@@ -133,9 +133,9 @@ def _likely_fields(
     return (levels if has_levels else {}) | (sizes if is_thick else {})
 
 
-def _is_invert(z: pd.Series, known: pd.DataFrame, floors: pd.Series | None, role: str) -> bool:
+def _is_invert(z: pd.Series, known: pd.DataFrame, pipe_inverts: pd.Series | None, role: str) -> bool:
     """Return whether nodes are drawn at the level of their inverts, rather than of their rims."""
-    for inverts in (known.get("invert_m"), floors):
+    for inverts in (known.get("invert_m"), pipe_inverts):
         if inverts is not None and len(above := (z - inverts).dropna()):
             return bool(above.median() < _SAME_LEVEL_M)
     if "rim_m" in known and len(below := (known.rim_m - z).dropna()):

@@ -1,4 +1,4 @@
-"""From what labels and attributes state to values in SI, judging the units that they leave unsaid."""
+"""From what labels and attributes state to values in SI, inferring the units that they omit."""
 
 from collections.abc import Mapping, Sequence
 

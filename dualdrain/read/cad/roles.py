@@ -86,7 +86,7 @@ def guess_roles(
     certain = {name: shapes for name, shapes in having("manholes", "outfalls").items() if name not in guessed}
     guesses |= _markers(guessed, _nodes(certain))
     guesses |= _contours({name: shapes for name, shapes in unknown.items() if name not in guesses})
-    return guesses | {name: _scenery(shapes) for name, shapes in unknown.items() if name not in guesses}
+    return guesses | {name: _background(shapes) for name, shapes in unknown.items() if name not in guesses}
 
 
 def _selected(layers: Mapping[str, pd.DataFrame], form: Form) -> pd.DataFrame:
@@ -117,7 +117,7 @@ def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
     if not forms and (word := find_word(_SPOT_LEVELS, name)):
         named = [("", ("ground", word))]
     for form, found in named:
-        if found and _bears_out(found[0], name, shapes):
+        if found and _shapes_fit_role(found[0], name, shapes):
             holds = {"point": "points or symbols", "line": "lines", "area": "outlines", "": "levels"}[form]
             return Guess(found[0], f'its name has "{found[1]}", and it holds {holds}')
     if len(blocks := shapes.block[shapes.kind == "block"]) > len(shapes) / 2:
@@ -131,7 +131,7 @@ def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
     return None
 
 
-def _bears_out(role: Role, name: str, shapes: pd.DataFrame) -> bool:
+def _shapes_fit_role(role: Role, name: str, shapes: pd.DataFrame) -> bool:
     """Return whether a layer's shapes can be what its name suggests."""
     if role == "ground":
         is_written = any(shapes.data) or table.written_levels(shapes).notna().any()
@@ -245,7 +245,7 @@ def _has_walls(faces: pd.DataFrame) -> bool:
     return len(np.unique(corners[:, :2], axis=0)) < 0.9 * len(corners)
 
 
-def _scenery(shapes: pd.DataFrame) -> Guess:
+def _background(shapes: pd.DataFrame) -> Guess:
     faces, points = shapes[shapes.kind == "face"], shapes[shapes.kind == "point"]
     if len(faces) > len(shapes) / 2 and faces.z.nunique() > 2 and not _has_walls(faces):
         return Guess("ground", f"it holds {len(faces):,} faces in three dimensions")

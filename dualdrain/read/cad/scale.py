@@ -19,13 +19,13 @@ UNIT_NAMES = {
     "us_ft": "US survey feet",
 }
 
-# How unlikely each unit is, as minus the logarithm of its odds: in itself, and when the header names it.
+# Each unit's prior, as minus the logarithm of its odds: in general, and when the header names it.
 # Inches and millimetres are what a new drawing's header says, so there they count for little.
 _DOUBT = {"m": 0.0, "mm": 1.5, "ft": 2.0, "cm": 3.0, "in": 5.0}
 _DOUBT_IF_STATED = {"m": -2.0, "mm": 0.5, "ft": -2.0, "us_ft": -2.0, "cm": -2.0, "in": 2.0}
 
 
-class Cue(NamedTuple):
+class SizeClue(NamedTuple):
     """A size in the drawing, with what it usually is and the factor by which that commonly varies."""
 
     what: str
@@ -34,19 +34,19 @@ class Cue(NamedTuple):
     spread: float
 
 
-def width_cue(width: float) -> Cue:
-    return Cue("the drawing's width", width, 600.0, 5.0)
+def width_clue(width: float) -> SizeClue:
+    return SizeClue("the drawing's width", width, 600.0, 5.0)
 
 
-def sewer_cues(shapes: pd.DataFrame) -> list[Cue]:
+def sewer_clues(shapes: pd.DataFrame) -> list[SizeClue]:
     """Return the sizes of the pipes and manholes among shapes that have a `role`."""
     pipes = shapes[(shapes.role == "pipes") & (shapes.form == "line")]
     manholes = shapes[shapes.role == "manholes"]
     return [
-        Cue("a typical pipe's length", table.typical_length(pipes), 45.0, 2.2),
-        Cue("a typical pipe's thickness", _median(pipes.thickness), 0.4, 2.5),
-        Cue("a typical manhole's radius", _median(manholes["size"][manholes.form == "point"]), 0.8, 2.5),
-        Cue("a typical manhole's thickness", _median(manholes.thickness), 2.2, 2.0),
+        SizeClue("a typical pipe's length", table.typical_length(pipes), 45.0, 2.2),
+        SizeClue("a typical pipe's thickness", _median(pipes.thickness), 0.4, 2.5),
+        SizeClue("a typical manhole's radius", _median(manholes["size"][manholes.form == "point"]), 0.8, 2.5),
+        SizeClue("a typical manhole's thickness", _median(manholes.thickness), 2.2, 2.0),
     ]
 
 
@@ -55,7 +55,7 @@ def _median(sizes: pd.Series) -> float:
     return float(np.median(given)) if len(given) else 0.0
 
 
-def judge_unit(stated: str | None, cues: list[Cue]) -> str:
+def judge_unit(stated: str | None, clues: list[SizeClue]) -> str:
     """Return the unit in which the sizes are likeliest, given the one that the header has `stated`.
 
     >>> judge_unit("in", [Cue("a pipe", 50.0, 45.0, 2.2)]), judge_unit("m", [Cue("a pipe", 5e4, 45.0, 2.2)])
@@ -65,17 +65,19 @@ def judge_unit(stated: str | None, cues: list[Cue]) -> str:
 
     def doubt(unit: str) -> float:
         errors = (
-            math.log(cue.size * LENGTH_UNITS[unit] / cue.usual_m, cue.spread) for cue in cues if cue.size > 0
+            math.log(clue.size * LENGTH_UNITS[unit] / clue.usual_m, clue.spread)
+            for clue in clues
+            if clue.size > 0
         )
-        # One wild size, such as a stray entity far from the rest, must not decide alone.
+        # One outlier, such as a stray entity far from the rest, must not decide alone.
         return doubts[unit] + sum(3 * math.log1p(error**2 / 4) for error in errors)
 
     return min(doubts, key=doubt)
 
 
-def explain_unit(unit: str, stated: str | None, cues: list[Cue]) -> str:
+def explain_unit(unit: str, stated: str | None, clues: list[SizeClue]) -> str:
     header = f"its header says {UNIT_NAMES[stated]}" if stated else "its header names no usual unit"
-    sizes = " and ".join([f"{cue.what} is {cue.size:,.6g}" for cue in cues if cue.size > 0][:2])
+    sizes = " and ".join([f"{clue.what} is {clue.size:,.6g}" for clue in clues if clue.size > 0][:2])
     return (
         f"The drawing is taken to be in {UNIT_NAMES[unit]}: {header}, "
         f"and {sizes or 'it has nothing to measure'}. If that is wrong, set input.drawing_unit."

@@ -9,13 +9,13 @@ import shapely
 
 from dualdrain.read.cad.annotation import Annotation, annotate
 from dualdrain.read.cad.blocks import ModelSpace
+from dualdrain.read.cad.classification import Classification, classify
 from dualdrain.read.cad.files import open_drawing
 from dualdrain.read.cad.ground import read_ground
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.objects import geometry_of, pick_objects
-from dualdrain.read.cad.survey import Survey, survey
 from dualdrain.read.cad.unread import report_unread
-from dualdrain.read.cad.valuation import Valuer
+from dualdrain.read.cad.valuation import ValueCollector
 from dualdrain.read.columns import Role, columns_of
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.mappings import stated_for
@@ -32,11 +32,11 @@ def read_drawing(path: Path, settings: InputSettings) -> Source:
     """Return every layer of a DXF or DWG, with its role and its objects in SI."""
     file = open_drawing(path)
     space = ModelSpace(file)
-    found, notes = survey(space, file.document.header.get("$INSUNITS", 0), file.name, settings)
+    found, notes = classify(space, file.document.header.get("$INSUNITS", 0), file.name, settings)
     report_unread(space, found.damaged, notes)
     objects, spare = pick_objects(found.shapes, settings.snap_m, notes)
     annotation = annotate(objects, spare, settings.labels, settings.snap_m, notes)
-    values = Valuer(annotation, found.rules, settings, notes).values()
+    values = ValueCollector(annotation, found.rules, settings, notes).values()
     terrain = read_ground(found.shapes[found.shapes.role == "ground"], found.rules, notes)
     layers = _layers(found, _features(annotation, values, found, notes.unit_m), settings, notes)
     problems = tuple(dict.fromkeys([*file.problems, *notes.problems]))
@@ -44,7 +44,7 @@ def read_drawing(path: Path, settings: InputSettings) -> Source:
 
 
 def _features(
-    annotation: Annotation, values: dict[str, pd.DataFrame], found: Survey, unit_m: float
+    annotation: Annotation, values: dict[str, pd.DataFrame], found: Classification, unit_m: float
 ) -> Features:
     features: Features = defaultdict(dict)
     for group, objects in annotation.objects.items():
@@ -67,12 +67,14 @@ def _features(
 
 def _with_layer_values(own: pd.DataFrame, rule: LayerSettings) -> pd.DataFrame:
     filled = fill_values(own, rule) if rule.values else own
-    if "sewage_m3s" in rule.values and "depth_m" in own:  # no house drains to a node without a shaft
+    if "sewage_m3s" in rule.values and "depth_m" in own:  # no house drains to a node without a manhole
         filled["sewage_m3s"] = filled.sewage_m3s.mask(own.depth_m == 0, own.get("sewage_m3s", 0.0))
     return filled
 
 
-def _layers(found: Survey, features: Features, settings: InputSettings, notes: Notes) -> tuple[Layer, ...]:
+def _layers(
+    found: Classification, features: Features, settings: InputSettings, notes: Notes
+) -> tuple[Layer, ...]:
     counts: defaultdict[str, dict[str, int]] = defaultdict(dict)
     for (name, kind), count in sorted(found.tally.items()):
         counts[name][kind] = count

@@ -26,7 +26,7 @@ _TITLE_REACH, _CAPTION_REACH = 40.0, 12.0  # in the text's own height
 
 
 def _joints(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float) -> np.ndarray:
-    """Return a number for the two ends of each line: a node's position, or beyond those, a bare joint."""
+    """Number the two ends of each line: a node's position, or a higher number where there is no node."""
     points = np.concatenate([table.starts(lines), table.ends(lines)])
     joints = table.node_at(points, nodes, tolerance)
     free = joints < 0

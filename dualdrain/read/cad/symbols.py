@@ -31,7 +31,7 @@ def node_symbols(shapes: pd.DataFrame, notes: Notes) -> pd.DataFrame:
 
 
 def _merged(nodes: pd.DataFrame, place: np.ndarray, notes: Notes) -> pd.DataFrame:
-    # Two POINTs on one layer are two objects, of which the user must hear.
+    # Two POINTs on one layer are two objects, which are later reported as duplicates.
     points = pd.DataFrame({"place": place, "layer": nodes.layer})[nodes.entity == "POINT"]
     repeated = points.duplicated().reindex(nodes.index, fill_value=False).to_numpy()
     apart, nodes = nodes[repeated], nodes[~repeated].assign(place=place[~repeated])
@@ -52,7 +52,7 @@ def _merged(nodes: pd.DataFrame, place: np.ndarray, notes: Notes) -> pd.DataFram
     return pd.concat([nodes[~further].drop(columns="place"), apart])
 
 
-def without_strangers(
+def without_other_symbols(
     nodes: pd.DataFrame, pipes: pd.DataFrame, tolerance: float, notes: Notes
 ) -> pd.DataFrame:
     """Leave out the kinds of symbol, such as arrows and label blocks, that share a layer with the manholes.
@@ -64,8 +64,8 @@ def without_strangers(
     at_ends = at_pipe_ends(nodes.assign(size=nodes["size"].mask(nodes.kind == "block", 0)), pipes, tolerance)
     kinds = pd.Series(at_ends, nodes.index).groupby([nodes.layer, nodes.block, nodes.entity])
     share = kinds.transform("mean")
-    strangers = (
+    not_nodes = (
         (share < 0.2) & (kinds.transform("size") > 2) & (share.groupby(nodes.layer).transform("max") > 0.6)
     )
-    notes.left_out(nodes[strangers], "not-a-node", "symbols of a kind that is not at pipes' ends")
-    return nodes[~strangers]
+    notes.left_out(nodes[not_nodes], "not-a-node", "symbols of a kind that is not at pipes' ends")
+    return nodes[~not_nodes]

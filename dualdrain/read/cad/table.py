@@ -21,7 +21,7 @@ def tabulate(shapes: Sequence[Shape]) -> pd.DataFrame:
     """Return a row for each shape, with its fields, its first point `x, y, z`, its last point `end_x, end_y,
     end_z`, its `length` in plan, and its `form`: "point", "line", "area" or "".
 
-    An upright line becomes a point at its foot, with its height as thickness: that is how a shaft is drawn
+    An upright line becomes a point at its foot, with its height as thickness: that is how a manhole is drawn
     in three dimensions. Shapes with impossible coordinates are left out.
     """
     table = pd.DataFrame(list(shapes), columns=list(Shape._fields), dtype=object)

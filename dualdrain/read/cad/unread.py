@@ -18,8 +18,8 @@ def report_unread(space: ModelSpace, damaged: list[Shape], notes: Notes) -> None
     for (_, kind), count in space.foreign.items():
         by_maker[kind.startswith("AECC")][kind] += count
     for is_civil, kinds in by_maker.items():
-        what, cure = ("Civil 3D objects", _CIVIL_3D) if is_civil else ("Proxy or custom objects", _OTHER)
-        notes.on_layer("", "warning", "unread-objects", f"{what} cannot be read: {_listed(kinds)}. {cure}")
+        what, remedy = ("Civil 3D objects", _CIVIL_3D) if is_civil else ("Proxy or custom objects", _OTHER)
+        notes.on_layer("", "warning", "unread-objects", f"{what} cannot be read: {_listed(kinds)}. {remedy}")
     if space.external:
         message = (
             f"External references are not read: {_listed(space.external)}. If the model needs them, "

@@ -26,7 +26,7 @@ from dualdrain.read.settings import InputSettings, LayerSettings
 _CHECKED = {"rim_m": "rim", "invert_m": "invert", "diameter_m": "diameter"}
 
 
-class Valuer:
+class ValueCollector:
     def __init__(
         self,
         annotation: Annotation,
@@ -74,10 +74,12 @@ class Valuer:
                     values[column] = values[column].mask(objects.layer == layer)
         return values
 
-    def _with_drawn(self, group: str, values: pd.DataFrame, floors: pd.Series | None = None) -> pd.DataFrame:
+    def _with_drawn(
+        self, group: str, values: pd.DataFrame, pipe_inverts: pd.Series | None = None
+    ) -> pd.DataFrame:
         objects = self._objects[group]
         unexplained = [layer for layer in objects.layer.unique() if not names_geometry(self._rules[layer])]
-        drawn = drawn_values(objects[objects.layer.isin(unexplained)], values, self._notes, floors)
+        drawn = drawn_values(objects[objects.layer.isin(unexplained)], values, self._notes, pipe_inverts)
         return self._either(group, values, self._allowed(drawn.reindex(objects.index), objects))
 
     def _either(
@@ -121,8 +123,8 @@ class Valuer:
             lowest = values.inflow_m.map(min, na_action="ignore") * self._written_m
             values = self._either("nodes", values, pd.DataFrame({"invert_m": lowest.astype(float)}))
         levels = np.column_stack([pipes.z, pipes.end_z]) * self._notes.unit_m
-        floors = pd.Series(levels[levels != 0]).groupby(ends[levels != 0]).min()
-        values = self._with_drawn("nodes", values, floors)
+        pipe_inverts = pd.Series(levels[levels != 0]).groupby(ends[levels != 0]).min()
+        values = self._with_drawn("nodes", values, pipe_inverts)
         if kinds := kinds_by_block(nodes):
             values = self._either("nodes", values, pd.DataFrame({"kind": nodes.block.map(kinds)}))
         return values

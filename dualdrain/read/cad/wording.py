@@ -221,7 +221,7 @@ def _likeness_to_size(part: str) -> float:
 
 
 def settle(reading: Reading) -> Reading:
-    """Return a whole label's reading with the keys that depend on their company resolved.
+    """Return a whole label's reading with its ambiguous keys resolved from its other values.
 
     >>> settle({"bare_rim_m": 367.33, "i": 364.14, "d": 3.19})
     {'bare_rim_m': 367.33, 'bare_invert_m': 364.14, 'bare_depth_m': 3.19}

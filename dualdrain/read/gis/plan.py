@@ -12,7 +12,7 @@ from dualdrain.read.settings import LayerSettings
 from dualdrain.read.values import as_numbers, find_field
 
 NO_DATA_CODES = (-9999, -999, -99, -999.99, -999.9, 9999, 9999.99, 99999)
-HIGH_CODES = (999, 999.9, 999.99, 999.999)  # true levels only in a town at about that height
+HIGH_CODES = (999, 999.9, 999.99, 999.999)  # no-data codes, unless the town lies at about that elevation
 DOUBTFUL_LEVELS = (0, -1)
 APART = 2.0  # a doubtful level this far below all the others is a code
 

@@ -37,7 +37,7 @@ def rank_inlets(network: Network, sample: Sample) -> pd.DataFrame:
     freedom = len(known) - known.shape[1]
 
     def unexplained(values: Floats) -> Floats:
-        """Return what is left once the mean and the other uncertain parameters have had their share."""
+        """Return the residuals after regression on the mean and the other uncertain parameters."""
         return values - known @ (known.T @ values)
 
     clogging, means = unexplained(sample.clogging), sample.clogging.mean(axis=0, dtype=float)
@@ -51,7 +51,9 @@ def rank_inlets(network: Network, sample: Sample) -> pd.DataFrame:
             (_ridge(clogging[:, inlets], flooded, p, freedom) for p in priors), key=lambda f: f.evidence
         )
         slopes[inlets] += fit.weights @ flooded
-        errors[inlets] += fit.weights * fit.errors  # summed run by run, since a pond's streets err together
+        errors[inlets] += (
+            fit.weights * fit.errors
+        )  # summed run by run, since the errors of a pond's streets are correlated
     ranked = pd.DataFrame(network.inlets[["type", "gutter_node"]]).assign(
         x=network.inlets.geometry.x / network.source_unit_m,
         y=network.inlets.geometry.y / network.source_unit_m,
@@ -93,6 +95,6 @@ def _ridge(clogging: Floats, flooded: Floats, prior: Floats, freedom: int) -> _F
     evidence = -(freedom * np.log(noise) + np.log1p(strength).sum(axis=1)) / 2
     kept = kept[evidence.argmax()]
     weights = spread @ (right.T * (kept / np.maximum(sizes, 1e-30))) @ left.T
-    # A run's residual is too small by the share of its own fit that it decides.
+    # Correct each run's residual for its leverage.
     leverage = (left**2 @ kept + 1 - freedom / len(flooded)).clip(max=0.99)
     return _Fit(evidence.max(), weights, (flooded - left @ (kept * (left.T @ flooded))) / (1 - leverage))

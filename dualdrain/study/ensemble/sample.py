@@ -56,7 +56,7 @@ def gather(summaries: Iterable[tuple[int, Any]], settings: EnsembleSettings, net
 
 
 def street_chances(network: Network, sample: Sample, depth_limit_m: float) -> pd.DataFrame:
-    """Return each gutter's chance of passing the limit, with the range that so few runs leave it."""
+    """Return each gutter's chance of passing the limit, with its 95 % confidence interval."""
     chance = (sample.depth_m > np.float32(depth_limit_m)).mean(axis=0)
     low, high = wilson_interval(chance, len(sample.depth_m))
     p10, p50, p90 = np.quantile(sample.depth_m, [0.1, 0.5, 0.9], axis=0)

@@ -1,4 +1,4 @@
-"""All that was observed, sorted by storm and event, and the little that is kept of a run to set beside it."""
+"""All that was observed, sorted by storm and event, and the summary of a run that is compared with it."""
 
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager

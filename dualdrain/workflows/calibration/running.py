@@ -25,7 +25,7 @@ from dualdrain.workflows.calibration.observations import Observations
 from dualdrain.workflows.calibration.parameters import Axis, make_axes, study_at
 from dualdrain.workflows.calibration.search import Search, jacobian
 from dualdrain.workflows.calibration.tables import fit_table, flood_table, reading_table
-from dualdrain.workflows.calibration.warnings import cautions
+from dualdrain.workflows.calibration.warnings import fit_warnings
 
 _TABLES = ("parameters.csv", "fit.csv", "floods.csv", "readings.csv", "search.csv", "problems.csv")
 _NOTE = "Calibrated by `dualdrain calibrate`. parameters.csv lists the fitted values."
@@ -41,7 +41,7 @@ class Calibration:
     fit: pd.DataFrame
     floods: pd.DataFrame
     warnings: list[str]
-    runs: int  # of the engine, with those that an earlier try left in the folder
+    runs: int  # of the engine, with those that an earlier attempt left in the folder
 
 
 def calibrate(
@@ -74,7 +74,7 @@ def calibrate(
     problems = [
         *seen.problems,
         *misfit.failures(),
-        *cautions(search.finished, stages, parameters, fit, floods),
+        *fit_warnings(search.finished, stages, parameters, fit, floods),
     ]
     tables = parameters, fit, floods, reading_table(seen.traces, stages), misfit.history()
     written = dict(zip(_TABLES, (*tables, problem_table([*problems, *project.problems])), strict=True))

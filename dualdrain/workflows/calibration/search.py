@@ -10,7 +10,7 @@ from scipy.stats import qmc
 from dualdrain.hydraulics.sections import Floats
 
 STEP = 0.04  # of a parameter's range: wide enough to see past the engine's numerical noise
-_PULL = 0.01  # toward the start, which holds there the parameters that the data say nothing about
+_PULL = 0.01  # toward the start, which keeps there any parameter that the data do not constrain
 _TOLERANCE = 2e-3
 _MOST_STEPS = 40
 _MATCHED = 1e-5  # a misfit that is not worth more runs. A map can be matched by a whole range of values

@@ -20,7 +20,7 @@ _ADVICE = {
 _warn = partial(Problem, "warning", origin=Origin("calibration"))
 
 
-def cautions(
+def fit_warnings(
     finished: bool, stages: Stages, parameters: pd.DataFrame, fit: pd.DataFrame, floods: pd.DataFrame
 ) -> Iterator[Problem]:
     if not finished:

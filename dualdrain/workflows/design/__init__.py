@@ -1,1 +1,1 @@
-"""Finding cheap works that bring the streets within limits."""
+"""Finding cheap improvements that bring the streets within limits."""

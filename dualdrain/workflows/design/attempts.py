@@ -3,8 +3,8 @@
 from dataclasses import dataclass, field
 
 from dualdrain.problems import DualdrainError
-from dualdrain.workflows.design.improvements import PipeWork, Plan, cost_of, of_kind
-from dualdrain.workflows.design.run_summary import Survey
+from dualdrain.workflows.design.improvements import PipeUpgrade, Plan, cost_of, of_kind
+from dualdrain.workflows.design.run_summary import PlanSummary
 
 _NEARLY = 1.02  # where no plan meets a limit, one that misses by this much more is as good
 
@@ -12,10 +12,10 @@ _NEARLY = 1.02  # where no plan meets a limit, one that misses by this much more
 @dataclass(frozen=True, eq=False)
 class Attempt:
     plan: Plan
-    survey: Survey
+    summary: PlanSummary
     shortfall: float  # the sum, over places, of each one's excess as a share of its limit
     outflow_excess: float  # as a share of its limit
-    too_fast: frozenset[PipeWork]
+    too_fast: frozenset[PipeUpgrade]
 
     @property
     def cost(self) -> float:
@@ -39,19 +39,21 @@ class Attempts:
     def __len__(self) -> int:
         return len(self.made) + len(self.failures)
 
-    def judged(self, plan: Plan, survey: Survey) -> Attempt:
-        shortfall = float((survey.over.excess_m / survey.over.allowed_m).sum())
-        fast = (pipe for pipe in of_kind(plan, PipeWork) if survey.velocities_ms[pipe.pipe] > self.fastest_ms)
-        excess = max(survey.outflow_m3s / self.most_outflow_m3s - 1, 0)
-        return Attempt(plan, survey, shortfall, excess, frozenset(fast))
+    def judged(self, plan: Plan, summary: PlanSummary) -> Attempt:
+        shortfall = float((summary.over.excess_m / summary.over.allowed_m).sum())
+        fast = (
+            pipe for pipe in of_kind(plan, PipeUpgrade) if summary.velocities_ms[pipe.pipe] > self.fastest_ms
+        )
+        excess = max(summary.outflow_m3s / self.most_outflow_m3s - 1, 0)
+        return Attempt(plan, summary, shortfall, excess, frozenset(fast))
 
     @property
     def best(self) -> Attempt:
-        """The outflow comes first, so that no flood is moved downstream; then the streets, trust and cost."""
+        """The outflow comes first, so that no flood is moved downstream; then streets, checks and cost."""
         pool = [attempt for attempt in self.made.values() if not attempt.too_fast]
         for miss in ("outflow_excess", "shortfall"):
             least = min(getattr(attempt, miss) for attempt in pool)
             pool = [attempt for attempt in pool if getattr(attempt, miss) <= _NEARLY * least]
         return min(
-            pool, key=lambda attempt: (len(attempt.survey.over), not attempt.survey.trusted, attempt.cost)
+            pool, key=lambda attempt: (len(attempt.summary.over), not attempt.summary.trusted, attempt.cost)
         )

@@ -1,4 +1,4 @@
-"""Why each pond stands where it does: before the works, and after them if it is still there."""
+"""The cause of each pond: in the base case, and after the improvements if it remains."""
 
 import numpy as np
 import pandas as pd
@@ -11,15 +11,15 @@ from dualdrain.workflows.design.attempts import Attempt
 from dualdrain.workflows.design.improvements import NOTHING
 from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.obstacles import Obstacle, obstacle_below
-from dualdrain.workflows.design.run_summary import Survey
+from dualdrain.workflows.design.run_summary import PlanSummary
 from dualdrain.workflows.design.search import Search
 
 _POND = ["street", "node", "manhole", "x", "y", "depth_max_m", "allowed_m"]
 
 
-def diagnose(search: Search, after: Survey) -> pd.DataFrame:
+def diagnose(search: Search, after: PlanSummary) -> pd.DataFrame:
     """Return the base case's ponds, each with its `cause`: "inlets", "sewer" or "both"."""
-    proposer, base = search.proposer, search.attempts.made[NOTHING].survey
+    proposer, base = search.proposer, search.attempts.made[NOTHING].summary
     ponds, members = _ponds(proposer.sewer.network, base)
     rows = []
     for node, places in zip(ponds.node, members, strict=True):
@@ -33,8 +33,8 @@ def diagnose(search: Search, after: Survey) -> pd.DataFrame:
 
 
 def misses(inputs: DesignInputs, search: Search, final: Attempt, is_cut_short: bool) -> pd.DataFrame:
-    """Return the ponds that the works leave, each with a `reason` and the `obstacle` that it names."""
-    ponds, _ = _ponds(inputs.sewer.network, final.survey)
+    """Return the ponds that the improvements leave, each with a `reason` and the `obstacle` that it names."""
+    ponds, _ = _ponds(inputs.sewer.network, final.summary)
     rows = [
         _reason(inputs, search, final, node) or ("runs" if is_cut_short else "unknown", "")
         for node in ponds.node
@@ -42,9 +42,9 @@ def misses(inputs: DesignInputs, search: Search, final: Attempt, is_cut_short: b
     return ponds.join(pd.DataFrame(rows, ponds.index, ["reason", "obstacle"]))
 
 
-def _ponds(network: Network, survey: Survey) -> tuple[pd.DataFrame, list[pd.Index]]:
+def _ponds(network: Network, summary: PlanSummary) -> tuple[pd.DataFrame, list[pd.Index]]:
     """Return the connected places that pass their limit, numbered from the worst, and each one's places."""
-    over, gutters = survey.over, network.gutters
+    over, gutters = summary.over, network.gutters
     if over.empty:
         return pd.DataFrame(columns=_POND).rename_axis("id"), []
     through = gutters[gutters.from_node.isin(over.index) & gutters.to_node.isin(over.index)]
@@ -61,11 +61,11 @@ def _ponds(network: Network, survey: Survey) -> tuple[pd.DataFrame, list[pd.Inde
 
 
 def _reason(inputs: DesignInputs, search: Search, final: Attempt, node: str) -> Obstacle | None:
-    sewer, survey, chooser = inputs.sewer, final.survey, search.proposer.inlets
+    sewer, summary, chooser = inputs.sewer, final.summary, search.proposer.inlets
     for attempt in search.attempts.made.values():
-        if attempt.outflow_excess > final.outflow_excess and node not in attempt.survey.over.index:
+        if attempt.outflow_excess > final.outflow_excess and node not in attempt.summary.over.index:
             return "outflow", ""
-    if sewer.is_full_at(node, survey):
+    if sewer.is_full_at(node, summary):
         found = obstacle_below(sewer, node, final, search.proposer.sizer.too_fast)
         is_barred = "pipes" not in inputs.settings.works and not (found and found[0] == "outfall")
         return ("no_pipes", "") if is_barred else found
@@ -73,5 +73,5 @@ def _reason(inputs: DesignInputs, search: Search, final: Attempt, node: str) -> 
         return "no_inlets", ""
     if not chooser.can_serve(node):
         return "no_site", ""
-    ladder = chooser.ladder(node)
-    return ("inlets", "") if ladder and ladder[-1][1] in final.plan else None
+    upgrades = chooser.upgrades(node)
+    return ("inlets", "") if upgrades and upgrades[-1][1] in final.plan else None

@@ -1,4 +1,4 @@
-"""A DXF of the works, to lay over the user's drawing."""
+"""A DXF of the improvements, to lay over the user's drawing."""
 
 from pathlib import Path
 from typing import Any
@@ -19,8 +19,8 @@ _INLET_RADIUS_M = 0.8
 _MARGIN_M = 20.0
 
 
-def write_works(works: gpd.GeoDataFrame, network: Network, style: Style, path: Path) -> None:
-    """Write each work to scale, with a label that starts with its number in design.csv."""
+def write_improvements(works: gpd.GeoDataFrame, network: Network, style: Style, path: Path) -> None:
+    """Write each improvement to scale, with a label that starts with its number in design.csv."""
     unit_m = network.source_unit_m
     document = new_drawing(unit_m)
     space = document.modelspace()

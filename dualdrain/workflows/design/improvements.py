@@ -9,7 +9,7 @@ from dualdrain.edits.settings import AddInlets, AddTank, AnyEdit, ReplaceInlets,
 
 
 @dataclass(frozen=True, order=True)
-class PipeWork:
+class PipeUpgrade:
     """A round pipe in place of an old one. A `lowered` one keeps the old crown, and others the invert."""
 
     pipe: str
@@ -20,7 +20,7 @@ class PipeWork:
 
 
 @dataclass(frozen=True, order=True)
-class InletWork:
+class InletUpgrade:
     """An inlet at a gutter node: a new one, or one that `replaces` an old one."""
 
     node: str
@@ -31,7 +31,7 @@ class InletWork:
 
 
 @dataclass(frozen=True, order=True)
-class TankWork:
+class NewTank:
     node: str
     area_m2: float
     depth_m: float
@@ -39,32 +39,40 @@ class TankWork:
     cost: float
 
 
-Work = PipeWork | InletWork | TankWork
-Plan = frozenset[Work]
+Improvement = PipeUpgrade | InletUpgrade | NewTank
+Plan = frozenset[Improvement]
 Place = tuple[type, str]
 NOTHING: Plan = frozenset()
-W = TypeVar("W", PipeWork, InletWork, TankWork)
+W = TypeVar("W", PipeUpgrade, InletUpgrade, NewTank)
 
 
-def of_kind(works: Iterable[Work], kind: type[W]) -> list[W]:
-    return sorted(work for work in works if isinstance(work, kind))
+def of_kind(improvements: Iterable[Improvement], kind: type[W]) -> list[W]:
+    return sorted(improvement for improvement in improvements if isinstance(improvement, kind))
 
 
-def cost_of(works: Iterable[Work]) -> float:
-    return sum(sorted(work.cost for work in works), 0.0)  # a set's order differs between processes
+def cost_of(improvements: Iterable[Improvement]) -> float:
+    return sum(
+        sorted(improvement.cost for improvement in improvements), 0.0
+    )  # a set's order differs between processes
 
 
-def costs_by_place(works: Iterable[Work]) -> dict[Place, float]:
-    """Return each work's cost, which also measures how much is built at its place."""
-    return {(type(work), work.pipe if isinstance(work, PipeWork) else work.node): work.cost for work in works}
+def costs_by_place(improvements: Iterable[Improvement]) -> dict[Place, float]:
+    """Return each improvement's cost, which also measures how much is built at its place."""
+    return {
+        (
+            type(improvement),
+            improvement.pipe if isinstance(improvement, PipeUpgrade) else improvement.node,
+        ): improvement.cost
+        for improvement in improvements
+    }
 
 
 def edits_of(plan: Plan) -> list[AnyEdit]:
-    """Return one edit for each set of like works. Tanks come last, since they stand on the new floors."""
+    """Return one edit for each set of like improvements. Tanks come last, to stand on the new inverts."""
     pipes, inlets = defaultdict(list), defaultdict(list)
-    for pipe in of_kind(plan, PipeWork):
+    for pipe in of_kind(plan, PipeUpgrade):
         pipes[pipe.diameter_m, pipe.lowered, pipe.roughness].append(pipe.pipe)
-    for inlet in of_kind(plan, InletWork):
+    for inlet in of_kind(plan, InletUpgrade):
         inlets[bool(inlet.replaces), inlet.type, inlet.units].append(inlet.replaces or inlet.node)
     edits: list[AnyEdit] = [
         ResizePipes(
@@ -83,5 +91,5 @@ def edits_of(plan: Plan) -> list[AnyEdit]:
     ]
     return edits + [
         AddTank(node=tank.node, area_m2=tank.area_m2, depth_m=tank.depth_m, orifice_diameter_m=tank.orifice_m)
-        for tank in of_kind(plan, TankWork)
+        for tank in of_kind(plan, NewTank)
     ]

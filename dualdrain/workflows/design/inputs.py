@@ -14,7 +14,7 @@ from dualdrain.workflows.design.sewer import Sewer
 from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M
 
 _USUAL_RUNS = 60  # for each storm
-_LEAST_RUNS = 24  # enough for the base case, one trial and the report, if every run is mended
+_LEAST_RUNS = 24  # enough for the base case, one trial and the report, if every run needs reruns
 
 
 class DesignInputs:
@@ -26,7 +26,10 @@ class DesignInputs:
         self.max_runs = settings.max_runs or _USUAL_RUNS * len(self.storms)
         self.stock = InletStock(project.catalogue.inlet_types, project.settings.inlets.clogging)
         self.tank_sites = settings.tanks if "tanks" in settings.works else ()
-        errors = [*check_settings(network, report, catalogue=project.catalogue), *_errors(self._slips())]
+        errors = [
+            *check_settings(network, report, catalogue=project.catalogue),
+            *_errors(self._input_errors()),
+        ]
         try:
             self.costs = load_costs(settings.costs)
         except InputError as failure:
@@ -38,10 +41,10 @@ class DesignInputs:
 
     @property
     def kinds(self) -> tuple[ModelKind, ...]:
-        """The models to design on. The twin has pipes to size, and no inlets."""
+        """The models to design on. The traditional one has pipes to size, and no inlets."""
         return self.project.kinds if "pipes" in self.settings.works else ("dual",)
 
-    def _slips(self) -> Iterator[str]:
+    def _input_errors(self) -> Iterator[str]:
         settings, project = self.settings, self.project
         for key, noun, names, known in (
             ("storms", "storm", settings.storms, project.storms),

@@ -25,7 +25,7 @@ class Limits:
 
     streets: dict[str, float]
     pond_m: float  # over a manhole, where there is no street to judge
-    twin_pond_m: float
+    traditional_pond_m: float
 
     @classmethod
     def of(cls, settings: DesignSettings, catalogue: Catalogue, usual_m: float) -> "Limits":
@@ -36,8 +36,8 @@ class Limits:
         ]
         pairs = sorted((pair for each in given for pair in each.items() if pair[1]), reverse=True)
         streets = {measure: limit for measure, limit in pairs if limit} or {"depth": usual_m}
-        pond_m, twin_m = streets.get("depth", usual_m), settings.traditional_depth_m
-        return cls(streets, pond_m, pond_m if twin_m is None else max(twin_m, _FILM_M))
+        pond_m, traditional_m = streets.get("depth", usual_m), settings.traditional_depth_m
+        return cls(streets, pond_m, pond_m if traditional_m is None else max(traditional_m, _FILM_M))
 
     def allowed_depths(self, network: Network, run: Run) -> dict[str, Floats]:
         """Return the depth (m) allowed at the "from" end and at the "to" end of each gutter."""

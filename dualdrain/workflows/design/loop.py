@@ -16,10 +16,10 @@ from dualdrain.workflows.design.attempts import Attempts
 from dualdrain.workflows.design.improvements import NOTHING, Plan, edits_of
 from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.proposal import Proposer
-from dualdrain.workflows.design.run_summary import Survey, summarise
+from dualdrain.workflows.design.run_summary import PlanSummary, summarise
 from dualdrain.workflows.design.search import Search
 
-_TWIN_SHARE = 0.3  # of the trials
+_TRADITIONAL_SHARE = 0.3  # of the trials
 
 Order = tuple[ModelKind, Plan]
 
@@ -28,23 +28,23 @@ Order = tuple[ModelKind, Plan]
 class Found:
     searches: dict[ModelKind, Search]
     cut_short: set[ModelKind] = field(default_factory=set)  # by the budget
-    twin_in_dual: Survey | None = None  # the twin's design, under the streets
+    traditional_in_dual: PlanSummary | None = None  # the traditional design, run in the dual model
 
 
 def search_both(inputs: DesignInputs, trials: Trials) -> Found:
     """Search until both are done, or until only the runs that the report may need are left."""
-    storms, surveys = len(inputs.storms), []
-    for outcome in _run(inputs, trials, [(kind, NOTHING) for kind in inputs.kinds], "Before the works"):
+    storms, summaries = len(inputs.storms), []
+    for outcome in _run(inputs, trials, [(kind, NOTHING) for kind in inputs.kinds], "Base case"):
         if isinstance(outcome, DualdrainError):
             raise outcome
-        surveys.append(outcome)
-    # The report runs the base case again, and the design in both models. Any run may have to be mended.
+        summaries.append(outcome)
+    # The report runs the base case again, and the design in both models. Any run may need reruns.
     dearest = MOST_ATTEMPTS * storms
-    budget = inputs.max_runs - trials.runs_needed - (2 * len(inputs.project.kinds) - len(surveys)) * dearest
+    budget = inputs.max_runs - trials.runs_needed - (2 * len(inputs.project.kinds) - len(summaries)) * dearest
     count = (budget - trials.runs_needed) // storms
-    twin_count = round(_TWIN_SHARE * count) if len(surveys) > 1 else 0
-    shares = zip(inputs.kinds, surveys, (count - twin_count, twin_count), strict=False)
-    found = Found({kind: _start(inputs, kind, survey, share) for kind, survey, share in shares})
+    traditional_count = round(_TRADITIONAL_SHARE * count) if len(summaries) > 1 else 0
+    shares = zip(inputs.kinds, summaries, (count - traditional_count, traditional_count), strict=False)
+    found = Found({kind: _start(inputs, kind, summary, share) for kind, summary, share in shares})
     going = {kind: _orders(found, kind) for kind in inputs.kinds}
     for number in itertools.count(1):
         orders = {kind: order for kind, each in going.items() if (order := next(each, None))}
@@ -58,13 +58,13 @@ def search_both(inputs: DesignInputs, trials: Trials) -> Found:
         for (search, (kind, plan)), outcome in zip(orders.items(), outcomes, strict=True):
             if search == kind:
                 _record(found.searches[kind].attempts, plan, outcome)
-            elif isinstance(outcome, Survey):
-                found.twin_in_dual = outcome
+            elif isinstance(outcome, PlanSummary):
+                found.traditional_in_dual = outcome
     return found
 
 
 def _orders(found: Found, kind: ModelKind) -> Iterator[Order]:
-    """Yield a search's plans. The twin keeps to its share, and its best is then put to the dual model."""
+    """Yield a search's plans. The traditional one keeps to its share, then runs its best as a dual model."""
     search = found.searches[kind]
     for plan in search.plans():
         if kind != "dual" and len(search.attempts) >= search.trials:
@@ -75,7 +75,7 @@ def _orders(found: Found, kind: ModelKind) -> Iterator[Order]:
         yield "dual", search.attempts.best.plan
 
 
-def _start(inputs: DesignInputs, kind: ModelKind, base: Survey, trials: int) -> Search:
+def _start(inputs: DesignInputs, kind: ModelKind, base: PlanSummary, trials: int) -> Search:
     most, checks = inputs.settings.max_outflow_m3s, inputs.project.settings.report
     most = max(base.outflow_m3s, 1e-6) if most == "existing" else most or math.inf
     attempts = Attempts(most, checks.velocity_max_ms)
@@ -86,8 +86,8 @@ def _start(inputs: DesignInputs, kind: ModelKind, base: Survey, trials: int) -> 
     )
 
 
-def _record(attempts: Attempts, plan: Plan, outcome: Survey | DualdrainError) -> None:
-    if isinstance(outcome, Survey):
+def _record(attempts: Attempts, plan: Plan, outcome: PlanSummary | DualdrainError) -> None:
+    if isinstance(outcome, PlanSummary):
         attempts.made[plan] = attempts.judged(plan, outcome)
     else:
         attempts.failures[plan] = outcome
@@ -95,7 +95,7 @@ def _record(attempts: Attempts, plan: Plan, outcome: Survey | DualdrainError) ->
 
 def _run(
     inputs: DesignInputs, trials: Trials, orders: Sequence[Order], label: str
-) -> list[Survey | DualdrainError]:
+) -> list[PlanSummary | DualdrainError]:
     project, waiting = inputs.project, []
     refusals: dict[int, DualdrainError] = {}
     for number, (kind, plan) in enumerate(orders):
@@ -108,5 +108,5 @@ def _run(
     ends, outcomes = iter(trials.run(waiting, reduce, label)), []
     for number in range(len(orders)):
         own: list[Any] = [refusals[number]] if number in refusals else [next(ends) for _ in inputs.storms]
-        outcomes.append(next((end for end in own if isinstance(end, DualdrainError)), Survey(own)))
+        outcomes.append(next((end for end in own if isinstance(end, DualdrainError)), PlanSummary(own)))
     return outcomes

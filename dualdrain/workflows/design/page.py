@@ -8,13 +8,13 @@ import pandas as pd
 from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import Found
 from dualdrain.workflows.design.result import Design
-from dualdrain.workflows.design.warnings import Caution
+from dualdrain.workflows.design.warnings import DesignWarning
 
 
 def page_data(
-    design: Design, inputs: DesignInputs, found: Found, cautions: Sequence[Caution]
+    design: Design, inputs: DesignInputs, found: Found, design_warnings: Sequence[DesignWarning]
 ) -> dict[str, Any]:
-    twin, in_dual = found.searches.get("traditional"), found.twin_in_dual
+    traditional, in_dual = found.searches.get("traditional"), found.traditional_in_dual
     return {
         "met": design.met,
         "runs": design.runs,
@@ -22,13 +22,13 @@ def page_data(
         "storms": list(inputs.storms),
         "limits": inputs.limits.streets,
         "outflow_m3s": found.searches["dual"].attempts.most_outflow_m3s,
-        "cautions": cautions,
+        "cautions": design_warnings,
         **{name: _rows(getattr(design, name)) for name in ("works", "diagnosis", "misses", "trials")},
-        "twin": twin
+        "twin": traditional
         and {
             "works": _rows(design.traditional_works),
-            "limit_m": inputs.limits.twin_pond_m,
-            "met": twin.attempts.best.met,
+            "limit_m": inputs.limits.traditional_pond_m,
+            "met": traditional.attempts.best.met,
             "cut_short": "traditional" in found.cut_short,
             "depth_in_dual_m": in_dual and in_dual.deepest_m,
         },

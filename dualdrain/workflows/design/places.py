@@ -18,7 +18,7 @@ _LOST_EXCESS_M, _LOST_M3 = 0.05, 10.0
 _FLOW_POWER = 8 / 3  # of the depth in a gutter
 
 
-def survey_places(run: Run, network: Network, limits: Limits) -> tuple[pd.DataFrame, float]:
+def place_table(run: Run, network: Network, limits: Limits) -> tuple[pd.DataFrame, float]:
     """Return a row for each street node and each manhole that can pond, and the length (m) over the limit.
 
     `site` is the worst place of the pool that a place lies in. Drawing `relief_m3s` off there should bring
@@ -27,7 +27,7 @@ def survey_places(run: Run, network: Network, limits: Limits) -> tuple[pd.DataFr
     network = modelled(network, run)
     ends = _gutter_ends(run, network, limits)
     parts = [_on_streets(run, network, ends)] if len(ends) else []
-    pond_m = limits.pond_m if run.kind == "dual" else limits.twin_pond_m
+    pond_m = limits.pond_m if run.kind == "dual" else limits.traditional_pond_m
     places = pd.concat([*parts, _over_manholes(run, network, pond_m, ends)])
     start, end = np.split((ends.depth_m - ends.allowed_m).to_numpy(), 2)
     share = np.maximum(start, end) / np.maximum(np.abs(start - end), 1e-9)

@@ -17,18 +17,18 @@ class Design:
     trusted: bool
     currency: str
     works: gpd.GeoDataFrame  # design.csv
-    traditional_works: gpd.GeoDataFrame | None  # traditional_design.csv, if the twin was sized
+    traditional_works: gpd.GeoDataFrame | None  # traditional_design.csv, if that model was sized
     diagnosis: pd.DataFrame
     misses: pd.DataFrame
     trials: pd.DataFrame
     warnings: list[str]
-    runs: int  # of the engine, with the report's and those that an earlier try left in the folder
-    results: Results  # each storm before the works, and as `storm+design` after them
+    runs: int  # of the engine, with the report's and those that an earlier attempt left in the folder
+    results: Results  # each storm before the improvements, and as `storm+design` after them
     study: Path
 
     def __repr__(self) -> str:
         verdict = "meet" if self.met else "do not meet"
-        return f"<Design of {len(self.works)} works for {self.cost:,.0f}, which {verdict} the limits>"
+        return f"<Design of {len(self.works)} improvements for {self.cost:,.0f}, which {verdict} the limits>"
 
     @property
     def cost(self) -> float:

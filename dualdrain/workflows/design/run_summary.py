@@ -13,7 +13,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.results.run import Run
 from dualdrain.workflows.design.limits import Limits
-from dualdrain.workflows.design.places import survey_places
+from dualdrain.workflows.design.places import place_table
 
 _SMOOTHED_STEPS = 5
 
@@ -22,10 +22,10 @@ Hydrograph = tuple[Floats, Floats]  # seconds and m³/s
 
 def summarise(run: Run, network: Network, limits: Limits, tank_sites: Sequence[str]) -> dict[str, Any]:
     """Return what is kept of a trial."""
-    places, flooded_m = survey_places(run, network, limits)
+    places, flooded_m = place_table(run, network, limits)
     pipes, minutes = network.pipes, run.node_depth.index
     flow = pick(run.link_flow, pipes.index, minutes)
-    # Each pipe's flow is taken when the water above it is highest, so that flows and heads belong together.
+    # Each pipe's flow is taken when the water above it is highest, so that flows and HGL are simultaneous.
     depth = pick(run.node_depth, pipes.from_node, minutes).to_numpy()
     smooth = flow.rolling(_SMOOTHED_STEPS, center=True, min_periods=1).mean().to_numpy()
     when = np.where(depth.any(axis=0), depth.argmax(axis=0), smooth.argmax(axis=0))
@@ -53,7 +53,7 @@ def _inflows(run: Run, network: Network, flow: pd.DataFrame, nodes: Sequence[str
 
 
 @dataclass(frozen=True, eq=False)
-class Survey:
+class PlanSummary:
     """The worst of a plan's storms, place by place."""
 
     storms: Sequence[dict[str, Any]]
@@ -72,7 +72,7 @@ class Survey:
         return self.places[self.places.excess_m > 0]
 
     @cached_property
-    def heads_m(self) -> pd.Series:
+    def hgl_m(self) -> pd.Series:
         return self._highest("heads_m")
 
     @cached_property

@@ -22,19 +22,19 @@ from dualdrain.study.settings import StudySettings
 from dualdrain.tables import write_csv
 from dualdrain.workflows.design.costs import PLACEHOLDERS
 from dualdrain.workflows.design.diagnosis import diagnose, misses
-from dualdrain.workflows.design.drawing import write_works
+from dualdrain.workflows.design.drawing import write_improvements
 from dualdrain.workflows.design.improvements import edits_of
 from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import search_both
 from dualdrain.workflows.design.page import page_data
 from dualdrain.workflows.design.result import Design
-from dualdrain.workflows.design.run_summary import Survey, summarise
-from dualdrain.workflows.design.tables import trial_table, work_table
-from dualdrain.workflows.design.warnings import cautions, in_english
+from dualdrain.workflows.design.run_summary import PlanSummary, summarise
+from dualdrain.workflows.design.tables import improvement_table, trial_table
+from dualdrain.workflows.design.warnings import design_warnings, in_english
 
 VARIANT = "design"
 _TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
-_NOTE = "Written by `dualdrain design`. Its last edits are the works that design.csv lists."
+_NOTE = "Written by `dualdrain design`. Its last edits are the improvements that design.csv lists."
 
 
 def design(
@@ -57,19 +57,19 @@ def design(
     results = run_study(compared, folder, jobs, progress, cancel, with_page=False)
     after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in inputs.storms]
     summaries = [summarise(each.dual.run, each.network, inputs.limits, ()) for each in after]
-    final = search.attempts.judged(plan, Survey(summaries))
-    twin = found.searches.get("traditional")
-    works = work_table(inputs.sewer, final)
+    final = search.attempts.judged(plan, PlanSummary(summaries))
+    traditional = found.searches.get("traditional")
+    works = improvement_table(inputs.sewer, final)
     made = Design(
         met=final.met,
-        trusted=final.survey.trusted,
+        trusted=final.summary.trusted,
         currency=inputs.costs.currency,
         works=works,
-        traditional_works=work_table(inputs.sewer, twin.attempts.best) if twin else None,
-        diagnosis=diagnose(search, final.survey),
+        traditional_works=improvement_table(inputs.sewer, traditional.attempts.best) if traditional else None,
+        diagnosis=diagnose(search, final.summary),
         misses=misses(inputs, search, final, "dual" in found.cut_short),
         trials=trial_table(found.searches),
-        warnings=in_english(said := list(cautions(inputs, found, final, works))),
+        warnings=in_english(said := list(design_warnings(inputs, found, final, works))),
         runs=trials.runs_needed
         + sum(outcome.run.attempts for s in results.values() for outcome in s.outcomes.values()),
         results=results,
@@ -109,7 +109,7 @@ def _publish(
     for name, table in written.items():
         write_csv(pd.DataFrame(table).drop(columns="geometry", errors="ignore").reset_index(), files[name])
     settings = project.settings
-    write_works(
+    write_improvements(
         made.works,
         project.network,
         Style(language=settings.language, units=project.units),

@@ -18,7 +18,7 @@ _LEAST_STEP = 0.08  # of a site's need
 _LEAST_M3S = 0.002
 _BOLDEST = 2.0  # step, as a multiple of the last
 _SLACK = 0.03  # of the allowed depth, from which a need is cut
-_CAUTION = 0.8  # of the way back to where the site should just meet its limit
+_RELAXATION = 0.8  # of the way back to where the site should just meet its limit
 _DEEPEST_CUT = 0.5
 _OUTFLOW_MARGIN = 0.01
 _DAMPING = 0.6
@@ -62,9 +62,9 @@ class Search:
                 continue
             last = attempts.made[proposal.plan]
             self.proposer.sizer.too_fast |= last.too_fast
-            error = last.survey.outflow_m3s * (1 + _OUTFLOW_MARGIN) - proposal.outflow_m3s
+            error = last.summary.outflow_m3s * (1 + _OUTFLOW_MARGIN) - proposal.outflow_m3s
             self._outflow_error_m3s += _DAMPING * (error - self._outflow_error_m3s)
-            self.proposer.learn(proposal, last.survey)
+            self.proposer.learn(proposal, last.summary)
             if is_new:
                 misses = last.shortfall, last.outflow_excess
                 is_nearer = any(miss < _NEARER * least for miss, least in zip(misses, nearest, strict=True))
@@ -73,7 +73,7 @@ class Search:
 
     def _correct(self, attempt: Attempt) -> None:
         """Raise the need of each site that is over its limit, and cut that of each that is well under."""
-        places, over = attempt.survey.places, attempt.survey.over
+        places, over = attempt.summary.places, attempt.summary.over
         short = list(dict.fromkeys(over.site))
         for site in short:
             self._raise(site, attempt)
@@ -88,28 +88,28 @@ class Search:
             pool = places.loc[places.site[site]] if site in places.index else None
             slack = 1.0 if pool is None else -pool.excess_m / pool.allowed_m
             if may_cut and slack > _SLACK and (whole := need.sewer_m3s + need.inlets_m3s) > too_little:
-                cut = _CAUTION * (1 - too_little / whole) * slack / (slack + excess)
+                cut = _RELAXATION * (1 - too_little / whole) * slack / (slack + excess)
                 self.needs[site] = need.scaled(max(1 - cut, _DEEPEST_CUT))
 
     def _raise(self, site: str, attempt: Attempt) -> None:
-        proposer, place = self.proposer, attempt.survey.places.loc[site]
+        proposer, place = self.proposer, attempt.summary.places.loc[site]
         most = proposer.base.runoff_m3s + proposer.base.outflow_m3s
-        is_drowned = proposer.sewer.is_full_at(site, attempt.survey)
+        is_drowned = proposer.sewer.is_full_at(site, attempt.summary)
         if not is_drowned and not (proposer.inlets and proposer.inlets.can_serve(site)):
             return
         relief = max(place.relief_m3s, _LEAST_M3S)
         is_first = site not in self.needs
         need = self.needs.setdefault(site, Need(place.level_m + place.allowed_m / 2, relief))
         if is_drowned:
-            head_m = place.level_m + proposer.sewer.over_street_m(site, attempt.survey)
+            head_m = place.level_m + proposer.sewer.over_street_m(site, attempt.summary)
             need.ceiling_m = min(need.ceiling_m, head_m - min(place.excess_m, place.allowed_m / 2))
         self._failed_with[site] = need.sewer_m3s + need.inlets_m3s, place.excess_m / place.allowed_m
         step = max(relief, _LEAST_STEP * max(need.sewer_m3s, need.inlets_m3s))
-        if site in self._raised:  # go on along the secant, unless that is too bold
+        if site in self._raised:  # go on along the secant, unless that step is too long
             last_step, last_excess = self._raised[site]
             is_stuck = is_drowned and place.excess_m > _NEARER * last_excess
             if is_stuck and obstacle_below(proposer.sewer, site, attempt, proposer.sizer.too_fast):
-                return  # asking for more would only spoil the works for other sites
+                return  # asking for more would only spoil the improvements for other sites
             step = max(
                 step,
                 last_step * place.excess_m / max(last_excess - place.excess_m, place.excess_m / _BOLDEST),

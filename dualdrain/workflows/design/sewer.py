@@ -1,4 +1,4 @@
-"""The sewer as a tree that drains to its outfalls, and the ways in which each pipe could be laid anew."""
+"""The sewer as a tree that drains to its outfalls, and the options for replacing each pipe."""
 
 from collections import defaultdict
 from collections.abc import Collection, Mapping, Sequence
@@ -11,15 +11,15 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dualdrain.edits.inlets import ties_of
+from dualdrain.edits.inlets import sewer_connections
 from dualdrain.hydraulics.pipes import full_section, manning_flow
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.problems import InputError
 from dualdrain.workflows.design.costs import PipeCosts
-from dualdrain.workflows.design.improvements import PipeWork
-from dualdrain.workflows.design.run_summary import Survey
+from dualdrain.workflows.design.improvements import PipeUpgrade
+from dualdrain.workflows.design.run_summary import PlanSummary
 
 SLACK_M = 0.005  # in comparing sizes and levels
 _BRIMFUL_M = 0.02
@@ -28,9 +28,9 @@ _LEAST_GRADE = 1e-4
 
 @dataclass(frozen=True)
 class PipeOption:
-    """One way for a pipe to lie: as it does, or as `work` would lay it."""
+    """A pipe's size and inverts: as they are, or as `improvement` would make them."""
 
-    work: PipeWork | None
+    improvement: PipeUpgrade | None
     bore_m: float  # the diameter of a circle of its area
     height_m: float
     from_invert_m: float
@@ -45,20 +45,20 @@ class Reach:
     lower: str
     length_m: float
     grade: float
-    layings: tuple[PipeOption, ...]  # the pipe as it is, then new ones by size
-    bar: str  # what keeps it from the list's largest size: "fixed", "cover", or nothing
+    options: tuple[PipeOption, ...]  # the pipe as it is, then new ones by size
+    constraint: str  # what keeps it from the list's largest size: "fixed", "cover", or nothing
 
-    def laid(self, work: PipeWork | None) -> PipeOption:
-        return next(laying for laying in self.layings if laying.work == work)
+    def laid(self, improvement: PipeUpgrade | None) -> PipeOption:
+        return next(option for option in self.options if option.improvement == improvement)
 
     def fits_above(self, lower: "Reach", own: PipeOption, next_: PipeOption) -> bool:
         """Whether, if new, it is no larger than the next pipe and does not end below that one's start."""
-        step_m = min(self.layings[0].to_invert_m - lower.layings[0].from_invert_m, 0)
+        step_m = min(self.options[0].to_invert_m - lower.options[0].from_invert_m, 0)
         is_sump = own.to_invert_m - next_.from_invert_m < step_m - SLACK_M
-        return own.work is None or not (is_sump or next_.bore_m < own.bore_m - SLACK_M)
+        return own.improvement is None or not (is_sump or next_.bore_m < own.bore_m - SLACK_M)
 
 
-class Tie(NamedTuple):
+class Connection(NamedTuple):
     """Where a street drains to: `share` of the way up a reach. With no reach, straight to an outfall."""
 
     reach: str
@@ -70,9 +70,9 @@ class Sewer:
 
     def __init__(self, network: Network, costs: PipeCosts, fixed: Collection[str], cover_m: float) -> None:
         self.network, self._costs, self._fixed, self._cover_m = network, costs, set(fixed), cover_m
-        self.floors_m: dict[str, float] = network.node_levels().to_dict()
+        self.inverts_m: dict[str, float] = network.node_levels().to_dict()
         self.ground_m: dict[str, float] = _ground(network).to_dict()
-        self._set_floors = {*network.outfalls.index, *network.manholes.storage_m2.dropna().index}
+        self._fixed_inverts = {*network.outfalls.index, *network.manholes.storage_m2.dropna().index}
         pipes = _with_hydraulics(pipe_rows(network))
         entering = pipes.bore_m[pipes.kind == "gravity"].groupby(pipes.to_node).max()
         pipes = pipes.assign(entering_m=pipes.from_node.map(entering))
@@ -82,7 +82,7 @@ class Sewer:
         self.entering = defaultdict(list)
         for reach in self.reaches.values():
             self.entering[reach.lower].append(reach)
-        self._ties: dict[str, Tie | None] = {}
+        self._connections: dict[str, Connection | None] = {}
 
     def way_down(self, reach: str) -> list[Reach]:
         """Return a reach and those below it."""
@@ -91,108 +91,114 @@ class Sewer:
             way.append(self.leaving[way[-1].lower])
         return way
 
-    def tie(self, place: str) -> Tie | None:
+    def connection(self, place: str) -> Connection | None:
         """Return where an inlet at a place drains to, or None if no sewer lies below it."""
-        if place not in self._ties:
-            self._ties[place] = self._find_tie(place)
-        return self._ties[place]
+        if place not in self._connections:
+            self._connections[place] = self._find_connection(place)
+        return self._connections[place]
 
-    def head_at(self, tie: Tie, heads_m: pd.Series) -> float:
-        if not tie.reach:
+    def hgl_at(self, connection: Connection, hgl_m: pd.Series) -> float:
+        if not connection.reach:
             return -np.inf
-        reach = self.reaches[tie.reach]
-        lower = np.fmax(heads_m.get(reach.lower, np.nan), reach.layings[0].to_invert_m)
-        return float(lower + tie.share * (heads_m.get(reach.upper, np.nan) - lower))
+        reach = self.reaches[connection.reach]
+        lower = np.fmax(hgl_m.get(reach.lower, np.nan), reach.options[0].to_invert_m)
+        return float(lower + connection.share * (hgl_m.get(reach.upper, np.nan) - lower))
 
-    def over_street_m(self, place: str, survey: Survey) -> float:
-        """Return how far the sewer's water stood above a place; NaN where no pipe lies under it."""
-        tie = self.tie(place)
+    def over_street_m(self, place: str, summary: PlanSummary) -> float:
+        """Return how far the HGL stood above a place; NaN where no pipe lies under it."""
+        connection = self.connection(place)
         return (
-            self.head_at(tie, survey.heads_m) - survey.places.level_m[place] if tie and tie.reach else np.nan
+            self.hgl_at(connection, summary.hgl_m) - summary.places.level_m[place]
+            if connection and connection.reach
+            else np.nan
         )
 
-    def is_full_at(self, place: str, survey: Survey) -> bool:
+    def is_full_at(self, place: str, summary: PlanSummary) -> bool:
         """A node of SWMM's own inlets overflows at the street's level, and never rises above it."""
-        return bool(self.over_street_m(place, survey) > -_BRIMFUL_M)
+        return bool(self.over_street_m(place, summary) > -_BRIMFUL_M)
 
     @cached_property
     def openings_m(self) -> dict[str, float]:
         """The lowest level at which water can leave each node for the street."""
         network = self.network
         inlets, lids = network.inlets, network.lids
-        streets = pd.concat([inlets.gutter_node, lids.gutter_node]).map(self.floors_m)
+        streets = pd.concat([inlets.gutter_node, lids.gutter_node]).map(self.inverts_m)
         lowest = streets.groupby(np.r_[inlets.sewer_node, lids.manhole]).min()
         return {node: np.fmin(level, lowest.get(node, np.nan)) for node, level in self.ground_m.items()}
 
-    def shrunk(self, works: Mapping[str, PipeWork], below_m: Mapping[str, float]) -> list[PipeWork]:
-        """Return the works with some pipes made smaller than `below_m`, and those above made to fit."""
-        left: dict[str, PipeWork] = {}
-        for reach in (reach for reach in self.reaches.values() if reach.id in works):
-            work, lower = works[reach.id], self.leaving.get(reach.lower)
-            largest_m = min(work.diameter_m + SLACK_M, below_m.get(reach.id, np.inf) - SLACK_M)
+    def shrunk(
+        self, improvements: Mapping[str, PipeUpgrade], below_m: Mapping[str, float]
+    ) -> list[PipeUpgrade]:
+        """Return the upgrades with some pipes made smaller than `below_m`, and those above made to fit."""
+        left: dict[str, PipeUpgrade] = {}
+        for reach in (reach for reach in self.reaches.values() if reach.id in improvements):
+            improvement, lower = improvements[reach.id], self.leaving.get(reach.lower)
+            largest_m = min(improvement.diameter_m + SLACK_M, below_m.get(reach.id, np.inf) - SLACK_M)
             fitting = [
-                laying.work
-                for laying in reach.layings
-                if laying.work and laying.bore_m < largest_m
-                if not lower or reach.fits_above(lower, laying, lower.laid(left.get(lower.id)))
+                option.improvement
+                for option in reach.options
+                if option.improvement and option.bore_m < largest_m
+                if not lower or reach.fits_above(lower, option, lower.laid(left.get(lower.id)))
             ]
             if fitting:
-                left[reach.id] = max((new.diameter_m, new.lowered == work.lowered, new) for new in fitting)[
-                    -1
-                ]
+                left[reach.id] = max(
+                    (new.diameter_m, new.lowered == improvement.lowered, new) for new in fitting
+                )[-1]
         return list(left.values())
 
-    def grown(self, works: Mapping[str, PipeWork], stretch: Sequence[str]) -> list[PipeWork]:
-        """Return the works with a stretch a size larger and the pipes below made to fit; or none."""
-        grown, above = dict(works), None
+    def grown(self, improvements: Mapping[str, PipeUpgrade], stretch: Sequence[str]) -> list[PipeUpgrade]:
+        """Return the upgrades with a stretch a size larger and the pipes below made to fit; or none."""
+        grown, above = dict(improvements), None
         for reach in self.way_down(stretch[0]):
-            now = reach.laid(works.get(reach.id))
+            now = reach.laid(improvements.get(reach.id))
             least_m = now.bore_m + (SLACK_M if reach.id in stretch else -SLACK_M)
             fitting = (
-                laying
-                for laying in reach.layings
-                if not (laying.bore_m < least_m or laying.from_invert_m > now.from_invert_m)
-                if not above or above.fits_above(reach, above.laid(grown.get(above.id)), laying)
+                option
+                for option in reach.options
+                if not (option.bore_m < least_m or option.from_invert_m > now.from_invert_m)
+                if not above or above.fits_above(reach, above.laid(grown.get(above.id)), option)
             )
-            if not (laying := next(fitting, None)):
+            if not (option := next(fitting, None)):
                 return []
-            grown |= {reach.id: laying.work} if laying.work else {}
+            grown |= {reach.id: option.improvement} if option.improvement else {}
             above = reach
         return list(grown.values())
 
-    def _find_tie(self, place: str) -> Tie | None:
+    def _find_connection(self, place: str) -> Connection | None:
         node = place
         if place in self.network.surface.nodes:
             try:
-                ((tie, _),) = ties_of(self.network, [place], None)
+                ((connection, _),) = sewer_connections(self.network, [place], None)
             except InputError:
                 return None
-            if not (node := tie.get("sewer_node", "")):
-                pipe = self.network.pipes.loc[tie["pipe"]]
-                share = 1 - tie["station_m"] / pipe.length_m
-                if tie["pipe"] in self.reaches:
-                    return Tie(tie["pipe"], share)
+            if not (node := connection.get("sewer_node", "")):
+                pipe = self.network.pipes.loc[connection["pipe"]]
+                share = 1 - connection["station_m"] / pipe.length_m
+                if connection["pipe"] in self.reaches:
+                    return Connection(connection["pipe"], share)
                 node = pipe.from_node if share > 0.5 else pipe.to_node
         if node in self.leaving:
-            return Tie(self.leaving[node].id, 1.0)
-        return Tie("", 0.0) if node in self.network.outfalls.index else None
+            return Connection(self.leaving[node].id, 1.0)
+        return Connection("", 0.0) if node in self.network.outfalls.index else None
 
     def _reach(self, pipe: Any) -> Reach:
         levels = pipe.from_invert_m, pipe.to_invert_m
         old = PipeOption(None, pipe.bore_m, pipe.diameter_m, *levels, pipe.conveyance)
         is_fixed = pipe.Index in self._fixed or pipe.kind != "gravity" or np.isnan(pipe.conveyance)
-        new = [] if is_fixed else self._new_layings(pipe)
-        largest = max(laying.bore_m for laying in (old, *new))
-        bar = "fixed" if is_fixed else "cover" * bool(largest < self._costs.sizes[-1].diameter_m - SLACK_M)
+        new = [] if is_fixed else self._new_options(pipe)
+        largest = max(option.bore_m for option in (old, *new))
+        constraint = (
+            "fixed" if is_fixed else "cover" * bool(largest < self._costs.sizes[-1].diameter_m - SLACK_M)
+        )
         grade = max((levels[0] - levels[1]) / pipe.length_m, _LEAST_GRADE)
-        return Reach(pipe.Index, pipe.from_node, pipe.to_node, pipe.length_m, grade, (old, *new), bar)
+        return Reach(pipe.Index, pipe.from_node, pipe.to_node, pipe.length_m, grade, (old, *new), constraint)
 
-    def _new_layings(self, pipe: Any) -> list[PipeOption]:
-        costs, layings = self._costs, []
+    def _new_options(self, pipe: Any) -> list[PipeOption]:
+        costs, options = self._costs, []
         ends = {pipe.from_node: pipe.from_invert_m, pipe.to_node: pipe.to_invert_m}
         room_m = np.fmin.reduce([self.ground_m[node] - self._cover_m - level for node, level in ends.items()])
         spare_m = min(
-            (level - self.floors_m[node] for node, level in ends.items() if node in self._set_floors),
+            (level - self.inverts_m[node] for node, level in ends.items() if node in self._fixed_inverts),
             default=np.inf,
         )
         for size in costs.sizes:
@@ -204,10 +210,10 @@ class Sewer:
             ways = {False: growth <= 0 or bore <= room_m + SLACK_M, True: 0 < growth <= spare_m + SLACK_M}
             for lowered in (way for way, is_possible in ways.items() if is_possible):
                 cost = round(pipe.length_m * size.per_m * (1 + costs.lowered_extra * lowered), 2)
-                work = PipeWork(pipe.Index, bore, lowered, costs.roughness, cost)
+                improvement = PipeUpgrade(pipe.Index, bore, lowered, costs.roughness, cost)
                 levels = pipe.from_invert_m - growth * lowered, pipe.to_invert_m - growth * lowered
-                layings.append(PipeOption(work, bore, bore, *levels, conveyance))
-        return layings
+                options.append(PipeOption(improvement, bore, bore, *levels, conveyance))
+        return options
 
 
 def _ground(network: Network) -> pd.Series:

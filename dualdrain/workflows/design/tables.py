@@ -1,4 +1,4 @@
-"""The works and the trials of a design, as tables."""
+"""The improvements and the trials of a design, as tables."""
 
 from collections.abc import Iterator, Mapping
 from typing import Any
@@ -11,7 +11,7 @@ import shapely
 from dualdrain.network.places import middles
 from dualdrain.results.run import ModelKind
 from dualdrain.workflows.design.attempts import Attempt
-from dualdrain.workflows.design.improvements import InletWork, PipeWork, TankWork, cost_of, of_kind
+from dualdrain.workflows.design.improvements import InletUpgrade, NewTank, PipeUpgrade, cost_of, of_kind
 from dualdrain.workflows.design.search import Search
 from dualdrain.workflows.design.sewer import Sewer
 
@@ -22,8 +22,8 @@ _COLUMNS += ["inlet_type", "units", "replaces", "area_m2", "depth_m", "volume_m3
 _TRIALS = ["model", "cost", "pipe_cost", "over_limit_length_m", "depth_max_m", "outflow_peak_m3s", "met"]
 
 
-def work_table(sewer: Sewer, attempt: Attempt) -> gpd.GeoDataFrame:
-    """Return a row for each work: the pipes from the top of the sewer down, then the inlets and tanks."""
+def improvement_table(sewer: Sewer, attempt: Attempt) -> gpd.GeoDataFrame:
+    """Return a row for each improvement: pipes from the top of the sewer down, then inlets and tanks."""
     rows = list(_rows(sewer, attempt))
     shapes = np.array([row.pop("geometry") for row in rows], dtype=object)
     points = middles(shapes)
@@ -36,15 +36,15 @@ def work_table(sewer: Sewer, attempt: Attempt) -> gpd.GeoDataFrame:
 
 def _rows(sewer: Sewer, attempt: Attempt) -> Iterator[dict[str, Any]]:
     network, points = sewer.network, sewer.network.node_points()
-    pipes = {work.pipe: work for work in of_kind(attempt.plan, PipeWork)}
+    pipes = {improvement.pipe: improvement for improvement in of_kind(attempt.plan, PipeUpgrade)}
     waiting = [reach for reach in sewer.reaches.values() if reach.lower not in sewer.leaving]
     upward = []
     while waiting:  # branch by branch, so that the pipes of one street stay together
         upward.append(reach := waiting.pop())
         waiting += sewer.entering[reach.upper]
     for reach in (reach for reach in reversed(upward) if reach.id in pipes):
-        work, old = pipes[reach.id], reach.layings[0]
-        new = reach.laid(work)
+        improvement, old = pipes[reach.id], reach.options[0]
+        new = reach.laid(improvement)
         depths = (
             sewer.ground_m[reach.upper] - new.from_invert_m,
             sewer.ground_m[reach.lower] - new.to_invert_m,
@@ -53,35 +53,35 @@ def _rows(sewer: Sewer, attempt: Attempt) -> Iterator[dict[str, Any]]:
             "work": "pipe",
             "place": reach.id,
             "geometry": network.pipes.geometry[reach.id],
-            "cost": work.cost,
+            "cost": improvement.cost,
             "from_node": reach.upper,
             "to_node": reach.lower,
             "length_m": reach.length_m,
             "old_diameter_m": old.height_m,
-            "diameter_m": work.diameter_m,
+            "diameter_m": improvement.diameter_m,
             "from_invert_m": new.from_invert_m,
             "to_invert_m": new.to_invert_m,
             "lowered_m": old.from_invert_m - new.from_invert_m,
-            "cover_m": np.fmin(*depths) - work.diameter_m,
-            "velocity_max_ms": attempt.survey.velocities_ms[reach.id],
+            "cover_m": np.fmin(*depths) - improvement.diameter_m,
+            "velocity_max_ms": attempt.summary.velocities_ms[reach.id],
         }
-    for inlet in of_kind(attempt.plan, InletWork):
+    for inlet in of_kind(attempt.plan, InletUpgrade):
         at = {"work": "inlet", "place": inlet.node, "geometry": points[inlet.node], "cost": inlet.cost}
         yield at | {"inlet_type": inlet.type, "units": inlet.units, "replaces": inlet.replaces}
-    for tank in of_kind(attempt.plan, TankWork):
+    for tank in of_kind(attempt.plan, NewTank):
         at = {"work": "tank", "place": tank.node, "geometry": points[tank.node], "cost": tank.cost}
         sizes = {"area_m2": tank.area_m2, "depth_m": tank.depth_m, "volume_m3": tank.area_m2 * tank.depth_m}
         yield at | sizes | {"orifice_diameter_m": tank.orifice_m}
 
 
 def trial_table(searches: Mapping[ModelKind, Search]) -> pd.DataFrame:
-    """Return every plan that was run, in order for each model, beginning with no works."""
+    """Return every plan that was run, in order for each model, beginning with the base case."""
     rows = []
     for kind, search in searches.items():
         best = search.attempts.best
         for attempt in search.attempts.made.values():
-            survey, pipes = attempt.survey, cost_of(of_kind(attempt.plan, PipeWork))
-            figures = survey.flooded_m if kind == "dual" else np.nan, survey.deepest_m, survey.outflow_m3s
-            rows.append((kind, attempt.cost, pipes, *figures, attempt.met, survey.trusted, attempt is best))
+            summary, pipes = attempt.summary, cost_of(of_kind(attempt.plan, PipeUpgrade))
+            figures = summary.flooded_m if kind == "dual" else np.nan, summary.deepest_m, summary.outflow_m3s
+            rows.append((kind, attempt.cost, pipes, *figures, attempt.met, summary.trusted, attempt is best))
     ids = pd.Index([str(number + 1) for number in range(len(rows))], name="id")
     return pd.DataFrame(rows, ids, [*_TRIALS, "trusted", "chosen"])

@@ -10,7 +10,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.study.design_settings import TankSite
 from dualdrain.units import GRAVITY
 from dualdrain.workflows.design.costs import TankCosts
-from dualdrain.workflows.design.improvements import TankWork
+from dualdrain.workflows.design.improvements import NewTank
 from dualdrain.workflows.design.run_summary import Hydrograph
 from dualdrain.workflows.design.sewer import Reach
 from dualdrain.workflows.design.sizing import flow_depth
@@ -26,7 +26,7 @@ _HALVINGS = 14
 
 @dataclass(frozen=True)
 class TankOption:
-    work: TankWork
+    improvement: NewTank
     outflow_m3s: float
 
 
@@ -60,16 +60,16 @@ def areas_to_try(site: TankSite, depth_m: float, inflows: Sequence[Hydrograph]) 
     return min(site.max_area_m2, whole_m3 / depth_m) * _SHARES
 
 
-def offers(
+def tank_options(
     outlet: Reach, areas_m2: Floats, depth_m: float, inflows: Sequence[Hydrograph], costs: TankCosts
 ) -> list[TankOption]:
     """Return a tank of each area above `outlet`, with the least orifice that keeps it from spilling."""
     areas, found = np.unique(np.floor(areas_m2[areas_m2 >= 1])), []
     for area, outflow in zip(areas, least_outflow(inflows, _FILLED * areas * depth_m), strict=True):
-        tail_m = np.fmin(flow_depth(outlet.layings[0], outlet.grade, outflow), depth_m / 2)
+        tail_m = np.fmin(flow_depth(outlet.options[0], outlet.grade, outflow), depth_m / 2)
         per_d2 = _COEFFICIENT * np.pi / 4 * np.sqrt(2 * GRAVITY * (depth_m - tail_m))
         orifice_m = round(float(np.clip(np.sqrt(outflow / per_d2), _LEAST_ORIFICE_M, depth_m)), 3)
         cost = round(costs.per_tank + costs.per_m3 * float(area) * depth_m, 2)
-        work = TankWork(outlet.upper, float(area), depth_m, orifice_m, cost)
-        found.append(TankOption(work, float(max(outflow, per_d2 * _LEAST_ORIFICE_M**2))))
+        improvement = NewTank(outlet.upper, float(area), depth_m, orifice_m, cost)
+        found.append(TankOption(improvement, float(max(outflow, per_d2 * _LEAST_ORIFICE_M**2))))
     return found

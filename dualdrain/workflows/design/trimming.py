@@ -1,4 +1,4 @@
-"""Taking out, or making smaller, the works that the engine shows to be needless.
+"""Taking out, or making smaller, the improvements that the engine shows to be needless.
 
 Cuts that bear on different sites share a trial, and one is blamed if a site of its own then floods.
 """
@@ -11,23 +11,23 @@ import shapely
 
 from dualdrain.workflows.design.attempts import Attempt, Attempts
 from dualdrain.workflows.design.improvements import (
-    InletWork,
-    PipeWork,
+    Improvement,
+    InletUpgrade,
+    NewTank,
+    PipeUpgrade,
     Place,
     Plan,
-    TankWork,
-    Work,
     cost_of,
     costs_by_place,
     of_kind,
 )
 from dualdrain.workflows.design.proposal import Need, Proposer
 from dualdrain.workflows.design.repairs import repairs
-from dualdrain.workflows.design.tanks import offers
+from dualdrain.workflows.design.tanks import tank_options
 
 _SAME_POND_M = 40.0
 _REMOVAL_ODDS = 0.3  # that an inlet or a tank can go, against those that it can be a step smaller
-_HARMLESS_RISE_M = 0.15  # of the sewer's head, which a pipe's cut has even odds of surviving
+_HARMLESS_RISE_M = 0.15  # of the HGL, which a pipe's cut has even odds of surviving
 _TANK_SHARES = (0.8, 0.92, 0.97)
 _SAME_DEPTH_M = 0.002
 
@@ -55,7 +55,7 @@ class Trimmer:
         self._tree = shapely.STRtree(self._points[sites].to_numpy())
         self._served: dict[str, set[str]] = {id_: set() for id_ in sewer.reaches}
         for site in sites:
-            for reach in sewer.way_down(tie.reach if (tie := sewer.tie(site)) else ""):
+            for reach in sewer.way_down(connection.reach if (connection := sewer.connection(site)) else ""):
                 self._served[reach.id] |= self._sites_at(site)
         self._failed: list[dict[Place, float]] = []
 
@@ -92,8 +92,8 @@ class Trimmer:
     def _blamed(self, batch: list[Cut], best: Attempt, attempt: Attempt | None) -> list[Cut]:
         if attempt is None:
             return []
-        over = attempt.survey.over
-        before = best.survey.over.excess_m.reindex(over.index, fill_value=-np.inf)
+        over = attempt.summary.over
+        before = best.summary.over.excess_m.reindex(over.index, fill_value=-np.inf)
         worse = set().union(*map(self._sites_at, set(over.site[over.excess_m > before + _SAME_DEPTH_M])))
         return [cut for cut in batch if cut.sites & worse]
 
@@ -105,7 +105,7 @@ class Trimmer:
         return set(self._sites[self._tree.query(nearest, "dwithin", _SAME_POND_M)])
 
     def _cuts(self, best: Attempt) -> Iterator[Cut]:
-        places = best.survey.places
+        places = best.summary.places
         spare = (-places.excess_m / places.allowed_m)[places.site].set_axis(places.index).to_dict()
         for old, new, odds in (*self._of_pipes(best), *self._of_others(best)):
             sites = frozenset().union(*map(self._sites_of, old))
@@ -117,70 +117,82 @@ class Trimmer:
                 best.plan - plan, plan - best.plan, frozenset(), (best.cost - cost_of(plan)) * odds, True
             )
 
-    def _sites_of(self, work: Work) -> set[str]:
-        if isinstance(work, InletWork):
-            return self._sites_at(work.node)
-        if isinstance(work, TankWork):
+    def _sites_of(self, improvement: Improvement) -> set[str]:
+        if isinstance(improvement, InletUpgrade):
+            return self._sites_at(improvement.node)
+        if isinstance(improvement, NewTank):
             return set(self._sites)
-        return self._served[work.pipe]
+        return self._served[improvement.pipe]
 
-    def _of_pipes(self, best: Attempt) -> Iterator[tuple[Iterable[Work], Iterable[Work], float]]:
+    def _of_pipes(
+        self, best: Attempt
+    ) -> Iterator[tuple[Iterable[Improvement], Iterable[Improvement], float]]:
         """Yield each stretch of like pipes taken out, and its upper parts made a size smaller."""
-        works = {work.pipe: work for work in of_kind(best.plan, PipeWork)}
-        laid, rooms_m = set(works.values()), self._rooms_m(best)
-        for stretch in self._stretches(works):
+        improvements = {improvement.pipe: improvement for improvement in of_kind(best.plan, PipeUpgrade)}
+        laid, freeboards_m = set(improvements.values()), self._freeboards_m(best)
+        for stretch in self._stretches(improvements):
             counts = sorted({max(len(stretch) // share, 1) for share in (1, 2, 4)}, reverse=True)
-            smaller = [{work.pipe: work.diameter_m for work in stretch[:count]} for count in counts]
-            room_m = min((rooms_m[site] for site in self._served[stretch[0].pipe]), default=np.inf)
-            for below_m in (*smaller, {work.pipe: 0.0 for work in stretch}):
-                left = set(self._sewer.shrunk(works, below_m))
-                old, new = laid - left, {work.pipe: work for work in left - laid}
+            smaller = [
+                {improvement.pipe: improvement.diameter_m for improvement in stretch[:count]}
+                for count in counts
+            ]
+            room_m = min((freeboards_m[site] for site in self._served[stretch[0].pipe]), default=np.inf)
+            for below_m in (*smaller, {improvement.pipe: 0.0 for improvement in stretch}):
+                left = set(self._sewer.shrunk(improvements, below_m))
+                old, new = laid - left, {improvement.pipe: improvement for improvement in left - laid}
                 rise_m = sum(
-                    self._loss_m(best, work.pipe, new.get(work.pipe)) - self._loss_m(best, work.pipe, work)
-                    for work in sorted(old)
+                    self._loss_m(best, improvement.pipe, new.get(improvement.pipe))
+                    - self._loss_m(best, improvement.pipe, improvement)
+                    for improvement in sorted(old)
                 )
                 yield old, list(new.values()), 1 / (1 + (rise_m / (room_m + _HARMLESS_RISE_M)) ** 2)
 
-    def _rooms_m(self, best: Attempt) -> dict[str, float]:
-        """Return how far the sewer's water could rise under each site before it reached the street."""
-        sewer, heads = self._sewer, best.survey.heads_m
+    def _freeboards_m(self, best: Attempt) -> dict[str, float]:
+        """Return how far the HGL could rise under each site before it reached the street."""
+        sewer, heads = self._sewer, best.summary.hgl_m
         return {
-            site: np.fmax(need.ceiling_m - sewer.head_at(tie, heads), 0) if (tie := sewer.tie(site)) else 0.0
+            site: np.fmax(need.ceiling_m - sewer.hgl_at(connection, heads), 0)
+            if (connection := sewer.connection(site))
+            else 0.0
             for site, need in self._needs.items()
         }
 
-    def _loss_m(self, best: Attempt, pipe: str, work: PipeWork | None) -> float:
+    def _loss_m(self, best: Attempt, pipe: str, improvement: PipeUpgrade | None) -> float:
         reach = self._sewer.reaches[pipe]
-        return reach.length_m * (best.survey.flows_m3s[pipe] / reach.laid(work).conveyance) ** 2
+        return reach.length_m * (best.summary.flows_m3s[pipe] / reach.laid(improvement).conveyance) ** 2
 
-    def _stretches(self, works: dict[str, PipeWork]) -> list[list[PipeWork]]:
+    def _stretches(self, improvements: dict[str, PipeUpgrade]) -> list[list[PipeUpgrade]]:
         """Return the runs of pipes that have one size and serve the same sites, each from its top down."""
-        stretches: list[list[PipeWork]] = []
-        member_of: dict[str, list[PipeWork]] = {}
-        for reach in (reach for reach in self._sewer.reaches.values() if reach.id in works):
-            work, lower = works[reach.id], self._sewer.leaving.get(reach.lower)
+        stretches: list[list[PipeUpgrade]] = []
+        member_of: dict[str, list[PipeUpgrade]] = {}
+        for reach in (reach for reach in self._sewer.reaches.values() if reach.id in improvements):
+            improvement, lower = improvements[reach.id], self._sewer.leaving.get(reach.lower)
             stretch = member_of.get(lower.id, []) if lower else []
             top = stretch[0] if stretch else None
             if not (
-                top and top.diameter_m == work.diameter_m and self._sites_of(top) == self._sites_of(work)
+                top
+                and top.diameter_m == improvement.diameter_m
+                and self._sites_of(top) == self._sites_of(improvement)
             ):
                 stretches.append(stretch := [])
-            stretch.insert(0, work)
+            stretch.insert(0, improvement)
             member_of[reach.id] = stretch
         return stretches
 
-    def _of_others(self, best: Attempt) -> Iterator[tuple[Iterable[Work], Iterable[Work], float]]:
-        chooser, inlets = self._proposer.inlets, of_kind(best.plan, InletWork)
+    def _of_others(
+        self, best: Attempt
+    ) -> Iterator[tuple[Iterable[Improvement], Iterable[Improvement], float]]:
+        chooser, inlets = self._proposer.inlets, of_kind(best.plan, InletUpgrade)
         for inlet in inlets:
-            ladder = chooser.ladder(inlet.node) if chooser else []
-            cheaper = [work for _, work in ladder if work.cost < inlet.cost]
+            upgrades = chooser.upgrades(inlet.node) if chooser else []
+            cheaper = [improvement for _, improvement in upgrades if improvement.cost < inlet.cost]
             yield [inlet], cheaper[-1:], 1.0
             yield [inlet], [], _REMOVAL_ODDS
         for sites in dict.fromkeys(frozenset(self._sites_at(inlet.node)) for inlet in inlets):
             yield [inlet for inlet in inlets if self._sites_at(inlet.node) == sites], [], _REMOVAL_ODDS
-        for tank in of_kind(best.plan, TankWork):
+        for tank in of_kind(best.plan, NewTank):
             yield [tank], [], _REMOVAL_ODDS
             outlet, areas = self._sewer.leaving[tank.node], tank.area_m2 * np.array(_TANK_SHARES)
-            inflows = best.survey.inflows(tank.node)
-            for offer in offers(outlet, areas, tank.depth_m, inflows, self._proposer.costs.tanks):
-                yield [tank], [offer.work], 1.0
+            inflows = best.summary.inflows(tank.node)
+            for option in tank_options(outlet, areas, tank.depth_m, inflows, self._proposer.costs.tanks):
+                yield [tank], [option.improvement], 1.0

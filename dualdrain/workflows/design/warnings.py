@@ -11,12 +11,14 @@ from dualdrain.workflows.design.loop import Found
 
 _NAMED = 5
 
-Caution = tuple[str, str]  # its kind, and the detail that its words take
+DesignWarning = tuple[str, str]  # its kind, and the detail that its words take
 
 
-def cautions(inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataFrame) -> Iterator[Caution]:
+def design_warnings(
+    inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataFrame
+) -> Iterator[DesignWarning]:
     checks, attempts = inputs.project.settings.report, found.searches["dual"].attempts
-    if not final.survey.trusted:
+    if not final.summary.trusted:
         yield "untrusted", ""
     if final.outflow_excess:
         yield "outflow", f"{100 * final.outflow_excess:.1f}"
@@ -34,6 +36,6 @@ def cautions(inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataF
         yield "placeholders", ""
 
 
-def in_english(found: Iterable[Caution]) -> list[str]:
+def in_english(found: Iterable[DesignWarning]) -> list[str]:
     words = load_words("en")
     return [words[f"design_warning.{kind}"].format(detail=detail) for kind, detail in found]

@@ -30,7 +30,7 @@ def test_an_inlet_line_that_ends_mid_pipe_gets_a_station():
     assert (inlet["pipe"], inlet.station_m, inlet.sewer_node) == ("P2", 12, "")
 
 
-def test_an_inlet_point_is_tied_to_the_sewer_only_where_the_source_says_so():
+def test_an_inlet_point_is_connected_to_the_sewer_only_where_the_source_says_so():
     town = street() | {
         "inlets": [point(20, 4, "free"), point(70, 4, "named", pipe="P2"), point(120, 4, "linked")],
         "inlet_links": [line((130, 0), (120, 4))],
@@ -56,7 +56,7 @@ def test_an_outfall_among_gutter_nodes_is_a_surface_outfall():
     assert routes(network.gutters)["g2"] == "G1>exit"
 
 
-def test_outlet_lines_tie_areas_even_where_the_two_systems_share_a_point():
+def test_outlet_lines_connect_areas_even_where_the_two_systems_share_a_point():
     town = street() | {
         "gutter_nodes": [point(0, 0, "G0", level_m=11.9), point(50, 0, "G1", level_m=11.4)],
         "gutters": [line((0, 0), (50, 0))],

@@ -114,7 +114,7 @@ def test_duplicates_and_zero_lengths_are_left_out_and_recorded():
     ] * 3
 
 
-def test_twin_pipes_with_their_own_names_are_both_kept():
+def test_parallel_pipes_with_their_own_names_are_both_kept():
     town = street()
     town["pipes"][0] |= {"from_node": "A", "to_node": "B"}
     town["pipes"].append(town["pipes"][0] | {"id": "twin"})

@@ -105,15 +105,15 @@ def test_roughness_follows_the_material():
     assert built(town).pipes.roughness.tolist() == [0.011, 0.013, 0.024, 0.013]
 
 
-def test_with_guessing_off_every_gap_is_an_error_that_names_its_cure():
+def test_with_guessing_off_every_gap_is_an_error_that_names_its_remedy():
     town = without(
         without(street(), "manholes", "rim_m", "invert_m", rows=[1]), "pipes", "diameter_m", rows=[2]
     )
     messages = " ".join(error.message for error in errors(built(town, guess=False)))
     for key in ('manholes."B".rim_m', 'manholes."B".invert_m', 'pipes."P3".diameter_m'):
         assert f"input.objects.{key}" in messages
-    cures = {"manholes": {"B": {"rim_m": 11.5, "invert_m": 9.5}}, "pipes": {"P3": {"diameter_m": 0.5}}}
-    assert not errors(built(town, guess=False, objects=cures))
+    corrections = {"manholes": {"B": {"rim_m": 11.5, "invert_m": 9.5}}, "pipes": {"P3": {"diameter_m": 0.5}}}
+    assert not errors(built(town, guess=False, objects=corrections))
 
 
 def test_overrides_replace_values_and_leave_objects_out():

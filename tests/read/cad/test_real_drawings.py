@@ -14,10 +14,10 @@ from tests.read.cad.plans import objects, problems, read, roles
 def test_district_has_the_listed_facts(shared, name):
     facts = json.loads((shared / "cases/district-facts.json").read_text())
     network = read_network(InputSettings(path=shared / "cases" / name))
-    shafts, pipes = network.manholes.has_shaft, network.pipes
+    is_manhole, pipes = network.manholes.has_shaft, network.pipes
     assert facts == {
-        "manholes": shafts.sum(),
-        "pipe_nodes_without_shaft": (~shafts).sum(),
+        "manholes": is_manhole.sum(),
+        "pipe_nodes_without_shaft": (~is_manhole).sum(),
         "outfalls": len(network.outfalls),
         "gutter_nodes": len(network.gutter_nodes),
         "pipes": len(pipes),
@@ -32,7 +32,7 @@ def test_district_has_the_listed_facts(shared, name):
         "area_ha": round(network.subcatchments.area.sum() / 1e4, 3),
     }
     assert set(pipes.roughness) == {0.016}
-    assert network.manholes.sewage_m3s.tolist() == (shafts * 0.000145).tolist()
+    assert network.manholes.sewage_m3s.tolist() == (is_manhole * 0.000145).tolist()
     lots = network.subcatchments.query("kind == 'lot'")
     assert lots[["impervious", "slope", "paved_storage_m"]].drop_duplicates().values.tolist() == [
         [0.6, 0.005, 0.004]
@@ -80,7 +80,7 @@ def test_dwg_older_than_r13_is_refused_with_its_cause(shared):
         read(shared / "real/cad/format/r11_entities-3d.dwg")
 
 
-def test_each_dwg_agrees_with_its_dxf_twin(shared, sources):
+def test_each_dwg_agrees_with_its_dxf_copy(shared, sources):
     twins = sorted(shared.glob("real/cad/twins/*.dwg"))
     assert len(twins) == 11
     for path in twins:

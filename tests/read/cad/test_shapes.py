@@ -106,7 +106,7 @@ def test_polyline_through_manholes_is_a_pipe_for_each_span_with_its_levels(plan)
     assert objects(source, "manholes").rim_m.tolist() == RIMS
 
 
-def test_upright_line_is_a_shaft(plan):
+def test_upright_line_is_a_manhole(plan):
     plan.pipes()
     for _, place, rim, invert in STREET:
         plan.space.add_line((*place, rim), (*place, invert), on("MH"))

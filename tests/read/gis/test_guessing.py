@@ -114,7 +114,7 @@ def test_the_study_and_a_mapping_file_decide_over_guesses(tmp_path):
     assert pipes["shape"].tolist() == ["circular", "egg", "egg"]
 
 
-def test_slips_in_a_studys_layers_are_named_together(tmp_path):
+def test_mistakes_in_a_studys_layers_are_named_together(tmp_path):
     manholes, pipes = street_frames()
     layers = {"pipe": {"role": "pipes"}, "manholes": {"fields": {"rim_m": "RIMELEV"}}}
     network = read(saved(tmp_path, manholes=manholes, pipes=pipes), layers=layers)

@@ -10,7 +10,7 @@ from dualdrain.workflows.calibration.identifiability import half_widths, paramet
 from dualdrain.workflows.calibration.measures import measure, minutes_covered
 from dualdrain.workflows.calibration.parameters import Axis
 from dualdrain.workflows.calibration.search import Search
-from dualdrain.workflows.calibration.warnings import cautions
+from dualdrain.workflows.calibration.warnings import fit_warnings
 
 
 def test_measures_of_a_series_that_is_a_fifth_too_high():
@@ -70,7 +70,7 @@ def test_a_parameter_at_its_bound_or_with_a_wide_interval_is_not_called_determin
 def test_a_fit_that_is_poor_or_that_harms_what_was_held_out_is_said():
     rows = [("A", "May", "no", 0.1, 0.4), ("B", "June", "event", 0.9, 0.7), ("C", "June", "both", 0.6, 0.8)]
     fit = pd.DataFrame(rows, columns=["gauge", "event", "held_out", "nse_before", "nse_after"])
-    told = {each.kind: each.message for each in cautions(True, {}, pd.DataFrame(), fit, pd.DataFrame())}
+    told = {each.kind: each.message for each in fit_warnings(True, {}, pd.DataFrame(), fit, pd.DataFrame())}
     assert told.keys() == {"poor-fit", "worse-held-out"}
     assert told["poor-fit"].endswith("at A (May).")
     assert told["worse-held-out"].endswith(": B (June).")

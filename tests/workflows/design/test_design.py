@@ -89,6 +89,11 @@ def test_a_repeated_design_runs_nothing_and_finds_the_same_works(toy, monkeypatc
     assert not started and again.runs == design.runs and again.works.equals(design.works)
 
 
+def test_a_design_renders_its_page_once(toy):
+    first_command = (toy[0].parent / "out" / "dualdrain.log").read_text("utf-8").split("\n\n")[1]
+    assert first_command.count("page: done") == 1 and "dualdrain design: done" in first_command
+
+
 def test_a_design_can_be_stopped(tmp_path):
     cancel, study = threading.Event(), dualdrain.open(write_toy(tmp_path))
     with pytest.raises(dualdrain.DualdrainError, match="stopped"):
@@ -98,11 +103,12 @@ def test_a_design_can_be_stopped(tmp_path):
     assert not (tmp_path / "out" / "design.csv").exists()
 
 
-def test_the_page_shows_the_works_their_cost_and_the_twins(toy, visit):  # noqa: F811
+def test_the_page_shows_the_improvements_and_both_models_costs(toy, visit):  # noqa: F811
     design = toy[1]
     section = visit(design.report().path).locator("#design")
     assert (
-        f"Works costing {design.cost:,.0f}\xa0EUR meet the limits: depth 0.27\xa0m." in section.inner_text()
+        f"Improvements costing {design.cost:,.0f}\xa0EUR meet the limits: depth 0.27\xa0m."
+        in section.inner_text()
     )
     assert section.locator("[data-table=works] tbody tr").count() == len(design.works)
     assert section.locator("[data-table=diagnosis] tbody tr").count() == len(design.diagnosis) == 2
@@ -160,9 +166,9 @@ def test_streets_within_their_limits_get_no_works(tmp_path):
     assert "edits" not in design.study.read_text("utf-8").partition("\n")[2]
 
 
-def test_every_slip_is_reported_before_anything_runs(tmp_path, monkeypatch):
-    slips = {"storms": ["T5"], "hazard": ["mendosa"], "fixed_pipes": ["P7"], "max_runs": 5}
-    study = write_toy(tmp_path, tanks=[{"node": "Z", "max_area_m2": 10}], **slips)
+def test_every_mistake_is_reported_before_anything_runs(tmp_path, monkeypatch):
+    mistakes = {"storms": ["T5"], "hazard": ["mendosa"], "fixed_pipes": ["P7"], "max_runs": 5}
+    study = write_toy(tmp_path, tanks=[{"node": "Z", "max_area_m2": 10}], **mistakes)
     prices = study.with_name("prices.toml")
     prices.write_text(prices.read_text("utf-8").replace("curb-depressed", "curb-depresed"), "utf-8")
     started = engine_runs(monkeypatch)

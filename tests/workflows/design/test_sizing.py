@@ -13,7 +13,7 @@ from dualdrain.network import Network
 from dualdrain.study.design_settings import DesignSettings
 from dualdrain.workflows.design.costs import load_costs
 from dualdrain.workflows.design.limits import Limits
-from dualdrain.workflows.design.sewer import Sewer, Tie
+from dualdrain.workflows.design.sewer import Connection, Sewer
 from dualdrain.workflows.design.sizing import Demand, Sizer
 from dualdrain.workflows.design.tanks import least_outflow
 
@@ -43,10 +43,10 @@ def sewer_of(rims_m=(14, 14, 14), fixed=(), last_drop_m=0.0):
 
 
 def size(sewer, flow, ceiling_m, velocities=(0, 6), outfall_m=DROWNED_M):
-    heads = pd.Series(outfall_m, list("ABCO")).clip(lower=pd.Series(sewer.floors_m))
+    heads = pd.Series(outfall_m, list("ABCO")).clip(lower=pd.Series(sewer.inverts_m))
     sizer = Sizer(sewer, heads, pd.Series(0.0, PIPES), velocities, 1e7)
-    works, _ = sizer.size(Demand(dict.fromkeys(PIPES, flow), [(Tie("P1", 1.0), ceiling_m)]))
-    return {work.pipe: work for work in works}
+    improvements, _ = sizer.size(Demand(dict.fromkeys(PIPES, flow), [(Connection("P1", 1.0), ceiling_m)]))
+    return {improvement.pipe: improvement for improvement in improvements}
 
 
 def manning_loss(flow, diameters):
@@ -63,9 +63,9 @@ def test_pipes_are_the_cheapest_of_all_that_carry_the_flow_and_never_shrink(flow
 
     every = itertools.combinations_with_replacement([d for d in PRICES if d < 1.2], 3)
     cheapest = min((sizes for sizes in every if manning_loss(flow, sizes) <= fall_m), key=cost)
-    works = size(sewer_of(), flow, DROWNED_M + fall_m)
-    assert tuple(works[id_].diameter_m if id_ in works else 0.3 for id_ in PIPES) == cheapest
-    assert sum(work.cost for work in works.values()) == cost(cheapest)
+    improvements = size(sewer_of(), flow, DROWNED_M + fall_m)
+    assert tuple(improvements[id_].diameter_m if id_ in improvements else 0.3 for id_ in PIPES) == cheapest
+    assert sum(improvement.cost for improvement in improvements.values()) == cost(cheapest)
 
 
 def test_a_fixed_pipe_stays_and_nothing_larger_is_laid_above_it():
@@ -75,14 +75,16 @@ def test_a_fixed_pipe_stays_and_nothing_larger_is_laid_above_it():
 def test_a_pipe_without_cover_is_laid_deeper_only_where_the_outfall_is_low_enough():
     shallow = {"rims_m": (11.55, 11.45, 11.35)}  # 0.95 m over each crown
     assert not size(sewer_of(**shallow), 0.2, 11.3, outfall_m=10)
-    works = size(sewer_of(**shallow, last_drop_m=1), 0.2, 11.3, outfall_m=10)
-    assert set(works) == set(PIPES) and all(work.lowered for work in works.values())
+    improvements = size(sewer_of(**shallow, last_drop_m=1), 0.2, 11.3, outfall_m=10)
+    assert set(improvements) == set(PIPES) and all(
+        improvement.lowered for improvement in improvements.values()
+    )
 
 
 def test_new_pipes_keep_to_the_highest_velocity():
-    assert min(work.diameter_m for work in size(sewer_of(), 0.3, 14).values()) < 0.61
+    assert min(improvement.diameter_m for improvement in size(sewer_of(), 0.3, 14).values()) < 0.61
     # 0.3 m³/s fills a 0.45 m pipe at 1.9 m/s, and a 0.61 m pipe at 1.03 m/s.
-    assert {work.diameter_m for work in size(sewer_of(), 0.3, 14, (0, 1.2)).values()} == {0.61}
+    assert {improvement.diameter_m for improvement in size(sewer_of(), 0.3, 14, (0, 1.2)).values()} == {0.61}
 
 
 def test_routing_gives_the_outflow_of_a_basin_worked_apart():

@@ -18,7 +18,7 @@ from dualdrain.read.values import kept_rows
 
 
 @dataclass(frozen=True)
-class Survey:
+class Classification:
     shapes: pd.DataFrame  # with their layer's `role`
     tally: Counter[tuple[str, str]]  # entities by layer and type
     mapping: LayerMapping
@@ -27,23 +27,25 @@ class Survey:
     damaged: list[Shape]
 
 
-def survey(space: ModelSpace, header_unit: int, file: str, settings: InputSettings) -> tuple[Survey, Notes]:
+def classify(
+    space: ModelSpace, header_unit: int, file: str, settings: InputSettings
+) -> tuple[Classification, Notes]:
     stated = scale.HEADER_UNITS.get(header_unit)
-    cues = [scale.width_cue(space.width)]
-    unit = settings.drawing_unit or scale.judge_unit(stated, cues)
+    clues = [scale.width_clue(space.width)]
+    unit = settings.drawing_unit or scale.judge_unit(stated, clues)
     found = _with_roles(space, LENGTH_UNITS[unit], settings)
     if not settings.drawing_unit:
-        cues = [*scale.sewer_cues(found.shapes), *cues]
-        first, unit = unit, scale.judge_unit(stated, cues)
+        clues = [*scale.sewer_clues(found.shapes), *clues]
+        first, unit = unit, scale.judge_unit(stated, clues)
         if unit != first and space.has_blocks:  # which blocks are symbols depends on the unit
             found = _with_roles(space, LENGTH_UNITS[unit], settings)
     notes = Notes(file, LENGTH_UNITS[unit])
     if not settings.drawing_unit and unit != stated and len(found.shapes):
-        notes.on_layer("", "assumption", "drawing-unit", scale.explain_unit(unit, stated, cues))
+        notes.on_layer("", "assumption", "drawing-unit", scale.explain_unit(unit, stated, clues))
     return found, notes
 
 
-def _with_roles(space: ModelSpace, unit_m: float, settings: InputSettings) -> Survey:
+def _with_roles(space: ModelSpace, unit_m: float, settings: InputSettings) -> Classification:
     flat, tally = space.flatten(unit_m)
     shapes = table.tabulate(flat)
     damaged = space.damaged + [flat[row] for row in pd.RangeIndex(len(flat)).difference(shapes.index)]
@@ -62,4 +64,4 @@ def _with_roles(space: ModelSpace, unit_m: float, settings: InputSettings) -> Su
     guesses = guess_roles(layers, stated, by_shape=not mapped_sewer)
     rules |= {name: rules[name].model_copy(update={"role": guess.role}) for name, guess in guesses.items()}
     roles = shapes.layer.map({name: rule.role for name, rule in rules.items()}).astype(object)
-    return Survey(shapes.assign(role=roles), tally, mapping, rules, guesses, damaged)
+    return Classification(shapes.assign(role=roles), tally, mapping, rules, guesses, damaged)
