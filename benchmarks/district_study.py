@@ -19,7 +19,7 @@ from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import RerunAdjustments
-from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2
+from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
 from tests.swmm.bare import run_bare
 
 IDF = "k=156.28,m=0.3132,n=0.5263"  # Coyol, from Peña Calva (2022)

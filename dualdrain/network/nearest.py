@@ -16,7 +16,11 @@ def nearest_manhole(
     """
     manholes = network.manholes
     points = manholes.geometry[manholes.has_shaft if among is None else among]
-    place, found = shapely.STRtree(points.to_numpy()).query_nearest(places, within_m, all_matches=False)
-    ids = np.full(len(places), "", dtype=object)
-    ids[place] = points.index.to_numpy()[found]
+    tree, ids = shapely.STRtree(points.to_numpy()), np.full(len(places), "", dtype=object)
+    if among is None or within_m:
+        place, found = tree.query_nearest(places, within_m, all_matches=False)
+    else:  # which breaks a tie, as midway along a block, as the released models did
+        place, found = slice(None), tree.nearest(places) if len(points) else None
+    if found is not None:
+        ids[place] = points.index.to_numpy()[found]
     return ids

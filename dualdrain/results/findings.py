@@ -21,7 +21,7 @@ FindingKind = Literal[
 
 @dataclass(frozen=True)
 class Finding:
-    """One outcome of a run's check of itself. A "fault" makes the run untrusted."""
+    """One outcome of a run's numerical checks. A "fault" fails them; "mended" tells of a rerun."""
 
     kind: FindingKind
     level: Literal["fault", "note", "mended"]

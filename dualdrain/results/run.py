@@ -34,7 +34,7 @@ class Run:
     inlet_capture: pd.DataFrame  # m³/s down to the sewer
     inlet_return: pd.DataFrame  # m³/s up to the street
     lid_flow: pd.DataFrame  # m³/s up to the street
-    subcatchment_runoff: pd.DataFrame  # m³/s; the twin's own subcatchments are not among them
+    subcatchment_runoff: pd.DataFrame  # m³/s; a generated traditional model has none
     # max_depth_m, max_depth_min (when), surcharged_min, flooded_min, flooded_m3, max_flooding_m3s,
     # max_ponded_m3, inflow_m3, max_inflow_m3s, imbalance_m3, full_depth_m (at which it floods)
     nodes: pd.DataFrame
@@ -44,7 +44,7 @@ class Run:
     inlet_turns: pd.Series  # the share of the routing steps at which an inlet's flow turned up or down
     balance: Balance
     findings: tuple[Finding, ...] = ()
-    attempts: int = 1  # runs of the engine, with those that mended it
+    attempts: int = 1  # runs of the engine, reruns included
 
     @property
     def trusted(self) -> bool:

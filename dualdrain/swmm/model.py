@@ -1,4 +1,4 @@
-"""A model that is ready to run, with the key from its names to the Network's."""
+"""A model that is ready to run, with the map from the Network's ids to its names."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

@@ -16,7 +16,8 @@ class ExchangeSettings(Settings):
     """What stands for an inlet in SWMM: an outlet link or a weir link that follows the inlet's curve, or
     SWMM 5.2's own STREETS and INLETS, which ignore the sewer's level until it floods."""
     on_grade_depth_m: float = Field(0.20, gt=0, le=1)
-    """An inlet on a grade follows its on-grade law up to this depth, and its sag law from 1.5 times it."""
+    """An inlet on a grade follows its on-grade equation up to this depth, and its sag equation from 1.5
+    times it."""
     return_coefficient: float = Field(0.40, gt=0, le=1)
     """Discharge coefficient of an inlet's opening when the sewer overflows through it."""
     lid_diameter_m: float = Field(0.60, gt=0, le=3)
@@ -33,7 +34,7 @@ class InfiltrationSettings(Settings):
     """Losses on unpaved ground. Curve numbers belong to the subcatchments."""
 
     method: Literal["curve_number", "horton", "green_ampt"] = "curve_number"
-    """The law."""
+    """The infiltration method."""
     drying_days: float = Field(4.0, gt=0)
     """Time for wet soil to dry, for curve number and Horton."""
     initial_rate_mm_h: float = Field(75.0, gt=0)
@@ -96,7 +97,7 @@ class SimulationSettings(Settings):
     after_rain_min: float | None = Field(None, gt=0, le=43_200)
     """Time to go on after the rain. Unset: an hour, then until the streets have drained, up to 12 hours."""
     mend: bool = True
-    """Whether a run that fails its own checks is repeated with a smaller step or taller street sections."""
+    """Whether a run that fails its numerical checks is rerun, with a smaller step or taller sections."""
 
 
 class ModelSettings(Settings):
@@ -114,10 +115,10 @@ class ModelSettings(Settings):
 
 @dataclass(frozen=True)
 class RerunAdjustments:
-    """What earlier tries of a run showed it to need."""
+    """What earlier attempts of a run showed it to need."""
 
     step_share: float = 1.0  # of the usual routing step
     depths_m: Mapping[str, float] = field(default_factory=dict)  # that each gutter node's walls must hold
     surcharged: frozenset[str] = frozenset()  # manholes
     overtopped: tuple[str, ...] = ()  # the nodes whose water stood highest above their walls
-    storage_nodes: frozenset[str] = frozenset()  # manholes that get a shaft of their own
+    storage_nodes: frozenset[str] = frozenset()  # manholes that get a storage node beside them

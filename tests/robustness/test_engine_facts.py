@@ -12,9 +12,9 @@ from swmm.toolkit.shared_enum import ObjectType
 from dualdrain.problems import InputError
 from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.results import Record, read_run
-from dualdrain.swmm.existing.read.source import fold
 from dualdrain.swmm.inp import values
 from dualdrain.swmm.inp.document import Document, split
+from dualdrain.swmm.inp.fields import upper_name
 from dualdrain.swmm.inp.sections import _BY_STEM, ORDER
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import RerunAdjustments
@@ -196,7 +196,7 @@ def test_transects_cannot_be_the_last_section(opened):
 @pytest.mark.parametrize(("one", "other"), [("mh", "MH"), ("ñ", "Ñ"), ("x" * 300 + "1", "x" * 300 + "2")])
 def test_names_clash_only_where_they_fold_alike_however_long_they_are(opened, one, other):
     names, report = opened(edited(JUNCTIONS=f"{one} 5 2\n{other} 5 2"))
-    assert "ERROR 207" in report if fold(one) == fold(other) else {one, other} <= set(names)
+    assert "ERROR 207" in report if upper_name(one) == upper_name(other) else {one, other} <= set(names)
 
 
 def test_a_line_ends_after_1023_bytes_and_a_fault_keeps_its_own_line(opened, tmp_path):

@@ -8,7 +8,8 @@ import pandas as pd
 from dualdrain.network import Network
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import Run
-from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, WIDTH_LENT
+from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
+from dualdrain.swmm.write.sewer import WIDTH_LENT
 
 CONTINUITY_LIMIT_PCT = 1.0
 UNCONVERGED_LIMIT_PCT = 25.0

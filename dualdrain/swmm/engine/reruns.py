@@ -1,4 +1,4 @@
-"""Runs a model until it passes its own checks, or until nothing more can be mended."""
+"""Runs a model until it passes its numerical checks, or until no adjustment would help."""
 
 import dataclasses
 from pathlib import Path
@@ -31,7 +31,7 @@ def run_checked(
 ) -> Run:
     """Run one model in `folder`, and return its results with what its checks found.
 
-    `first` is the model with no mends, if the caller has written it already.
+    `first` is the model of the first attempt, if the caller has written it already.
     """
     network, adjustments = models.network, RerunAdjustments()
     attempts = MOST_ATTEMPTS if models.settings.simulation.mend and models.can_rerun(kind) else 1
@@ -53,11 +53,11 @@ def run_checked(
 def _next_adjustments(
     adjustments: RerunAdjustments, run: Run, findings: list[Finding], models: Models
 ) -> RerunAdjustments:
-    """Return the mends for another try; the same ones if none would help."""
+    """Return the adjustments for another attempt; the same ones if none would help."""
     network = models.network
     on_street = run.nodes[run.nodes.index.isin(network.surface.nodes)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)
-    # An error that is within the limit but near it is worth one more try.
+    # An error that is within the limit but near it is worth one more attempt.
     is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (
         2 if adjustments == RerunAdjustments() else 1
     )

@@ -30,7 +30,7 @@ _LINK_STATS = ("maxFlow", "maxFlowDate", "maxVeloc", "maxDepth", "timeSurcharged
 
 
 class Drainage:
-    """Watches the water on the streets, or in the twin's ponds, to say when a run may end."""
+    """Watches the water on the streets, or in the traditional model's ponds, to say when a run may end."""
 
     def __init__(self, links: list[str], nodes: list[str]) -> None:
         self._links = [solver.project_get_index(ObjectType.LINK, name) for name in links]

@@ -3,12 +3,12 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 
+from dualdrain.swmm.inp.fields import Cell, field_names, in_order, upper_name
+from dualdrain.swmm.inp.numbers import number
 from dualdrain.swmm.inp.sections import COLUMNS, LINK_SECTIONS, ORDER, section_name
-
-Cell = str | float | int
 
 # The engine splits at these four alone: a no-break space is part of a name.
 _TOKEN = re.compile(r'"([^"\r\n]*)"?|([^ \t\r\n]+)')
@@ -46,25 +46,62 @@ class Block:
 
 @dataclass(frozen=True)
 class Row:
-    """A line that holds values. `number` counts from the top of the file as it is now."""
+    """A line that holds values, which `fields.py` names. `number` counts from the top of the file.
+
+    >>> row = next(Document("[JUNCTIONS]\\nJ1 4.5 ; the first").rows("JUNCTIONS"))
+    >>> row.change(surcharge_depth=2)
+    >>> row["elevation"], row.value("surcharge_depth"), row["ponded_area"]
+    ('4.5', 2.0, '')
+    """
 
     cells: list[str]
     number: int
     block: Block
     position: int
 
+    @property
+    def section(self) -> str:
+        return self.block.name
+
+    @property
+    def name(self) -> str:
+        """The first value, which in most sections names the object."""
+        return self.cells[0]
+
+    @property
+    def key(self) -> str:
+        """The first value, as the engine compares it."""
+        return upper_name(self.cells[0])
+
+    def has(self, name: str) -> bool:
+        """Whether a line of this form has such a field, be it written or left out."""
+        return name in field_names(self.section, self.cells)
+
+    def __getitem__(self, name: str) -> str:
+        """Return a field's text, which is empty if the line leaves it out."""
+        position = field_names(self.section, self.cells).index(name)
+        return self.cells[position] if position < len(self.cells) else ""
+
+    def value(self, name: str, default: float = 0.0) -> float:
+        return number(self[name], default)
+
+    def after(self, name: str) -> list[str]:
+        """Return the cells that follow a field."""
+        return self.cells[field_names(self.section, self.cells).index(name) + 1 :]
+
     def rewrite(self, cells: Sequence[Cell]) -> None:
         """Put `cells` in place of the line's values, and keep its comment."""
-        line = self.block.lines[self.position]
+        line, text = self.block.lines[self.position], join(cells)
         body = line.rstrip("\r\n")
         _, mark, comment = body.partition(";")
-        self.block.lines[self.position] = f"{join(cells)} {mark}{comment}".rstrip(" ") + line[len(body) :]
+        self.block.lines[self.position] = f"{text} {mark}{comment}".rstrip(" ") + line[len(body) :]
+        self.cells[:] = split(text)
 
-    def change(self, changes: Mapping[int, Cell]) -> None:
-        """Put new values at these positions. Those that the line leaves out before them become 0."""
-        cells: list[Cell] = [*split(self.block.lines[self.position])]
-        cells += [0] * (max(changes) + 1 - len(cells))
-        self.rewrite([changes.get(position, cell) for position, cell in enumerate(cells)])
+    def change(self, named: Mapping[str, Cell] | None = None, /, **fields: Cell) -> None:
+        """Give fields new values. Those that the line leaves out before them become 0."""
+        self.rewrite(
+            in_order(self.section, {**(named or {}), **fields}, split(self.block.lines[self.position]))
+        )
 
     def remove(self) -> None:
         self.block.lines[self.position] = ""
@@ -92,8 +129,27 @@ class Document:
         lines = [f"[{section}]", *map(join, rows)]
         self.blocks.append(Block(section, [line + self._newline for line in lines]))
 
-    def rows(self, section: str) -> Iterator[Row]:
-        """Yield the rows of a section, named as in `sections.ORDER`, however often it appears."""
+    def rows(self, *sections: str) -> Iterator[Row]:
+        """Yield the rows of each section in turn, named as in `sections.ORDER`, however often it appears."""
+        for section in sections:
+            yield from self._rows(section)
+
+    def by_name(self, *sections: str) -> dict[str, Row]:
+        """Return the rows of these sections by upper-case name."""
+        return {row.key: row for row in self.rows(*sections)}
+
+    def remove(self, sections: Iterable[str], names: Container[str]) -> None:
+        """Take out these sections' lines for objects with these upper-case names."""
+        for row in self.rows(*sections):
+            if row.key in names:
+                row.remove()
+
+    def remove_tags(self, kind: str, names: Container[str]) -> None:
+        for row in self.rows("TAGS"):
+            if row.key == kind and upper_name(row["name"]) in names:
+                row.remove()
+
+    def _rows(self, section: str) -> Iterator[Row]:
         above = 0
         for block in self.blocks:
             if block.name == section:
@@ -118,7 +174,7 @@ class Document:
 
     def option(self, name: str, default: str = "") -> str:
         """Return the value of a line in [OPTIONS], in capitals."""
-        values = [row.cells[1] for row in self._settings("OPTIONS", name) if len(row.cells) > 1]
+        values = [row["value"] for row in self._settings("OPTIONS", name) if row["value"]]
         return values[-1].upper() if values else default
 
     def set_option(self, name: str, value: Cell, section: str = "OPTIONS") -> None:
@@ -129,7 +185,7 @@ class Document:
             self.add(section, [(name, value)])
 
     def _settings(self, section: str, name: str) -> list[Row]:
-        return [row for row in self.rows(section) if row.cells[0].upper() == name]
+        return [row for row in self.rows(section) if row.key == name]
 
     def _block(self, section: str) -> Block:
         if present := [block for block in self.blocks if block.name == section]:

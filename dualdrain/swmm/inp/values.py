@@ -1,23 +1,13 @@
-"""Numbers, dates and times as the engine reads and writes them."""
+"""Options, dates and times as the engine reads and writes them."""
 
 import re
 from datetime import datetime, timedelta
 
 from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.numbers import number
 
-_NUMBER = re.compile(r"[-+]?((\d+\.?\d*|\.\d+)(e[-+]?\d+)?|inf|nan)", re.I | re.A)
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _DEFAULT_DATE = "01/01/2004"
-
-
-def number(cells: list[str], position: int, default: float = 0.0) -> float:
-    """Return the number that a cell begins with, or `default` if there is none.
-
-    >>> number(["J1", "1.5e1", "*"], 1), number(["J1", "1.5e1", "*"], 2, -1.0), number(["J1"], 1)
-    (15.0, -1.0, 0.0)
-    """
-    found = _NUMBER.match(cells[position]) if position < len(cells) else None
-    return float(found[0]) if found else default
 
 
 def seconds(text: str, plain_unit_s: float = 3600) -> float:
@@ -28,8 +18,8 @@ def seconds(text: str, plain_unit_s: float = 3600) -> float:
     """
     parts = text.split(":")
     if len(parts) == 1:
-        return number(parts, 0) * plain_unit_s
-    return sum(number(parts, position) // 1 * unit for position, unit in enumerate((3600, 60, 1)))
+        return number(text) * plain_unit_s
+    return sum(number(part) // 1 * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
 
 
 def moment(document: Document, which: str) -> datetime:

@@ -22,7 +22,7 @@ _NO_FLOW_M3S = 2e-6
 
 LEAST_GRADE = 0.001  # a node that nothing leaves more steeply is a sag
 _GRADE_RATIO = 1.03  # grades closer than this share a curve
-_LEAST_BYPASS = 0.015  # of the approach flow, which gives the curve a finite slope where the law catches all
+_LEAST_BYPASS = 0.015  # of the approach flow, so that the curve has a finite slope where all is caught
 _TESTED_FLOW_M3S = 0.2  # in a hollow, water deeper than this flow is taken for a pond
 _BLEND = 1.5
 
@@ -71,7 +71,7 @@ def find_sites(
             for gutter, fall in ends[node]
             if fall >= LEAST_GRADE
         ]
-        # The law takes the curb's own gutter: the one that brings the flow, if there is one.
+        # The equation takes the curb's own gutter: the one that brings the flow, if there is one.
         curbs = [end for end in ends[node] if end[0].kind == "gutter"] or ends[node]
         gutter, _ = min(curbs, key=lambda end: end[1])
         mean_grade = float(np.mean([abs(fall) for _, fall in curbs]))

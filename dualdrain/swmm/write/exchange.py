@@ -7,6 +7,7 @@ import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.settings import ExchangeSettings
 from dualdrain.swmm.write import street_inlets
 from dualdrain.swmm.write.capture_curves import DEPTHS_M, Curve, Opening, capture_curves, find_sites
@@ -57,13 +58,21 @@ def add_inlets(
 
 
 def _add_outlet(
-    draft: Draft, curves: _Curves, inlet: Any, ends: tuple[Node, Node], _: Opening, capture: Curve
+    draft: Draft, curves: _Curves, inlet: Any, ends: tuple[Node, Node], opening: Opening, capture: Curve
 ) -> str:
-    street, sewer = ends
+    _, sewer = ends
     curve = curves.name(f"capture_{inlet.type}", "Rating", capture[0], capture[1] / draft.units.flow)
-    crest = draft.offset(street, sewer.invert_m)
-    cells = (street.name, sewer.name, crest, "TABULAR/HEAD", curve, "YES")
-    return draft.add_object("OUTLETS", inlet.Index, "inlet", *cells)
+    return _add_rated_link(draft, inlet.Index, "inlet", ends, sewer.invert_m, curve)
+
+
+def _add_rated_link(
+    draft: Draft, id_: str, role: str, ends: tuple[Node, Node], crest_m: float, curve: str
+) -> str:
+    """Add a one-way link that follows `curve` by the head across it."""
+    crest = draft.offset(ends[0], crest_m)
+    return draft.add_link(
+        "OUTLETS", id_, role, *ends, from_offset=crest, type="TABULAR/HEAD", curve=curve, gated="YES"
+    )
 
 
 def _add_weir(
@@ -81,23 +90,18 @@ def _add_weir(
         coefficients = flows / (length * heads**1.5)
     coefficients = coefficients / math.sqrt(draft.units.length)
     curve = curves.name(f"capture_{inlet.type}", "Weir", heads, coefficients)
-    crest = draft.offset(street, sewer.invert_m)
-    cells = (
-        street.name,
-        sewer.name,
-        "TRANSVERSE",
-        crest,
-        coefficients[0],
-        "YES",
-        0,
-        0,
-        "YES",
-        "*",
-        "*",
-        curve,
-    )
-    name = draft.add_object("WEIRS", inlet.Index, "inlet", *cells)
-    draft.add("XSECTIONS", name, "RECT_OPEN", draft.length(0.7), draft.length(length), 0, 0)
+    fields: dict[str, Cell] = {
+        "type": "TRANSVERSE",
+        "from_offset": draft.offset(street, sewer.invert_m),
+        "coefficient": coefficients[0],
+        "gated": "YES",
+        "surcharges": "YES",
+        "road_width": "*",
+        "road_surface": "*",
+        "curve": curve,
+    }
+    name = draft.add_link("WEIRS", inlet.Index, "inlet", street, sewer, **fields)
+    draft.add_opening(name, "RECT_OPEN", 0.7, length)
     return name
 
 
@@ -114,13 +118,12 @@ def _add_return(
     opening: Opening,
     settings: ExchangeSettings,
 ) -> str:
-    sewer, street = ends
+    _, street = ends
     id_ = f"{inlet.Index}_up"
     if opening.type.return_curve:
         heads, flows = np.array(opening.type.return_curve).T
         curve = curves.name(f"return_{inlet.type}", "Rating", heads, opening.units * flows / draft.units.flow)
-        cells = (sewer.name, street.name, draft.offset(sewer, street.invert_m), "TABULAR/HEAD", curve, "YES")
-        return draft.add_object("OUTLETS", id_, "inlet_return", *cells)
+        return _add_rated_link(draft, id_, "inlet_return", ends, street.invert_m, curve)
     # Rising water lifts debris off, so the opening counts as clean.
     size = opening.type.open_area_m2 / opening.type.length_m, opening.type.length_m * opening.units
     return _add_orifice(draft, id_, "inlet_return", ends, street.invert_m, size, settings.return_coefficient)
@@ -136,15 +139,17 @@ def _add_orifice(
     coefficient: float,
 ) -> str:
     """Add a one-way orifice. It is a bottom one, since side orifices lose water."""
-    sewer, street = ends
     written = coefficient
     for _ in range(8):  # there is no real gate, so make up for its loss
         written = coefficient / math.sqrt(1 - _gate_loss_share(written * math.sqrt(2 * GRAVITY)))
-    cells = (sewer.name, street.name, "BOTTOM", draft.offset(sewer, crest_m), round(written, 4), "YES", 0)
-    name = draft.add_object("ORIFICES", id_, role, *cells)
+    fields: dict[str, Cell] = {
+        "from_offset": draft.offset(ends[0], crest_m),
+        "coefficient": round(written, 4),
+    }
+    name = draft.add_link("ORIFICES", id_, role, *ends, type="BOTTOM", **fields, gated="YES", close_time=0)
     # The longer side goes as the height. The flow is the same, but the engine counts the sewer node as under
     # pressure only above the orifice's top, and in that state an outlet link makes it oscillate.
-    draft.add("XSECTIONS", name, "RECT_CLOSED", *map(draft.length, sorted(size_m, reverse=True)), 0, 0)
+    draft.add_opening(name, "RECT_CLOSED", max(size_m), min(size_m))
     return name
 
 

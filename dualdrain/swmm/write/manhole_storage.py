@@ -12,7 +12,7 @@ import pandas as pd
 
 from dualdrain.network import Network
 from dualdrain.swmm.write.draft import Draft, Node
-from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, SEALED_M
+from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2, SEALED_M
 
 _LEAD_M = 6.0
 _LEAD_HEIGHTS_M = (0.1, 0.45)  # a larger one would swing faster than the step can follow
@@ -35,16 +35,13 @@ def add_manhole_storage(draft: Draft, network: Network, manholes: Collection[str
 
 def _add_storage_node(draft: Draft, id_: str, height_m: float, shape: str) -> Node:
     manhole, area = draft.nodes[id_], round(ENGINE_MANHOLE_M2 / draft.units.length**2, 3)
-    name = draft.add_object(
-        "STORAGE",
-        f"{id_}_shaft",
-        "shaft",
-        *(draft.length(manhole.invert_m), draft.length(SEALED_M), 0, "FUNCTIONAL", 0, 0, area, 0, 0),
-    )
+    size = {"elevation": draft.length(manhole.invert_m), "max_depth": draft.length(SEALED_M), "p3": area}
+    name = draft.add_object("STORAGE", f"{id_}_shaft", "shaft", shape="FUNCTIONAL", **size, evaporation=0)
     storage_node = Node(name, manhole.invert_m, manhole.x + _ASIDE_M, manhole.y + _ASIDE_M)
     draft.add("COORDINATES", name, *draft.map_places((storage_node.x, storage_node.y)))
-    floor = draft.offset(manhole, manhole.invert_m)
-    cells = (name, manhole.name, draft.length(_LEAD_M), _LEAD_ROUGHNESS, floor, floor, 0, 0)
-    lead = draft.add_object("CONDUITS", f"{id_}_lead", "shaft_lead", *cells)
-    draft.add("XSECTIONS", lead, "CUSTOM", draft.length(height_m), shape, 0, 0, 1)
+    floors_m = manhole.invert_m, manhole.invert_m
+    lead = draft.add_conduit(
+        f"{id_}_lead", "shaft_lead", (storage_node, manhole), floors_m, _LEAD_M, _LEAD_ROUGHNESS
+    )
+    draft.add("XSECTIONS", name=lead, shape="CUSTOM", geom1=draft.length(height_m), curve=shape, barrels=1)
     return storage_node

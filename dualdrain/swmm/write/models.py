@@ -1,4 +1,4 @@
-"""The dual model of a Network, and its traditional twin."""
+"""The dual model of a Network, and its traditional model."""
 
 import threading
 from dataclasses import dataclass
@@ -11,22 +11,22 @@ import geopandas as gpd
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind
+from dualdrain.swmm.inp.names import as_remark
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.options import new_document, set_routing, shortest_step_s
+from dualdrain.swmm.write.options import new_document, set_routing, set_runoff_steps, shortest_step_s
 from dualdrain.swmm.write.period import set_period, warm_up_s
 from dualdrain.swmm.write.pipe_splitting import Pieces, cut_at_inlets, join_between_manholes
 from dualdrain.swmm.write.retention import add_retention
 from dualdrain.swmm.write.runoff import NO_RAIN, add_gauges, add_subcatchments, choose_gauges
 from dualdrain.swmm.write.sewer import add_sewer
-from dualdrain.swmm.write.street_inlets import flooding_elevations
 from dualdrain.swmm.write.structures import add_structures, is_structure
 from dualdrain.swmm.write.surface import add_surface
-from dualdrain.swmm.write.traditional import gather_subcatchments, ponding_tops
+from dualdrain.swmm.write.traditional import add_ponds, gather_subcatchments
 from dualdrain.units import UnitSystem
 
-_TRADITIONAL_TRIALS = 40  # ponding nodes converge slowly, and the twin is cheap
+_TRADITIONAL_TRIALS = 40  # ponding nodes converge slowly, and this model is cheap
 _ONE_AT_A_TIME = threading.Lock()  # so that the storms of one network wait for a single draft of it
 
 Drafted = tuple[Draft, Pieces, gpd.GeoDataFrame]  # with the subcatchments that are still to be added
@@ -66,15 +66,6 @@ class BuiltModels:
 
     def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model:
         simulation = self.settings.simulation
-        title = f"{self.title}: {kind} model" if self.title else f"The {kind} model"
-        document = new_document(
-            f"{title}, {storm.name}" if storm else title, self.units, storm, self.settings
-        )
-        may_stop_after_s = set_period(document, storm, simulation)
-        set_routing(document, simulation, adjustments, shortest_step_s(self.network, lengthened=True))
-        if kind == "traditional":
-            document.set_option("MAX_TRIALS", _TRADITIONAL_TRIALS)
-
         rain = storm or NO_RAIN
         # Gauges go by number here, since each storm has its own names for them.
         numbers = {gauge: str(number) for number, gauge in enumerate(rain.gauges)}
@@ -84,7 +75,15 @@ class BuiltModels:
                 drafted, pieces, areas = _first_draft(self, kind, chosen, rain.start)
             else:
                 drafted, pieces, areas = self.draft_network(kind, chosen, rain.start, adjustments)
-        draft = drafted.copy_for(document)
+        draft = drafted.copy()
+        document, title = draft.document, f"{self.title}: {kind} model" if self.title else f"The {kind} model"
+        document.add_lines("TITLE", [as_remark(f"{title}, {storm.name}" if storm else title)])
+        set_runoff_steps(document, storm)
+        may_stop_after_s = set_period(document, storm, simulation)
+        set_routing(document, simulation, adjustments, shortest_step_s(self.network, lengthened=True))
+        if kind == "traditional":
+            document.set_option("MAX_TRIALS", _TRADITIONAL_TRIALS)
+
         written = add_gauges(draft, rain, warm_up_s(simulation))
         gauges = {numbers[gauge]: name for gauge, name in written.items()}
         add_subcatchments(draft, areas, areas.gauge.map(gauges), self.settings.infiltration)
@@ -108,7 +107,7 @@ class BuiltModels:
         self, kind: ModelKind, gauges: tuple[str, ...], start: datetime | None, adjustments: RerunAdjustments
     ) -> Drafted:
         """Return all of a model that no rain changes, given each subcatchment's gauge and the date."""
-        draft = Draft(new_document("", self.units, None, self.settings), self.network.source_unit_m)
+        draft = Draft(new_document(self.units, self.settings), self.network.source_unit_m)
         draft.storm_start = start
         areas = self.network.subcatchments.assign(gauge=list(gauges))
         if kind == "dual":
@@ -117,12 +116,9 @@ class BuiltModels:
 
     def _add_dual(self, draft: Draft, adjustments: RerunAdjustments) -> Pieces:
         network, pieces = cut_at_inlets(self.network, adjustments.surcharged)
-        tops = {
-            node: (level, 0.0) for node, level in flooding_elevations(network, self.settings.exchange).items()
-        }
         structures = is_structure(network)
-        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings, tops)
-        add_surface(draft, network, self.settings, adjustments)
+        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
+        add_surface(draft, network, network.manholes.index, self.settings, adjustments)
         add_structures(draft, network, network.pipes.index[structures])
         return pieces
 
@@ -130,9 +126,8 @@ class BuiltModels:
         network, pieces, turned = join_between_manholes(self.network)
         draft.name_map.turned.extend(turned)
         structures = is_structure(network)
-        add_sewer(
-            draft, network.replace(pipes=network.pipes[~structures]), self.settings, ponding_tops(network)
-        )
+        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
+        add_ponds(draft, network)
         add_structures(draft, network, network.pipes.index[structures])
         return pieces, gather_subcatchments(areas, network, self.network.node_points())
 

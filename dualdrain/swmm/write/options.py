@@ -5,8 +5,8 @@ import numpy as np
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.inp.document import Cell, Document
-from dualdrain.swmm.inp.names import as_remark
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.units import FLOW_UNITS
 from dualdrain.swmm.inp.values import clock_text
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
@@ -23,16 +23,18 @@ _GUTTER_DEPTH_M = 0.15
 _OVER_COURANT = 1.25  # the engine iterates within a step, so it bears a little more than Courant's limit
 
 
-def new_document(title: str, units: UnitSystem, storm: Storm | None, settings: ModelSettings) -> Document:
+def new_document(units: UnitSystem, settings: ModelSettings) -> Document:
     document = Document()
-    document.add_lines("TITLE", [as_remark(title)])
     document.set_option("FLOW_UNITS", "CMS" if units == "SI" else "CFS")
     document.set_option("INFILTRATION", settings.infiltration.method.upper())
     document.set_option("LINK_OFFSETS", "DEPTH")
+    return document
+
+
+def set_runoff_steps(document: Document, storm: Storm | None) -> None:
     runoff_step = min(RUNOFF_STEP_S, storm.step_s if storm else RUNOFF_STEP_S)
     document.set_option("WET_STEP", clock_text(runoff_step))
     document.set_option("DRY_STEP", clock_text(5 * RUNOFF_STEP_S))
-    return document
 
 
 def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:

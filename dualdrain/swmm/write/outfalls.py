@@ -10,7 +10,7 @@ from dualdrain.problems import Problem
 from dualdrain.rain.units import SECONDS
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.settings import suggest
-from dualdrain.swmm.inp.document import Cell
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.values import clock_text
 from dualdrain.swmm.settings import Boundary, ModelSettings
 from dualdrain.swmm.write.draft import Draft
@@ -35,20 +35,22 @@ def add_outfalls(draft: Draft, network: Network, system: str, settings: ModelSet
     role = "outfall" if system == "sewer" else "surface_outfall"
     for outfall in network.outfalls[network.outfalls.system == system].itertuples():
         boundary = settings.outfalls.by_id.get(outfall.Index, usual)
-        cells: tuple[Cell, ...] = (boundary.boundary.upper(),)
+        fields: dict[str, Cell] = {"type": boundary.boundary.upper()}
         if not np.isnan(outfall.stage_m):
-            cells = ("FIXED", draft.length(outfall.stage_m))
+            fields = {"type": "FIXED", "stage": draft.length(outfall.stage_m)}
         elif boundary.stage_m is not None:
-            cells = ("FIXED", draft.length(boundary.stage_m))
+            fields = {"type": "FIXED", "stage": draft.length(boundary.stage_m)}
         elif boundary.stage_file:
             name = draft.data_names.claim(f"stage_{outfall.Index}")
             for second, level in _stages(
                 boundary.stage_file, warm_up_s(settings.simulation), draft.storm_start
             ):
                 draft.add("TIMESERIES", name, clock_text(second), draft.length(level))
-            cells = ("TIMESERIES", name)
+            fields = {"type": "TIMESERIES", "stage": name}
         gate = "YES" if (boundary.flap_gate if np.isnan(outfall.flap_gate) else outfall.flap_gate) else "NO"
-        draft.add_node("OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, *cells, gate)
+        draft.add_node(
+            "OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, **fields, gated=gate
+        )
 
 
 def _stages(path: Path, warm_up_s: float, storm_start: datetime | None) -> list[list[float]]:

@@ -135,8 +135,8 @@ def _frame(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
 
 
 def join_between_manholes(network: Network) -> tuple[Network, Pieces, list[str]]:
-    """Return the network without the shaftless nodes that only cut a pipe, what each pipe became,
-    and the pipes that now point the other way.
+    """Return the network without the buried nodes that only cut a pipe, what each pipe became, and
+    the pipes that now point the other way.
     """
     pipes = network.pipes.to_dict("index")
     graph = nx.Graph()
@@ -168,7 +168,7 @@ def join_between_manholes(network: Network) -> tuple[Network, Pieces, list[str]]
 
 
 def _plain_joints(network: Network) -> dict[str, list[str]]:
-    """Return the shaftless nodes between exactly two pipes that are alike, with those pipes."""
+    """Return the buried nodes between exactly two pipes that are alike, with those pipes."""
     pipes, manholes = network.pipes, network.manholes
     sizes = pipes[["kind", "shape", "diameter_m", "width_m", "barrels", "roughness"]].fillna(0)
     size_of = dict(zip(pipes.index, sizes.itertuples(index=False), strict=True))

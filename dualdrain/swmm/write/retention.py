@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from dualdrain.swmm.inp.document import Cell
+from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.inp.names import Names
 from dualdrain.swmm.write.draft import Draft
 
@@ -22,18 +22,17 @@ def add_retention(draft: Draft, retention: pd.DataFrame) -> None:
     """
     if retention.empty:
         return
-    draft.finish()
     document, plan_area = draft.document, draft.units.land / draft.units.length**2
-    rows = {row.cells[0]: row for row in document.rows("SUBCATCHMENTS")}
-    names = Names(row.cells[0] for row in document.rows("LID_CONTROLS"))
+    rows = draft.rows("SUBCATCHMENTS")
+    names = Names(row.name for row in document.rows("LID_CONTROLS"))
     covered: dict[str, float] = defaultdict(float)
     for row in document.rows("LID_USAGE"):
-        covered[row.cells[0].upper()] += float(row.cells[2]) * float(row.cells[3])
+        covered[row.key] += row.value("number") * row.value("area")
     controls: dict[tuple[str, float, float], str] = {}
     for id_, units in retention.groupby("subcatchment", sort=False):
-        row = rows[draft.name_map.subcatchments[id_]]
-        land = float(row.cells[3]) * plan_area - covered[row.cells[0].upper()]
-        paved = land * min(float(row.cells[4]) / 100, 1)
+        row = rows[upper_name(draft.name_map.subcatchments[id_])]
+        land = row.value("area") * plan_area - covered[row.key]
+        paved = land * min(row.value("impervious") / 100, 1)
         if paved <= 0:
             continue
         for unit in units.itertuples():
@@ -41,10 +40,17 @@ def add_retention(draft: Draft, retention: pd.DataFrame) -> None:
                 controls[design] = names.claim(unit.kind)
                 for layer in _layers(unit, draft.units.rain):
                     draft.add("LID_CONTROLS", controls[design], *layer)
-            draft.add("LID_USAGE", row.cells[0], controls[design], 1, unit.share * paved, 0, 0, 0, 0)
+            draft.add(
+                "LID_USAGE",
+                name=row.name,
+                control=controls[design],
+                number=1,
+                area=unit.share * paved,
+                to_pervious=0,
+            )
         taken = min(units.share.sum(), 1) * paved
         if (left := land - taken) > 0:
-            row.change({4: 100 * (paved - taken) / left, 5: float(row.cells[5]) * left / land})
+            row.change(impervious=100 * (paved - taken) / left, width=row.value("width") * left / land)
 
 
 def _layers(unit: Any, rain_m: float) -> list[tuple[Cell, ...]]:

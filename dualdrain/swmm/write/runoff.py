@@ -9,7 +9,7 @@ import shapely
 
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
-from dualdrain.swmm.inp.document import Cell
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.values import clock_text
 from dualdrain.swmm.settings import InfiltrationSettings
 from dualdrain.swmm.write.draft import Draft
@@ -52,12 +52,24 @@ def add_subcatchments(
             "SUBCATCHMENTS",
             area.Index,
             area.kind,
-            *(gauge, draft.nodes[area.outlet].name, area.area_m2 / draft.units.land),
-            *(100 * area.impervious, draft.length(area.width_m), 100 * area.slope, 0),
+            gauge=gauge,
+            outlet=draft.nodes[area.outlet].name,
+            area=area.area_m2 / draft.units.land,
+            impervious=100 * area.impervious,
+            width=draft.length(area.width_m),
+            slope=100 * area.slope,
+            curb_length=0,
         )
-        storage = area.paved_storage_m / rain, area.unpaved_storage_m / rain
-        roughness = area.paved_roughness, area.unpaved_roughness
-        draft.add("SUBAREAS", name, *roughness, *storage, 100 * area.paved_without_storage, "OUTLET")
+        draft.add(
+            "SUBAREAS",
+            name=name,
+            n_impervious=area.paved_roughness,
+            n_pervious=area.unpaved_roughness,
+            storage_impervious=area.paved_storage_m / rain,
+            storage_pervious=area.unpaved_storage_m / rain,
+            zero_storage=100 * area.paved_without_storage,
+            route_to="OUTLET",
+        )
         draft.add("INFILTRATION", name, *_infiltration(area, infiltration, _MM / rain))
         for x, y in draft.map_places(_outline(area.geometry)).tolist():
             draft.add("POLYGONS", name, x, y)

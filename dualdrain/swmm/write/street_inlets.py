@@ -6,7 +6,7 @@ from typing import Any
 
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
-from dualdrain.swmm.inp.document import Cell
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.settings import ExchangeSettings
 from dualdrain.swmm.write.capture_curves import (
     APPROACH_FLOWS_M3S,
@@ -84,7 +84,7 @@ def add_usage(draft: Draft, inlet: Any, gutter: Any, opening: Opening, site: Sit
 
 
 def _standard_parts(draft: Draft, opening: Opening) -> list[tuple[Cell, ...]]:
-    """Return the [INLETS] lines of a HEC-22 inlet; none for a law that the engine lacks."""
+    """Return the [INLETS] lines of a HEC-22 inlet; none for an equation that the engine lacks."""
     kind = opening.type
     length, width = draft.length(kind.length_m), draft.length(kind.width_m)
     bars: tuple[Cell, ...] = (

@@ -38,29 +38,35 @@ def add_structures(draft: Draft, network: Network, ids: pd.Index) -> None:
         draft.name_map.links[link.Index] = [name]
 
 
-def _add_orifice(draft: Draft, link: Any, start: Node, end: Node) -> str:
-    cells = (start.name, end.name, "SIDE", draft.offset(start, link.invert_m), link.coefficient, "NO", 0)
-    name = draft.add_object("ORIFICES", link.Index, "tank_orifice", *cells)
-    draft.add("XSECTIONS", name, "CIRCULAR", draft.length(link.diameter_m), 0, 0, 0)
+def _add_orifice(draft: Draft, orifice: Any, start: Node, end: Node) -> str:
+    fields = {"from_offset": draft.offset(start, orifice.invert_m), "coefficient": orifice.coefficient}
+    name = draft.add_link(
+        "ORIFICES", orifice.Index, "tank_orifice", start, end, type="SIDE", **fields, gated="NO", close_time=0
+    )
+    draft.add_opening(name, "CIRCULAR", orifice.diameter_m)
     return name
 
 
-def _add_weir(draft: Draft, link: Any, start: Node, end: Node) -> str:
-    coefficient = link.coefficient / math.sqrt(draft.units.length)
-    cells = (start.name, end.name, "TRANSVERSE", draft.offset(start, link.crest_m), coefficient)
-    name = draft.add_object("WEIRS", link.Index, "spillway", *cells, "NO", 0, 0, "YES")
-    draft.add("XSECTIONS", name, "RECT_OPEN", draft.length(link.height_m), draft.length(link.length_m), 0, 0)
+def _add_weir(draft: Draft, weir: Any, start: Node, end: Node) -> str:
+    coefficient = weir.coefficient / math.sqrt(draft.units.length)
+    fields = {
+        "type": "TRANSVERSE",
+        "from_offset": draft.offset(start, weir.crest_m),
+        "coefficient": coefficient,
+    }
+    name = draft.add_link("WEIRS", weir.Index, "spillway", start, end, **fields, gated="NO", surcharges="YES")
+    draft.add_opening(name, "RECT_OPEN", weir.height_m, weir.length_m)
     return name
 
 
-def _add_pump(draft: Draft, link: Any, start: Node, end: Node) -> str:
+def _add_pump(draft: Draft, pump: Any, start: Node, end: Node) -> str:
     """Add a pump that speeds up with depth: one that switched on and off would rattle in a manhole."""
     duty = (
-        (draft.length(link.start_depth_m), 0.0),
-        (draft.length(link.full_depth_m), link.flow_m3s / draft.units.flow),
+        (draft.length(pump.start_depth_m), 0.0),
+        (draft.length(pump.full_depth_m), pump.flow_m3s / draft.units.flow),
     )
-    curve = draft.add_curve(f"pump_{link.Index}", "Pump4", duty)
-    return draft.add_object("PUMPS", link.Index, "pump", start.name, end.name, curve, "ON", 0, 0)
+    curve = draft.add_curve(f"pump_{pump.Index}", "Pump4", duty)
+    return draft.add_link("PUMPS", pump.Index, "pump", start, end, curve=curve, status="ON", shutoff_depth=0)
 
 
 _WRITERS = {"orifices": _add_orifice, "weirs": _add_weir, "pumps": _add_pump}

@@ -1,16 +1,17 @@
-"""The streets of a dual model, and their ties to a sewer that the draft already has."""
+"""The streets of a dual model."""
 
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write import street_inlets
+from dualdrain.swmm.write.coupling import couple
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.exchange import add_inlets, add_lids
-from dualdrain.swmm.write.manhole_storage import add_manhole_storage
 from dualdrain.swmm.write.outfalls import add_outfalls
 from dualdrain.swmm.write.street_grades import StreetGrades, measure_grades
 from dualdrain.swmm.write.transects import add_transect
@@ -21,23 +22,24 @@ _BROAD_CREST = 1.45  # m^0.5/s, for shallow flow over pavement
 
 
 def add_surface(
-    draft: Draft, network: Network, settings: ModelSettings, adjustments: RerunAdjustments
+    draft: Draft,
+    network: Network,
+    sealed: Iterable[str],
+    settings: ModelSettings,
+    adjustments: RerunAdjustments,
 ) -> None:
-    """Add gutters, spills, inlets and lids. Every inlet must have its `sewer_node`, in `draft.nodes`."""
+    """Add gutters and spills over the draft's sewer, and couple the two."""
     street_grades = measure_grades(network, adjustments)
     ponded = _ABOVE_WALLS_M2 / draft.units.length**2
     for node in network.gutter_nodes.itertuples():
-        draft.add_node("JUNCTIONS", node.Index, "gutter_node", node.level_m, node.geometry, 0, 0, 0, ponded)
+        draft.add_node(
+            "JUNCTIONS", node.Index, "gutter_node", node.level_m, node.geometry, ponded_area=ponded
+        )
     add_outfalls(draft, network, "surface", settings)
     _add_gutters(draft, network, street_grades, as_streets=settings.exchange.inlet_links == "street")
     for spill in network.spills.itertuples():
         _add_spill(draft, spill)
-    storage_nodes = add_manhole_storage(draft, network, adjustments.storage_nodes)
-    manholes = {id_: draft.nodes[id_] for id_ in storage_nodes}
-    draft.nodes |= storage_nodes
-    add_inlets(draft, network, street_grades, settings.exchange)
-    add_lids(draft, network, settings.exchange)
-    draft.nodes |= manholes
+    couple(draft, network, sealed, street_grades, settings.exchange, adjustments)
 
 
 def _add_gutters(draft: Draft, network: Network, street_grades: StreetGrades, *, as_streets: bool) -> None:
@@ -51,14 +53,12 @@ def _add_gutters(draft: Draft, network: Network, street_grades: StreetGrades, *,
                 else ("IRREGULAR", add_transect(draft, f"{gutter.section}_{wall:g}m", section, wall))
             )
         start, end = draft.link_end(gutter.from_node), draft.link_end(gutter.to_node)
-        name = draft.add_object(
-            "CONDUITS",
-            gutter.Index,
-            gutter.kind,
-            *(start.name, end.name, draft.length(gutter.length_m), section.roughness),
-            *(draft.offset(start, start.invert_m), draft.offset(end, end.invert_m), 0, 0),
+        inverts_m = start.invert_m, end.invert_m
+        name = draft.add_conduit(
+            gutter.Index, gutter.kind, (start, end), inverts_m, gutter.length_m, section.roughness
         )
-        draft.add("XSECTIONS", name, *shapes[gutter.section, wall])
+        shape, profile = shapes[gutter.section, wall]
+        draft.add("XSECTIONS", name=name, shape=shape, profile=profile)
         draft.add_vertices(name, shapely.get_coordinates(gutter.geometry)[1:-1])
         draft.name_map.links[gutter.Index] = [name]
 
@@ -68,15 +68,7 @@ def _add_spill(draft: Draft, spill: Any) -> None:
     start, end = draft.link_end(spill.from_node), draft.link_end(spill.to_node)
     crest = draft.offset(start, np.max([spill.crest_m, end.invert_m]))
     coefficient = _BROAD_CREST * spill.width_m * draft.units.length**1.5 / draft.units.flow
-    draft.name_map.spills[spill.Index] = draft.add_object(
-        "OUTLETS",
-        spill.Index,
-        spill.kind,
-        start.name,
-        end.name,
-        crest,
-        "FUNCTIONAL/HEAD",
-        coefficient,
-        1.5,
-        "NO",
+    rating: dict[str, Cell] = {"type": "FUNCTIONAL/HEAD", "coefficient": coefficient, "exponent": 1.5}
+    draft.name_map.spills[spill.Index] = draft.add_link(
+        "OUTLETS", spill.Index, spill.kind, start, end, from_offset=crest, **rating, gated="NO"
     )

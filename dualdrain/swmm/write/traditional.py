@@ -7,6 +7,8 @@ import shapely
 
 from dualdrain.network import Network, make_table
 from dualdrain.network.nearest import nearest_manhole
+from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.manholes import pond_over, seal_manholes
 
 LEAST_POND_M2 = 100.0  # for a manhole with little or no street near it
 _SAMPLES_ALONG_GUTTER = (0.125, 0.375, 0.625, 0.875)
@@ -22,8 +24,8 @@ def _nearest_pond(network: Network, places: np.ndarray) -> np.ndarray:
     return nearest_manhole(network, places, among=ponds if len(ponds) else network.manholes.index)
 
 
-def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
-    """Return each manhole's rim (m) and ponded area (m²): the roadway and sidewalks nearest to it."""
+def ponded_areas(network: Network) -> dict[str, float]:
+    """Return each manhole's ponded area (m²): the roadway and sidewalks nearest to it."""
     gutters = network.gutters[network.gutters.kind == "gutter"]
     widths = {name: np.ptp(section.profile()[0]) for name, section in network.sections.items()}
     shares = np.array(_SAMPLES_ALONG_GUTTER)
@@ -32,8 +34,15 @@ def ponding_tops(network: Network) -> dict[str, tuple[float, float]]:
         (gutters.length_m * gutters.section.map(widths)).to_numpy(float) / len(shares), len(shares)
     )
     ponds = pd.Series(areas).groupby(_nearest_pond(network, places.ravel())).sum().to_dict()
-    rims = _ponding(network).rim_m
-    return {id_: (rim, max(ponds.get(id_, 0.0), LEAST_POND_M2)) for id_, rim in rims.items()}
+    return {id_: max(ponds.get(id_, 0.0), LEAST_POND_M2) for id_ in _ponding(network).index}
+
+
+def add_ponds(draft: Draft, network: Network) -> None:
+    """Let each manhole overflow into a pond, and seal the nodes that are under ground."""
+    areas, rows = ponded_areas(network), draft.node_rows()
+    for id_, area_m2 in areas.items():
+        pond_over(draft, rows[id_], area_m2)
+    seal_manholes(draft, network, (id_ for id_ in network.manholes.index if id_ not in areas))
 
 
 def gather_subcatchments(

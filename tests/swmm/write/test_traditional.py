@@ -4,7 +4,7 @@ import pandas as pd
 import pytest
 
 from dualdrain.swmm.write.pipe_splitting import cut_at_inlets, join_between_manholes
-from dualdrain.swmm.write.traditional import gather_subcatchments, ponding_tops
+from dualdrain.swmm.write.traditional import gather_subcatchments, ponded_areas
 from tests.swmm.rigs import Rig
 from tests.swmm.towns import KINDS, run, town
 
@@ -72,7 +72,7 @@ def test_the_twin_has_the_same_area_and_within_three_percent_the_same_runoff(tmp
 def test_the_twins_ponds_add_up_to_the_streets():
     network = town("flat", 0)
     streets = network.gutters.length_m[network.gutters.kind == "gutter"].sum() * (4 + 2)
-    assert sum(area for _, area in ponding_tops(network).values()) == pytest.approx(streets, rel=0.01)
+    assert sum(ponded_areas(network).values()) == pytest.approx(streets, rel=0.01)
 
 
 def test_each_value_is_weighted_by_the_area_that_it_acts_on():

@@ -13,8 +13,9 @@ from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.engine.errors import Refusal, find_refusals
 from dualdrain.swmm.engine.process import child_environment, write_model
 from dualdrain.swmm.existing.read.files import keep_beside
-from dualdrain.swmm.existing.read.source import Source, upper_name
+from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.inp.fields import upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.model import Model, NameMap
 
@@ -114,6 +115,6 @@ def _culprit(source: Source, refusal: Refusal) -> Row | None:
             sought.append((sections, upper_name(name)))
     for among, name in sought:
         for row in source.rows(*among):
-            if name in map(upper_name, row.cells[1:2] if row.block.name == "TRANSECTS" else row.cells[:1]):
+            if row.has("name") and upper_name(row["name"]) == name:
                 return row
     return None

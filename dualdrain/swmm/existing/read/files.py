@@ -4,8 +4,9 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
-from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
+from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.inp.fields import keyword
 from dualdrain.swmm.inp.names import Names
 
 RAIN_INTERFACES = ("RAINFALL", "RUNOFF", "RDII")
@@ -16,31 +17,29 @@ class Mention:
     """A file's name in a model."""
 
     row: Row
-    position: int
+    name: str
     is_written: bool = False
     holds_rain: bool = False  # or what came of it
-
-    @property
-    def name(self) -> str:
-        return self.row.cells[self.position]
+    position: str = "file"
 
 
 def mentions(document: Document) -> Iterator[Mention]:
-    for row in document.rows("FILES"):
-        # The engine makes a new RDII file, under the name that it is given, in every mode but USE.
-        if len(row.cells) > 2:
-            is_rain = bool(keyword(row.cells[1], RAIN_INTERFACES))
-            yield Mention(row, 2, not keyword(row.cells[0], ["USE"]), is_rain)
-    for section, position in (("RAINGAGES", 5), ("TEMPERATURE", 1)):
-        for row in document.rows(section):
-            if len(row.cells) > position and keyword(row.cells[position - 1], ["FILE"]):
-                yield Mention(row, position, holds_rain=section == "RAINGAGES")
-    for row in document.rows("TIMESERIES"):
-        if len(row.cells) > 2 and upper_name(row.cells[1]) == "FILE":
-            yield Mention(row, 2)
-    for row in document.rows("LID_USAGE"):
-        if len(row.cells) > 8 and row.cells[8] != "*":
-            yield Mention(row, 8, is_written=True)
+    for row in document.rows("FILES", "RAINGAGES", "TEMPERATURE", "TIMESERIES", "LID_USAGE"):
+        if not row.has("file") or not (name := row["file"]):
+            continue
+        if row.section == "FILES":
+            # The engine makes a new RDII file, under the name that it is given, in every mode but USE.
+            is_rain = bool(keyword(row["type"], RAIN_INTERFACES))
+            yield Mention(row, name, not keyword(row["mode"], ["USE"]), is_rain)
+        elif row.section != "LID_USAGE":
+            yield Mention(row, name, holds_rain=row.section == "RAINGAGES")
+        elif name != "*":
+            yield Mention(row, name, is_written=True)
+
+
+def reads_saved(row: Row, *kinds: str) -> bool:
+    """Whether a line of [FILES] reads an interface file of one of these kinds."""
+    return bool(keyword(row["mode"], ["USE"]) and keyword(row["type"], kinds))
 
 
 def find_files(source: Source, *, own_rain: bool) -> dict[str, Path]:
@@ -91,7 +90,7 @@ def keep_beside(document: Document, found: Mapping[str, Path], prefix: str) -> d
             name = f"{prefix}_{names.claim(f'saved_{given}' if mention.is_written else given).rstrip('.')}"
         if path:
             copies[path] = name
-        mention.row.change({mention.position: name})
+        mention.row.change(file=name)
     if document.option("TEMPDIR"):
         document.set_option("TEMPDIR", ".")
     return {name: path for path, name in copies.items()}

@@ -24,10 +24,11 @@ from dualdrain.units import UnitSystem
 
 # The engine takes these for numbers, and then computes nonsense or never ends.
 _NOT_FINITE = re.compile(r"[-+]?(nan|inf(inity)?|[\d.]+e\+?0*([2-9]\d|\d{3,})|\d{20,}[\d.]*)", re.I | re.A)
-_FIRST_NUMBER_AT = {
-    **dict.fromkeys(NODE_SECTIONS, 1),
-    **dict.fromkeys(LINK_SECTIONS, 3),
-    **{"SUBCATCHMENTS": 3, "XSECTIONS": 2, "TRANSECTS": 1, "STREETS": 1, "INLET_USAGE": 3, "OPTIONS": 1},
+_NUMBERS_AFTER = {
+    **dict.fromkeys(NODE_SECTIONS, "name"),
+    **dict.fromkeys(LINK_SECTIONS, "to_node"),
+    **{"SUBCATCHMENTS": "outlet", "XSECTIONS": "shape", "TRANSECTS": "record", "STREETS": "name"},
+    **{"INLET_USAGE": "node", "OPTIONS": "name"},
 }
 
 
@@ -77,14 +78,12 @@ def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True)
 
 
 def _check_numbers(source: Source) -> None:
-    names = {row.cells[0] for row in source.rows("CURVES", "TIMESERIES", "STREETS", *LINK_SECTIONS)}
-    names |= {
-        name for row in source.rows("TRANSECTS") if row.cells[0].upper() == "X1" for name in row.cells[1:2]
-    }
-    for section, first in _FIRST_NUMBER_AT.items():
+    names = {row.name for row in source.rows("CURVES", "TIMESERIES", "STREETS", *LINK_SECTIONS)}
+    names |= {row["name"] for row in source.rows("TRANSECTS") if row.has("name")}
+    for section, field in _NUMBERS_AFTER.items():
         for row in source.rows(section):
             if bad := [
-                cell for cell in row.cells[first:] if _NOT_FINITE.fullmatch(cell) and cell not in names
+                cell for cell in row.after(field) if _NOT_FINITE.fullmatch(cell) and cell not in names
             ]:
                 source.note("error", "bad-number", f"{bad[0]} is not a usable number. Correct it.", row)
 

@@ -1,16 +1,16 @@
 """The nodes and links of a model that the engine has taken, in SI."""
 
 import math
-from collections import defaultdict
 from dataclasses import dataclass, field
 
 import numpy as np
 
 from dualdrain.swmm.existing.read.profiles import Profile, channel_profile, read_profiles
-from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
-from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.existing.read.source import Source
+from dualdrain.swmm.inp.curves import Points, storage_curves
+from dualdrain.swmm.inp.document import Row
+from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
-from dualdrain.swmm.inp.values import number
 
 OPEN_SHAPES = ("STREET", "IRREGULAR", "TRAPEZOIDAL", "RECT_OPEN", "TRIANGULAR", "PARABOLIC", "POWER")
 _SHAPES_WITH_WIDTH = (
@@ -23,17 +23,7 @@ _SHAPES = (
     *("DUMMY", "CIRCULAR", "FILLED_CIRCULAR", "EGG", "HORSESHOE", "GOTHIC", "CATENARY", "SEMIELLIPTICAL"),
     *("BASKETHANDLE", "SEMICIRCULAR", "CUSTOM", "FORCE_MAIN"),
 )
-_DIVIDER_DEPTH_AT = {"OVERFLOW": 4, "CUTOFF": 5, "TABULAR": 5, "WEIR": 7}
-_CREST_AT = {"ORIFICES": 4, "WEIRS": 4, "OUTLETS": 3}
 _LARGEST_MANHOLE_M2 = 20.0
-
-
-def depth_cells(row: Row) -> tuple[int, int, int]:
-    """Return where a node's line has its depth, surcharge depth and ponded area (0 if it has none)."""
-    if row.block.name == "STORAGE":
-        return 2, 6 if keyword(row.cells[4], ["TABULAR"]) else 8, 0
-    first = _DIVIDER_DEPTH_AT[keyword(row.cells[3], _DIVIDER_DEPTH_AT)] if row.block.name == "DIVIDERS" else 2
-    return first, first + 2, first + 3
 
 
 @dataclass(eq=False)
@@ -48,7 +38,7 @@ class Node:
 
     @property
     def is_outfall(self) -> bool:
-        return self.row.block.name == "OUTFALLS"
+        return self.row.section == "OUTFALLS"
 
 
 @dataclass(eq=False)
@@ -71,11 +61,11 @@ class Link:
 
     @property
     def is_conduit(self) -> bool:
-        return self.row.block.name == "CONDUITS"
+        return self.row.section == "CONDUITS"
 
     @property
     def is_pump(self) -> bool:
-        return self.row.block.name == "PUMPS"
+        return self.row.section == "PUMPS"
 
     @property
     def is_open(self) -> bool:
@@ -94,7 +84,7 @@ class Link:
 
 @dataclass(frozen=True, eq=False)
 class Objects:
-    """Nodes, links and tags by folded name."""
+    """Nodes, links and tags by upper-case name."""
 
     nodes: dict[str, Node]
     links: dict[str, Link]
@@ -106,56 +96,41 @@ class Objects:
 
 def read_objects(source: Source) -> Objects:
     curves = storage_curves(source.document)
-    nodes = {upper_name(row.cells[0]): _node(source, row, curves) for row in source.rows(*NODE_SECTIONS)}
+    nodes = {row.key: _node(source, row, curves) for row in source.rows(*NODE_SECTIONS)}
     are_levels = source.document.option("LINK_OFFSETS") == "ELEVATION"
     unit = source.units.length
-    links = {
-        upper_name(row.cells[0]): _link(row, nodes, unit, are_levels) for row in source.rows(*LINK_SECTIONS)
-    }
+    links = {row.key: _link(row, nodes, unit, are_levels) for row in source.rows(*LINK_SECTIONS)}
     profiles = read_profiles(source)
     for row in source.rows("XSECTIONS"):
-        if (link := links[upper_name(row.cells[0])]).is_conduit:
-            _set_shape(link, row.cells, profiles, unit)
+        if (link := links[row.key]).is_conduit:
+            _set_shape(link, row, profiles, unit)
     tags = {
-        (keyword(row.cells[0], ("NODE", "LINK", "SUBCATCH")), upper_name(row.cells[1])): row.cells[2]
+        (keyword(row.name, ("NODE", "LINK", "SUBCATCH")), upper_name(row["name"])): row["tag"]
         for row in source.rows("TAGS")
-        if len(row.cells) > 2
+        if row["tag"]
     }
     return Objects(nodes, links, tags)
 
 
-def _node(source: Source, row: Row, curves: dict[str, list[float]]) -> Node:
+def _node(source: Source, row: Row, curves: dict[str, Points]) -> Node:
     unit = source.units.length
-    node = Node(row.cells[0], row, number(row.cells, 1) * unit)
+    node = Node(row.name, row, row.value("elevation") * unit)
     if not node.is_outfall:
-        depth_at, surcharge_at, _ = depth_cells(row)
-        node.depth_m, node.surcharge_m = (number(row.cells, at) * unit for at in (depth_at, surcharge_at))
-    if row.block.name == "STORAGE":
+        node.depth_m, node.surcharge_m = row.value("max_depth") * unit, row.value("surcharge_depth") * unit
+    if row.section == "STORAGE":
         with np.errstate(all="ignore"):
-            areas = _plan_areas(row.cells, curves, np.linspace(0, node.depth_m / unit, 21)) * unit**2
+            areas = _plan_areas(row, curves, np.linspace(0, node.depth_m / unit, 21)) * unit**2
         # A manhole's curve may swell half-way up, for the basements that it floods: only its ends count.
         if max(areas[0], areas[-1]) > _LARGEST_MANHOLE_M2:
             node.tank_m2 = float(np.nan_to_num(areas, posinf=0).mean())
     return node
 
 
-def storage_curves(document: Document) -> dict[str, list[float]]:
-    """Return the depths and areas, in turn, of the curves that storage nodes name."""
-    wanted = {upper_name(row.cells[5]) for row in document.rows("STORAGE")}
-    curves: dict[str, list[float]] = defaultdict(list)
-    for row in document.rows("CURVES"):
-        if (name := upper_name(row.cells[0])) in wanted:
-            values = (number(row.cells, position, math.nan) for position in range(1, len(row.cells)))
-            curves[name] += [value for value in values if not math.isnan(value)]
-    return curves
-
-
-def _plan_areas(cells: list[str], curves: dict[str, list[float]], depths: np.ndarray) -> np.ndarray:
-    a, b, c = (number(cells, position) for position in (5, 6, 7))
-    match keyword(cells[4], ("TABULAR", "FUNCTIONAL", "CYLINDRICAL", "CONICAL", "PYRAMIDAL")):
-        case "TABULAR":
-            curve = curves[upper_name(cells[5])]
-            return np.interp(depths, curve[:-1:2] or [0], curve[1::2] or [0])
+def _plan_areas(row: Row, curves: dict[str, Points], depths: np.ndarray) -> np.ndarray:
+    if row.has("curve"):
+        return np.interp(depths, *np.transpose(curves[upper_name(row["curve"])] or [(0, 0)]))
+    a, b, c = map(row.value, ("p1", "p2", "p3"))
+    match keyword(row["shape"], ("FUNCTIONAL", "CYLINDRICAL", "CONICAL", "PYRAMIDAL")):
         case "FUNCTIONAL":
             return c + a * depths**b
         case "CYLINDRICAL":
@@ -168,34 +143,33 @@ def _plan_areas(cells: list[str], curves: dict[str, list[float]], depths: np.nda
 
 
 def _link(row: Row, nodes: dict[str, Node], unit: float, are_levels: bool) -> Link:
-    cells = row.cells
-    link = Link(cells[0], row, nodes[upper_name(cells[1])], nodes[upper_name(cells[2])])
+    link = Link(row.name, row, nodes[upper_name(row["from_node"])], nodes[upper_name(row["to_node"])])
     link.start.links.append(link)
     link.end.links.append(link)
 
-    def level(node: Node, position: int) -> float:
-        given = number(cells, position, -math.inf) * unit  # a star stands for the node's invert
+    def level(node: Node, offset: str) -> float:
+        given = row.value(offset, -math.inf) * unit  # a star stands for the node's invert
         return max(node.invert_m, given if are_levels else node.invert_m + given)
 
     if link.is_conduit:
-        link.length_m, link.roughness = number(cells, 3) * unit, number(cells, 4)
-        link.start_m, link.end_m = level(link.start, 5), level(link.end, 6)
+        link.length_m, link.roughness = row.value("length") * unit, row.value("roughness")
+        link.start_m, link.end_m = level(link.start, "from_offset"), level(link.end, "to_offset")
     elif not link.is_pump:
-        link.start_m = link.end_m = level(link.start, _CREST_AT[row.block.name])
+        link.start_m = link.end_m = level(link.start, "from_offset")
     return link
 
 
-def _set_shape(link: Link, cells: list[str], profiles: dict[tuple[str, str], Profile], unit: float) -> None:
-    link.shape = keyword(cells[1], _SHAPES)
+def _set_shape(link: Link, row: Row, profiles: dict[tuple[str, str], Profile], unit: float) -> None:
+    link.shape = keyword(row["shape"], _SHAPES)
     if link.shape in ("IRREGULAR", "STREET"):
-        link.profile = profiles[link.shape, upper_name(cells[2])]
+        link.profile = profiles[link.shape, upper_name(row["profile"])]
         link.height_m, link.roughness = link.profile.height_m, link.profile.roughness
         return
-    link.height_m = number(cells, 2) * unit or math.nan
-    link.barrels, link.has_culvert_code = int(number(cells, 6, 1)), number(cells, 7) >= 1
+    link.height_m = row.value("geom1") * unit or math.nan
+    link.barrels, link.has_culvert_code = int(row.value("barrels", 1)), row.value("culvert") >= 1
     if link.shape in _SHAPES_WITH_WIDTH:
-        link.width_m = number(cells, 3) * unit
+        link.width_m = row.value("geom2") * unit
     if link.shape == "TRAPEZOIDAL":
-        link.side_slope = (number(cells, 4) + number(cells, 5)) / 2
+        link.side_slope = (row.value("geom3") + row.value("geom4")) / 2
     if link.is_open:
-        link.profile = channel_profile(link.shape, cells, unit, link.roughness)
+        link.profile = channel_profile(link.shape, row, unit, link.roughness)

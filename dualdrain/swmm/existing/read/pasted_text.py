@@ -22,7 +22,7 @@ def repair_pasted_lines(source: Source) -> None:
 
 def _repair_decimal_commas(source: Source, rows: list[Row]) -> None:
     """The engine refuses a comma in most numbers, and in the rest ignores all that follows it."""
-    names = {row.cells[0] for row in rows}
+    names = {row.name for row in rows}
     found = {cell: readings(cell) for row in rows for cell in row.cells if "," in cell and cell not in names}
     numbers = {cell: ways for cell, ways in found.items() if ways}
     marks = {mark for ways in numbers.values() if len(ways) == 1 for mark in ways}

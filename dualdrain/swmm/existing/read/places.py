@@ -12,8 +12,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.read.gis.projection import DEGREES, transformer, utm_zone
 from dualdrain.swmm.existing.read.objects import Node, Objects
 from dualdrain.swmm.existing.read.sketch import sketch
-from dualdrain.swmm.existing.read.source import Source, upper_name
-from dualdrain.swmm.inp.values import number
+from dualdrain.swmm.existing.read.source import Source
 from dualdrain.units import FOOT
 
 _UNIT_SLACK = 1.4  # pipes may bend, or be drawn short, by this much on a map that is to scale
@@ -45,7 +44,7 @@ def _project(places: ArrayLike, source: str, target: str) -> Floats:
 
 @dataclass(frozen=True, eq=False)
 class Places:
-    """Rows of x and y in metres: each node's place, and by folded name the bends and outlines."""
+    """Rows of x and y in metres: each node's place, and by upper-case name the bends and outlines."""
 
     frame: Frame
     nodes: Mapping[Node, Floats]
@@ -81,9 +80,9 @@ def _read_points(source: Source, section: str) -> dict[str, Floats]:
     """Return the points of each name. The engine does not read these sections, so they may hold anything."""
     points, bad = defaultdict(list), []
     for row in source.rows(section):
-        point = number(row.cells, 1, math.nan), number(row.cells, 2, math.nan)
+        point = row.value("x", math.nan), row.value("y", math.nan)
         if abs(point[0]) < _LARGEST_COORDINATE and abs(point[1]) < _LARGEST_COORDINATE:
-            points[upper_name(row.cells[0])].append(point)
+            points[row.key].append(point)
         else:
             bad.append(row)
     if bad:

@@ -1,12 +1,15 @@
 """The cross-sections of a model's open conduits, and the street Section that each stands for."""
 
 from dataclasses import dataclass
+from itertools import zip_longest
 
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats, Section
-from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
-from dualdrain.swmm.inp.values import number
+from dualdrain.swmm.existing.read.source import Source
+from dualdrain.swmm.inp.document import Row
+from dualdrain.swmm.inp.fields import keyword, upper_name
+from dualdrain.swmm.inp.numbers import number
 
 _SAME_M = 0.005
 _WIDEST_ROADWAY_M = 200.0
@@ -26,55 +29,57 @@ class Profile:
 
 
 def read_profiles(source: Source) -> dict[tuple[str, str], Profile]:
-    """Return the model's streets and transects, by the shape that calls on them and their folded name."""
+    """Return the model's streets and transects, by the shape that calls on them and their upper-case name."""
     unit = source.units.length
-    streets = {
-        ("STREET", upper_name(row.cells[0])): _street(row.cells, unit) for row in source.rows("STREETS")
-    }
+    streets = {("STREET", row.key): _street(row, unit) for row in source.rows("STREETS")}
     return streets | {("IRREGULAR", upper_name(profile.name)): profile for profile in _transects(source)}
 
 
-def _street(cells: list[str], unit: float) -> Profile:
-    lane, curb, depression, gutter, back = (number(cells, position) * unit for position in (1, 2, 5, 6, 8))
-    slope, back_slope, gutter = number(cells, 3) / 100, number(cells, 9) / 100, min(gutter, lane)
+def _street(row: Row, unit: float) -> Profile:
+    lengths = "crown_width", "curb_height", "depression", "gutter_width", "back_width"
+    lane, curb, depression, gutter, back = (row.value(name) * unit for name in lengths)
+    slope, back_slope, gutter = (
+        row.value("cross_slope") / 100,
+        row.value("back_slope") / 100,
+        min(gutter, lane),
+    )
     curb += depression
     half = [(-back, curb + back * back_slope), (0.0, curb), (0.0, 0.0), (gutter, depression + gutter * slope)]
     other = (
-        [(2 * lane - station, height) for station, height in half[::-1]] if number(cells, 7, 2) > 1 else []
+        [(2 * lane - station, height) for station, height in half[::-1]] if row.value("sides", 2) > 1 else []
     )
     points = (*half, (lane, depression + lane * slope), *other)
-    return Profile(cells[0], tuple(dict.fromkeys(points)), number(cells, 4))
+    return Profile(row.name, tuple(dict.fromkeys(points)), row.value("roughness"))
 
 
 def _transects(source: Source) -> list[Profile]:
     unit, roughness, stretch = source.units.length, 0.0, 1.0
     found: list[tuple[str, list[tuple[float, float]], float]] = []
-    for cells in (row.cells for row in source.rows("TRANSECTS")):
-        match keyword(cells[0], ("NC", "X1", "GR")):
+    for row in source.rows("TRANSECTS"):
+        match keyword(row.name, ("NC", "X1", "GR")):
             case "NC":
-                roughness = number(cells, 3) or roughness
+                roughness = row.value("n_channel") or roughness
             case "X1":
-                stretch = number(cells, 8) or 1.0
-                found.append((cells[1], [], roughness))
+                stretch = row.value("station_factor") or 1.0
+                found.append((row["name"], [], roughness))
             case "GR" if found:
-                found[-1][1].extend(
-                    (number(cells, at + 1) * stretch * unit, number(cells, at) * unit)
-                    for at in range(1, len(cells), 2)
-                )
+                values = [number(cell) for cell in row.after("record")]
+                pairs = zip_longest(values[::2], values[1::2], fillvalue=0.0)
+                found[-1][1].extend((station * stretch * unit, height * unit) for height, station in pairs)
     return [Profile(name, tuple(points) or ((0.0, 0.0),), each) for name, points, each in found]
 
 
-def channel_profile(shape: str, cells: list[str], unit: float, roughness: float) -> Profile:
+def channel_profile(shape: str, row: Row, unit: float, roughness: float) -> Profile:
     """Return the outline of one of the engine's regular open shapes, with all its barrels side by side."""
-    height, width = number(cells, 2) * unit, number(cells, 3) * unit
+    height, width = row.value("geom1") * unit, row.value("geom2") * unit
     if shape in ("RECT_OPEN", "TRAPEZOIDAL"):
-        left, right = (height * number(cells, at) * (shape == "TRAPEZOIDAL") for at in (4, 5))
+        left, right = (height * row.value(side) * (shape == "TRAPEZOIDAL") for side in ("geom3", "geom4"))
         stations, heights = np.array([-left, 0, width, width + right]), np.array([height, 0, 0, height])
     else:
-        power = {"TRIANGULAR": 1, "PARABOLIC": 2}.get(shape) or number(cells, 4)
+        power = {"TRIANGULAR": 1, "PARABOLIC": 2}.get(shape) or row.value("geom3")
         shares = np.linspace(-1, 1, 3 if power == 1 else 17)
         stations, heights = shares * width / 2, height * np.abs(shares) ** power
-    stations = stations * int(number(cells, 6, 1))
+    stations = stations * int(row.value("barrels", 1))
     name = f"{shape.lower()} {height:.3g} x {np.ptp(stations):.3g} m"
     return Profile(name, tuple(zip(stations.tolist(), heights.tolist(), strict=True)), roughness)
 

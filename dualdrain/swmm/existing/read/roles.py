@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from dualdrain.problems import Problem
 from dualdrain.settings import suggest
 from dualdrain.swmm.existing.read.objects import Link, Node, Objects
-from dualdrain.swmm.existing.read.source import Source, upper_name
+from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.existing.settings import ExistingSettings
+from dualdrain.swmm.inp.fields import upper_name
 
 _STREET_WORDS = re.compile(r"street|road|gutter|crossing|major|calle|cuneta", re.I)
 _LEVEL_SLACK_M = 0.01
@@ -25,7 +26,7 @@ class Roles:
 def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> Roles:
     conduits = [link for link in objects.links.values() if link.is_conduit]
     named, barred = (chosen(source, conduits, settings, key) for key in ("streets", "not_streets"))
-    with_inlets = {objects.links[upper_name(row.cells[0])] for row in source.rows("INLET_USAGE")}
+    with_inlets = {objects.links[row.key] for row in source.rows("INLET_USAGE")}
     opens = {link for link in conduits if link.is_open} - barred
     certain = {link for link in opens if link.shape == "STREET" or link in with_inlets} | (named - barred)
     seeds = certain | {link for link in opens if _looks_like_street(link, objects.tag(link))}
@@ -147,7 +148,7 @@ def _surface_nodes(streets: set[Link]) -> set[Node]:
 
 
 def pipe_kinds(source: Source, objects: Objects, roles: Roles, settings: ExistingSettings) -> dict[Link, str]:
-    """Return the Network's `kind` for each link that is neither a street nor tied to one."""
+    """Return the Network's `kind` for each link that is neither a street nor attached to one."""
     links = [
         link
         for link in objects.links.values()
@@ -160,7 +161,7 @@ def pipe_kinds(source: Source, objects: Objects, roles: Roles, settings: Existin
 
     def kind(link: Link) -> str:
         if not link.is_conduit:
-            return link.row.block.name.lower().removesuffix("s")
+            return link.row.section.lower().removesuffix("s")
         if link.is_open or link.shape == "DUMMY":
             return "channel" if link.is_open else "virtual"
         if link.shape == "FORCE_MAIN" or link in pumped:

@@ -40,9 +40,9 @@ def sketch(nodes: list[Node], placed: Mapping[Node, Floats]) -> dict[Node, Float
 def _strung_between(graph: nx.Graph, placed: Mapping[Node, Floats]) -> dict[Node, Floats]:
     """Return places, as if links were springs, for the nodes that lie on a way between two placed ones."""
     anchor = object()
-    tied = nx.Graph(graph.edges)
-    tied.add_edges_from((anchor, node) for node in placed)
-    between = {node for part in nx.biconnected_components(tied) if anchor in part for node in part}
+    anchored = nx.Graph(graph.edges)
+    anchored.add_edges_from((anchor, node) for node in placed)
+    between = {node for part in nx.biconnected_components(anchored) if anchor in part for node in part}
     free = [node for node in graph if node in between and node not in placed]
     if not free:
         return {}

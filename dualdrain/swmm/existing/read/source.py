@@ -1,19 +1,18 @@
 """The user's file as text that the engine can read, with every line still at its own number."""
 
 import re
-import string
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, Severity
 from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.units import FLOW_UNITS, Units
 from dualdrain.text import detect_encoding, read_bytes
 
-_ASCII_CAPITALS = str.maketrans(string.ascii_lowercase, string.ascii_uppercase)
 _QUOTED = re.compile(r'(?<![^ \t])"([^"\r\n]+)"')
 _NAMING_SECTIONS = (
     *NODE_SECTIONS,
@@ -22,16 +21,6 @@ _NAMING_SECTIONS = (
     *("POLLUTANTS", "LANDUSES", "HYDROGRAPHS", "CURVES", "TIMESERIES", "PATTERNS", "TRANSECTS"),
 )
 _OPTION_WORDS = {"FLOW_UNITS": tuple(FLOW_UNITS), "LINK_OFFSETS": ("DEPTH", "ELEVATION")}
-
-
-def upper_name(name: str) -> str:
-    """Return a name as the engine compares it: blind to the case of ASCII letters alone."""
-    return name.translate(_ASCII_CAPITALS)
-
-
-def keyword(cell: str, choices: Iterable[str]) -> str:
-    """Return the first choice that `cell` begins with, as the engine matches its keywords; else nothing."""
-    return next((choice for choice in choices if upper_name(cell).startswith(choice)), "")
 
 
 @dataclass(eq=False)
@@ -49,14 +38,13 @@ class Source:
         return FLOW_UNITS[self.document.option("FLOW_UNITS", "CFS")]
 
     def rows(self, *sections: str) -> Iterator[Row]:
-        for section in sections:
-            yield from self.document.rows(section)
+        return self.document.rows(*sections)
 
     def id_of(self, name: str) -> str:
         return self.spellings.get(name, name)
 
     def origin(self, row: Row | None = None) -> Origin:
-        place = (f"[{row.block.name}]", f"line {row.number}") if row else ()
+        place = (f"[{row.section}]", f"line {row.number}") if row else ()
         return Origin(self.path.name, *place)
 
     def note(self, severity: Severity, kind: str, message: str, row: Row | None = None) -> None:
@@ -73,8 +61,8 @@ def open_source(path: Path) -> Source:
     _unquote_names(source)
     for name, words in _OPTION_WORDS.items():
         for row in source.rows("OPTIONS"):
-            meant = [keyword(row.cells[0], [name]), keyword("".join(row.cells[1:2]), words)]
-            if all(meant) and meant != [upper_name(cell) for cell in row.cells[:2]]:
+            meant = [keyword(row.name, [name]), keyword(row["value"], words)]
+            if all(meant) and meant != [row.key, upper_name(row["value"])]:
                 row.rewrite(meant)
     return source
 
@@ -102,8 +90,7 @@ def _unquote_names(source: Source) -> None:
     taken = []
     quoted: dict[str, tuple[str, Row]] = {}
     for row in source.rows(*_NAMING_SECTIONS):
-        is_transect = row.block.name == "TRANSECTS" and len(row.cells) > 1
-        name = row.cells[is_transect]
+        name = row["name"] if row.has("name") else ""
         taken.append(name)
         if name and f'"{name}"' in row.block.lines[row.position].partition(";")[0]:
             quoted.setdefault(upper_name(name), (name, row))

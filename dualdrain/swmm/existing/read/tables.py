@@ -1,4 +1,4 @@
-"""A model's objects as a Network, with the key back to their names."""
+"""A model's objects as a Network, with the map back to their names."""
 
 import math
 from collections import defaultdict
@@ -14,9 +14,10 @@ from dualdrain.swmm.existing.read.objects import Link, Node, Objects
 from dualdrain.swmm.existing.read.places import Places
 from dualdrain.swmm.existing.read.profiles import Profile, street_section
 from dualdrain.swmm.existing.read.roles import Roles
-from dualdrain.swmm.existing.read.source import Source, keyword, upper_name
+from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Row
-from dualdrain.swmm.inp.values import number
+from dualdrain.swmm.inp.fields import keyword, upper_name
+from dualdrain.swmm.inp.numbers import number
 from dualdrain.swmm.model import NameMap
 
 
@@ -87,7 +88,7 @@ class Tables:
             table, values = "gutter_nodes", {"level_m": node.invert_m}
         else:
             in_main = all(link.is_pump or kinds.get(link) == "force_main" for link in node.links)
-            has_shaft = not (in_main and node.row.block.name == "JUNCTIONS" and node.links)
+            has_shaft = not (in_main and node.row.section == "JUNCTIONS" and node.links)
             values = {"invert_m": node.invert_m, "rim_m": self._rim(node), "storage_m2": node.tank_m2}
             table, values = "manholes", values | {"has_shaft": has_shaft}
         self._add(table, self._id(node), node.row, self._point(node), tag=self.objects.tag(node), **values)
@@ -100,7 +101,7 @@ class Tables:
         if node.depth_m <= 0:
             return math.nan
         # The engine raises a junction's top to its highest pipe's.
-        pipes = [link for link in node.links if link.is_pipe and node.row.block.name != "STORAGE"]
+        pipes = [link for link in node.links if link.is_pipe and node.row.section != "STORAGE"]
         return max([node.invert_m + node.depth_m, *(link.level_at(node) + link.height_m for link in pipes)])
 
     def _add_pipe(self, link: Link, kind: str) -> None:
@@ -118,8 +119,8 @@ class Tables:
                 "roughness": link.roughness,
             }
         else:
-            own = {"is_ideal": link.row.cells[3:4] in ([], ["*"])} if link.is_pump else {}
-            self._rows[link.row.block.name.lower()][self._id(link)] = {"id": self._id(link), **own}
+            own = {"is_ideal": link.row["curve"] in ("", "*")} if link.is_pump else {}
+            self._rows[link.row.section.lower()][self._id(link)] = {"id": self._id(link), **own}
         self._add_link("pipes", link, turned=False, kind=kind, **values)
         self.name_map.links[self._id(link)] = [link.name]
 
@@ -188,8 +189,8 @@ class Tables:
     def _add_street_inlets(self) -> None:
         for row in self.source.rows("INLET_USAGE"):
             link, sewer = (
-                self.objects.links[upper_name(row.cells[0])],
-                self.objects.nodes[upper_name(row.cells[2])],
+                self.objects.links[row.key],
+                self.objects.nodes[upper_name(row["node"])],
             )
             if link in self.roles.streets:
                 self._add_inlet(
@@ -197,10 +198,10 @@ class Tables:
                     row,
                     link.start if link.start_m < link.end_m else link.end,
                     sewer,
-                    tag=row.cells[1],
-                    units=number(row.cells, 3, 1),
-                    clogging=number(row.cells, 4) / 100,
-                    max_flow_m3s=number(row.cells, 5) * self.source.units.flow or math.nan,
+                    tag=row["inlet"],
+                    units=row.value("number", 1),
+                    clogging=row.value("clogged") / 100,
+                    max_flow_m3s=row.value("max_flow") * self.source.units.flow or math.nan,
                 )
                 self.name_map.street_inlets[self._id(link)] = link.name
 
@@ -218,26 +219,26 @@ class Tables:
 
     def _add_subcatchments(self) -> None:
         source, units = self.source, self.source.units
-        rows = {upper_name(row.cells[0]): row for row in source.rows("SUBCATCHMENTS")}
+        rows = source.document.by_name("SUBCATCHMENTS")
         surfaces = _surfaces(source)
         for name, row in rows.items():
-            cells, outlet = row.cells, upper_name(row.cells[2])
+            outlet = upper_name(row["outlet"])
             node = self.objects.nodes.get(outlet)
             self._add(
                 "subcatchments",
-                source.id_of(cells[0]),
+                source.id_of(row.name),
                 row,
                 self._outline(name, rows),
-                outlet=source.id_of(node.name if node else rows[outlet].cells[0]),
-                area_m2=number(cells, 3) * units.land,
-                impervious=min(number(cells, 4) / 100, 1),
-                width_m=number(cells, 5) * units.length,
-                slope=number(cells, 6) / 100,
-                gauge=source.id_of(cells[1]),
+                outlet=source.id_of(node.name if node else rows[outlet].name),
+                area_m2=row.value("area") * units.land,
+                impervious=min(row.value("impervious") / 100, 1),
+                width_m=row.value("width") * units.length,
+                slope=row.value("slope") / 100,
+                gauge=source.id_of(row["gauge"]),
                 tag=self.objects.tags.get(("SUBCATCH", name), ""),
                 **surfaces[name],
             )
-            self.name_map.subcatchments[source.id_of(cells[0])] = cells[0]
+            self.name_map.subcatchments[source.id_of(row.name)] = row.name
 
     def _outline(self, name: str, rows: dict[str, Row]) -> shapely.Geometry:
         """Return a subcatchment's polygon, or else a point: its own, or the node that its water reaches."""
@@ -250,28 +251,28 @@ class Tables:
         seen = set()
         while name not in seen:
             seen.add(name)
-            name = upper_name(rows[name].cells[2])
+            name = upper_name(rows[name]["outlet"])
             if name in self.objects.nodes:
                 return self._point(self.objects.nodes[name])
         return self._point(next(iter(self.objects.nodes.values())))
 
 
 def _surfaces(source: Source) -> dict[str, dict[str, float]]:
-    """Return each subcatchment's roughness, depression storage and curve number, by folded name."""
+    """Return each subcatchment's roughness, depression storage and curve number, by upper-case name."""
     surfaces: dict[str, dict[str, float]] = defaultdict(dict)
-    for cells in (row.cells for row in source.rows("SUBAREAS")):
-        surfaces[upper_name(cells[0])] |= {
-            "paved_roughness": number(cells, 1),
-            "unpaved_roughness": number(cells, 2),
-            "paved_storage_m": number(cells, 3) * source.units.rain,
-            "unpaved_storage_m": number(cells, 4) * source.units.rain,
-            "paved_without_storage": number(cells, 5) / 100,
+    for row in source.rows("SUBAREAS"):
+        surfaces[row.key] |= {
+            "paved_roughness": row.value("n_impervious"),
+            "unpaved_roughness": row.value("n_pervious"),
+            "paved_storage_m": row.value("storage_impervious") * source.units.rain,
+            "unpaved_storage_m": row.value("storage_pervious") * source.units.rain,
+            "paved_without_storage": row.value("zero_storage") / 100,
         }
     usual = source.document.option("INFILTRATION")
-    for cells in (row.cells for row in source.rows("INFILTRATION")):
-        method = cells[-1] if math.isnan(number(cells, -1, math.nan)) else usual
+    for row in source.rows("INFILTRATION"):
+        method = row.cells[-1] if math.isnan(number(row.cells[-1], math.nan)) else usual
         if keyword(method, ["CURVE_NUMBER"]):
-            surfaces[upper_name(cells[0])]["curve_number"] = number(cells, 1)
+            surfaces[row.key]["curve_number"] = row.value("p1")
     return surfaces
 
 

@@ -11,16 +11,17 @@ from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind
 from dualdrain.swmm.existing.read.files import keep_beside
 from dualdrain.swmm.existing.read.model import ExistingModel
-from dualdrain.swmm.existing.read.source import keyword
 from dualdrain.swmm.existing.transform.period import finer_report_step_s, replace_rain, shorten
 from dualdrain.swmm.existing.transform.traditional import remove_streets, traditional_note, why_no_traditional
 from dualdrain.swmm.existing.transform.upgrade import add_streets, attach_to_model, upgrade_notes
 from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.fields import keyword
 from dualdrain.swmm.inp.values import clock_text, report_step_s
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.options import save_all_results
+from dualdrain.swmm.write.structures import add_structures
 
 
 class OwnMapDraft(Draft):
@@ -38,8 +39,8 @@ class OwnMapDraft(Draft):
 class ExistingModels:
     """The Models of an .inp file.
 
-    One that has streets is the dual model as it stands, and `network` is its own. Otherwise it is the twin,
-    and `network` is its own with streets laid out. What is changed joins the problems of `self.network`.
+    One that has streets is the dual model as it stands, and `network` is its own. Otherwise it is the
+    traditional one, and `network` is its own with streets laid out. What is changed joins its problems.
     """
 
     def __init__(self, model: ExistingModel, network: Network, settings: ModelSettings) -> None:
@@ -52,6 +53,8 @@ class ExistingModels:
             network = attach_to_model(network)
             notes = [*upgrade_notes(model, network, settings), *self._report_step_notes()]
         self.network = network.noting(notes)
+        self._sealed = network.exchange_manholes
+        self._street_structures = network.pipes.index[:0]  # that edits add
 
     def can_rerun(self, kind: ModelKind) -> bool:
         return kind == "dual" and not self._model.has_streets
@@ -70,9 +73,12 @@ class ExistingModels:
             if not model.has_streets:
                 document.set_option("REPORT_STEP", clock_text(finer_report_step_s(document, simulation)))
         if kind == "dual" and not model.has_streets:
-            add_streets(draft, model, self.network, self.settings, adjustments)
+            add_streets(draft, model, self.network, self._sealed, self.settings, adjustments)
         elif kind == "traditional" and model.has_streets:
             name_map = remove_streets(draft, model)
+        if kind == "dual" and len(self._street_structures):
+            draft.register_nodes(self.network)
+            add_structures(draft, self.network, self._street_structures)
         files = keep_beside(document, model.files, kind)
         draft.finish()
         if document.blocks[-1].name == "TRANSECTS":  # the engine ends a transect only at the next heading
@@ -90,7 +96,7 @@ class ExistingModels:
 def _save_everything(document: Document) -> None:
     """Make the changes that alter no result: save every object, and leave the processors to the scenarios."""
     for row in document.rows("REPORT"):
-        if keyword(row.cells[0], ("SUBCATCH", "NODE", "LINK", "DISABLED", "FLOWSTATS")):
+        if keyword(row.name, ("SUBCATCH", "NODE", "LINK", "DISABLED", "FLOWSTATS")):
             row.remove()
     save_all_results(document)
     if document.option("THREADS", "1") != "1":

@@ -7,8 +7,8 @@ from datetime import timedelta
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.swmm.existing.read.files import mentions
-from dualdrain.swmm.existing.read.source import upper_name
 from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.fields import upper_name
 from dualdrain.swmm.inp.values import (
     clock_text,
     moment,
@@ -59,22 +59,21 @@ def replace_rain(
     )
     if document.option("IGNORE_RAINFALL"):
         document.set_option("IGNORE_RAINFALL", "NO")
-    stale = [each.row for each in mentions(document) if each.holds_rain and each.row.block.name == "FILES"]
+    stale = [each.row for each in mentions(document) if each.holds_rain and each.row.section == "FILES"]
     for row in [*stale, *document.rows("EVENTS")]:
         row.remove()
 
-    own = {upper_name(row.cells[0]) for row in document.rows("RAINGAGES")}
+    own = {row.key for row in document.rows("RAINGAGES")}
     names = add_gauges(draft, storm, warm_up)
-    draft.finish()
     # The model's own gauges stay, for the unit hydrographs and controls that name them.
-    rows = {upper_name(row.cells[0]): row for row in document.rows("RAINGAGES")}
+    rows = draft.rows("RAINGAGES")
     alike = {upper_name(gauge): name for gauge, name in names.items()}
     for gauge in own:
         new = rows[upper_name(alike.get(gauge) or next(iter(names.values())))]
-        rows[gauge].rewrite([rows[gauge].cells[0], *new.cells[1:]])
+        rows[gauge].rewrite([rows[gauge].name, *new.after("name")])
     if len(names) > 1:
         gauges = choose_gauges(network, storm)
         by_name = {name: names[gauges[id_]] for id_, name in draft.name_map.subcatchments.items()}
         for row in document.rows("SUBCATCHMENTS"):
-            row.change({1: by_name[row.cells[0]]})
+            row.change(gauge=by_name[row.name])
     return warm_up, may_stop_after_s

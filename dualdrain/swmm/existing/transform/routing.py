@@ -3,12 +3,13 @@
 import numpy as np
 
 from dualdrain.network import Network
-from dualdrain.swmm.existing.read.source import keyword
 from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.fields import keyword
 from dualdrain.swmm.inp.values import routing_step_s, seconds
 from dualdrain.swmm.settings import RerunAdjustments, SimulationSettings
+from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
 from dualdrain.swmm.write.options import set_routing, shortest_step_s
-from dualdrain.swmm.write.sewer import ENGINE_MANHOLE_M2, WIDTH_LENT
+from dualdrain.swmm.write.sewer import WIDTH_LENT
 from dualdrain.units import GRAVITY
 
 _LEAST_STEP_S = 0.5

@@ -1,28 +1,30 @@
-"""The traditional twin of a model that came with streets: its sewer, with all runoff sent straight in."""
+"""The traditional model of one that came with streets: its sewer, with all runoff sent straight in."""
+
+from itertools import pairwise
 
 import networkx as nx
 
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
+from dualdrain.swmm.existing.read.files import reads_saved
 from dualdrain.swmm.existing.read.model import ExistingModel
-from dualdrain.swmm.existing.read.objects import depth_cells
-from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.inp.document import Document, Row
+from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
-from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.model import NameMap
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.traditional import LEAST_POND_M2, ponding_tops
+from dualdrain.swmm.write.manholes import pond_over
+from dualdrain.swmm.write.traditional import LEAST_POND_M2, ponded_areas
 
 _UPHILL_PENALTY = 100  # water is sent uphill along a street only where it finds no inlet downhill
 _DUMMY_LENGTH_M = 10.0
 # Where a line names a node that it sends water to. Such a node stays, with a link to the sewer.
-_FEEDS = {"INFLOWS": 0, "DWF": 0, "RDII": 0, "GROUNDWATER": 2, "LID_USAGE": 9}
+_FEEDS = {"INFLOWS": "name", "DWF": "name", "RDII": "name", "GROUNDWATER": "node", "LID_USAGE": "drain_to"}
 
 
 def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
-    """Return the folded names of the nodes and of the links that the twin lacks."""
+    """Return the upper-case names of the nodes and of the links that the traditional model lacks."""
     name_map, network = model.name_map, model.network
     links = [name_map.links[id_][0] for id_ in network.surface.links]
     links += [
@@ -34,7 +36,7 @@ def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
 
 
 def why_no_traditional(model: ExistingModel) -> str:
-    """Return why no twin can be derived, or nothing if one can."""
+    """Return why no traditional model can be derived, or nothing if one can."""
     network, document = model.network, Document(model.text)
     if network.manholes.empty or not network.pipes.kind.isin(["gravity", "force_main"]).any():
         return "The model has streets but no sewer, so there is no pipes-only model to compare it with."
@@ -42,12 +44,13 @@ def why_no_traditional(model: ExistingModel) -> str:
         return "The model's sewer has no outfall of its own, so it cannot run without the streets."
     nodes, links = _street_names(model)
     for row in document.rows("CONTROLS"):
-        for word, name in zip(map(upper_name, row.cells), row.cells[1:], strict=False):
+        for before, name in pairwise(row.cells):
+            word = upper_name(before)
             is_link = word in ("LINK", "CONDUIT", "ORIFICE", "WEIR", "OUTLET") and upper_name(name) in links
             if is_link or (word == "NODE" and upper_name(name) in nodes):
                 return f"The control rule at line {row.number} needs {name}, which is part of the streets."
     for row in document.rows("FILES"):
-        if keyword(row.cells[0], ["USE"]) and keyword(row.cells[1], ("HOTSTART", "INFLOWS", "RDII")):
+        if reads_saved(row, "HOTSTART", "INFLOWS", "RDII"):
             return f"The file that the model reads at line {row.number} fits it only with its streets."
     return ""
 
@@ -80,7 +83,7 @@ def sewer_entries(network: Network) -> dict[str, str]:
 
 
 def remove_streets(draft: Draft, model: ExistingModel) -> NameMap:
-    """Take the streets out of the draft's document, and return the key to what is left."""
+    """Take the streets out of the draft's document, and return the names of what is left."""
     document, network, name_map = draft.document, model.network, model.name_map
     nodes, links = _street_names(model)
     entries = {
@@ -89,25 +92,23 @@ def remove_streets(draft: Draft, model: ExistingModel) -> NameMap:
     }
     fed = nodes & _named(document, _FEEDS)
     for row in document.rows("SUBCATCHMENTS"):
-        if upper_name(row.cells[2]) in nodes:
-            row.change({2: entries[upper_name(row.cells[2])]})
-    in_use = _named(document, _FEEDS | {"SUBCATCHMENTS": 2}) | {
+        if upper_name(row["outlet"]) in nodes:
+            row.change(outlet=entries[upper_name(row["outlet"])])
+    in_use = _named(document, _FEEDS | {"SUBCATCHMENTS": "outlet"}) | {
         upper_name(word) for row in document.rows("CONTROLS") for word in row.cells
     }
     nodes |= {upper_name(name_map.nodes[id_]) for id_ in network.surface.outfalls} - in_use
     _pond_manholes(draft, model)
-    for row in [row for section in NODE_SECTIONS for row in document.rows(section)]:
-        if upper_name(row.cells[0]) in fed:
-            _link_to_sewer(draft, row, entries[upper_name(row.cells[0])])
-    _remove(document, (*NODE_SECTIONS, "TREATMENT"), nodes)
-    _remove(document, ("COORDINATES",), nodes - fed)
-    _remove(document, (*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES", "INLET_USAGE"), links)
-    for row in document.rows("TAGS"):
-        gone = {"NODE": nodes, "LINK": links}.get(upper_name(row.cells[0]), ())
-        if upper_name("".join(row.cells[1:2])) in gone:
-            row.remove()
+    for row in list(document.rows(*NODE_SECTIONS)):
+        if row.key in fed:
+            _link_to_sewer(draft, row, entries[row.key])
+    document.remove((*NODE_SECTIONS, "TREATMENT"), nodes)
+    document.remove(("COORDINATES",), nodes - fed)
+    document.remove((*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES", "INLET_USAGE"), links)
+    document.remove_tags("NODE", nodes)
+    document.remove_tags("LINK", links)
     for row in document.rows("PROFILES"):
-        if links.intersection(map(upper_name, row.cells[1:])):
+        if links.intersection(map(upper_name, row.after("name"))):
             row.remove()
     return NameMap(
         nodes={id_: name for id_, name in name_map.nodes.items() if upper_name(name) not in nodes},
@@ -116,25 +117,26 @@ def remove_streets(draft: Draft, model: ExistingModel) -> NameMap:
     )
 
 
-def _named(document: Document, places: dict[str, int]) -> set[str]:
-    """Return the folded names at these positions of these sections' lines."""
-    cells = (row.cells[at : at + 1] for section, at in places.items() for row in document.rows(section))
-    return {upper_name(name) for each in cells for name in each}
-
-
-def _remove(document: Document, sections: tuple[str, ...], names: set[str]) -> None:
-    for section in sections:
-        for row in document.rows(section):
-            if upper_name(row.cells[0]) in names:
-                row.remove()
+def _named(document: Document, fields: dict[str, str]) -> set[str]:
+    """Return the upper-case names in one field of each of these sections."""
+    return {upper_name(row[field]) for section, field in fields.items() for row in document.rows(section)}
 
 
 def _link_to_sewer(draft: Draft, row: Row, manhole: str) -> None:
     """Keep a gutter node for the inflows that name it, and pass them on at once."""
-    name, offset = row.cells[0], "*" if draft.document.option("LINK_OFFSETS") == "ELEVATION" else 0
-    draft.add("JUNCTIONS", name, row.cells[1], 0, 0, 0, 0)
-    cells = (name, manhole, draft.length(_DUMMY_LENGTH_M), 0.01, offset, offset, 0, 0)
-    draft.add("XSECTIONS", draft.add_object("CONDUITS", f"{name}_in", "inflow", *cells), "DUMMY", 0, 0, 0, 0)
+    offset = "*" if draft.document.option("LINK_OFFSETS") == "ELEVATION" else 0
+    draft.add("JUNCTIONS", name=row.name, elevation=row["elevation"], ponded_area=0)
+    ends: dict[str, Cell] = {
+        "from_node": row.name,
+        "to_node": manhole,
+        "from_offset": offset,
+        "to_offset": offset,
+    }
+    length = draft.length(_DUMMY_LENGTH_M)
+    name = draft.add_object(
+        "CONDUITS", f"{row.name}_in", "inflow", **ends, length=length, roughness=0.01, max_flow=0
+    )
+    draft.add("XSECTIONS", name=name, shape="DUMMY", geom4=0)
 
 
 def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
@@ -142,25 +144,30 @@ def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
     for any other reason than its street.
     """
     network, document = model.network, draft.document
-    tops, (_, links) = ponding_tops(network), _street_names(model)
+    areas, (_, links) = ponded_areas(network), _street_names(model)
     gutters = network.gutters
     with_street = {*network.exchange_manholes, *gutters.from_node, *gutters.to_node}
-    rows = {row.cells[0]: row for section in NODE_SECTIONS for row in document.rows(section)}
+    rows = draft.node_rows()
     for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
-        row = rows[model.name_map.nodes[id_]]
-        depth_at, surcharge_at, ponded_at = depth_cells(row)
-        is_open_junction = ponded_at and number(row.cells, surcharge_at) <= 0
-        diverts_to_street = row.block.name == "DIVIDERS" and upper_name(row.cells[2]) in links
-        if not diverts_to_street and not (id_ in tops and (id_ in with_street or is_open_junction)):
+        row = rows[id_]
+        is_open_junction = row.has("ponded_area") and row.value("surcharge_depth") <= 0
+        diverts_to_street = row.section == "DIVIDERS" and upper_name(row["diverted_link"]) in links
+        if not diverts_to_street and not (id_ in areas and (id_ in with_street or is_open_junction)):
             continue
-        depth, start = number(row.cells, depth_at), number(row.cells, depth_at + 1)
+        depth, start = row.value("max_depth"), row.value("init_depth")
         if id_ in with_street and rim_m > invert_m:
             depth = max(draft.length(rim_m - invert_m), start)
-        own_area = number(row.cells, ponded_at) if ponded_at else 0
-        area = own_area or round(tops.get(id_, (0, LEAST_POND_M2))[1] / draft.units.length**2, 1)
-        if ponded_at and not diverts_to_street:
-            row.change({depth_at: depth, surcharge_at: 0, ponded_at: area})
-        else:  # a storage node cannot pond, and a divider needs both its ways out
-            draft.add("JUNCTIONS", *row.cells[:2], depth, start, 0, area)
+        if row.has("ponded_area"):
+            row.change(max_depth=depth)
+            pond_over(draft, row, areas.get(id_, LEAST_POND_M2))
+        if diverts_to_street or not row.has("ponded_area"):
+            # A storage node cannot pond, and a divider needs both its ways out.
+            area = (
+                row.value("ponded_area")
+                if diverts_to_street
+                else round(areas[id_] / draft.units.length**2, 1)
+            )
+            fields = {"max_depth": depth, "init_depth": start, "ponded_area": area}
+            draft.add("JUNCTIONS", name=row.name, elevation=row["elevation"], **fields)
             row.remove()
     document.set_option("ALLOW_PONDING", "YES")

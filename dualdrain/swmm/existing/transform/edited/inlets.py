@@ -2,18 +2,16 @@
 
 from collections.abc import Iterable
 
-from dualdrain.swmm.existing.read.source import keyword, upper_name
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
+from dualdrain.swmm.inp.fields import upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS
-from dualdrain.swmm.inp.values import number
 from dualdrain.swmm.settings import ExchangeSettings, RerunAdjustments
-from dualdrain.swmm.write.exchange import add_inlets
+from dualdrain.swmm.write.coupling import couple
 from dualdrain.swmm.write.street_grades import measure_grades
 from dualdrain.swmm.write.street_inlets import MOST_CLOGGED_PCT
 
 _LEAST_OPEN = 1e-6
-_WEIR_CURVE_AT = 12
 
 
 def change_inlets(change: Change, settings: ExchangeSettings) -> None:
@@ -22,23 +20,22 @@ def change_inlets(change: Change, settings: ExchangeSettings) -> None:
     own, typed = inlets[inlets["type"] == ""], inlets[inlets["type"] != ""]
     shut = own.index[own.index.isin(list(name_map.street_inlets)) & (own.clogging > MOST_CLOGGED_PCT / 100)]
     _remove(change, change.before.inlets.index.difference(own.index).union(shut))
-    links, usages = change.rows(*LINK_SECTIONS), change.rows("INLET_USAGE")
+    links, usages = change.draft.rows(*LINK_SECTIONS), change.draft.rows("INLET_USAGE")
     for id_, clogging in change.changed("inlets", "clogging").clogging.items():
         if id_ in name_map.street_inlets:
             usage = usages[upper_name(name_map.street_inlets[id_])]
-            usage.change({3: int(number(usage.cells, 3, 1)), 4: 100 * clogging})
+            usage.change(number=int(usage.value("number", 1)), clogged=100 * clogging)
         elif name := name_map.captures.get(id_) or name_map.returns.get(id_):
             _throttle(change, links[upper_name(name)], max(1 - clogging, _LEAST_OPEN))
     for inlet in typed[~typed.gutter_node.isin(change.after.gutter_nodes.index)].itertuples():
         change.refuse(f"inlet {inlet.Index} has no street node of its own, so it cannot be replaced.")
     if len(typed) and not change.errors:
-        network, as_links = change.after.replace(inlets=typed), {"inlet_links": "outlet"}
-        add_inlets(
-            change.draft,
-            network,
-            measure_grades(network, RerunAdjustments()),
-            settings.model_copy(update=as_links),
-        )
+        network, as_links = change.after.replace(inlets=typed, lids=None), {"inlet_links": "outlet"}
+        adjustments = RerunAdjustments()
+        grades, settings = measure_grades(network, adjustments), settings.model_copy(update=as_links)
+        couple(
+            change.draft, network, (), grades, settings, adjustments
+        )  # its manholes stay as they were written
 
 
 def _remove(change: Change, ids: Iterable[str]) -> None:
@@ -47,16 +44,9 @@ def _remove(change: Change, ids: Iterable[str]) -> None:
     links = {
         upper_name(names.pop(id_, "")) for id_ in ids for names in (name_map.captures, name_map.returns)
     } - {""}
-    gone = dict.fromkeys((*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES"), links) | {
-        "INLET_USAGE": conduits
-    }
-    for section, names in gone.items():
-        for row in document.rows(section):
-            if upper_name(row.cells[0]) in names:
-                row.remove()
-    for row in document.rows("TAGS"):
-        if upper_name(row.cells[0]) == "LINK" and links.intersection(map(upper_name, row.cells[1:2])):
-            row.remove()
+    document.remove((*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES"), links)
+    document.remove(["INLET_USAGE"], conduits)
+    document.remove_tags("LINK", links)
     for name in sorted(
         {word for row in document.rows("CONTROLS") for word in row.cells if upper_name(word) in links}
     ):
@@ -65,12 +55,10 @@ def _remove(change: Change, ids: Iterable[str]) -> None:
 
 def _throttle(change: Change, row: Row, open_share: float) -> None:
     """Make a link pass this share of its flow at every head."""
-    section, cells = row.block.name, row.cells
-    if section == "OUTLETS" and keyword(cells[4], ["TABULAR"]):
-        row.change({5: change.scaled_curve(cells[5], "Rating", open_share)})
-    elif section == "WEIRS" and cells[_WEIR_CURVE_AT:] not in ([], ["*"]):
-        row.change({_WEIR_CURVE_AT: change.scaled_curve(cells[_WEIR_CURVE_AT], "Weir", open_share)})
-    elif section in ("OUTLETS", "WEIRS", "ORIFICES"):
-        row.change({5: number(cells, 5) * open_share})
+    if row.section not in ("OUTLETS", "WEIRS", "ORIFICES"):
+        change.refuse(f"inlet {row.name} is a conduit or a pump, which cannot clog. Replace it or remove it.")
+    elif row.has("curve") and row["curve"] not in ("", "*"):
+        kind = "Rating" if row.section == "OUTLETS" else "Weir"
+        row.change(curve=change.scaled_curve(row["curve"], kind, open_share))
     else:
-        change.refuse(f"inlet {cells[0]} is a conduit or a pump, which cannot clog. Replace it or remove it.")
+        row.change(coefficient=row.value("coefficient") * open_share)

@@ -5,22 +5,17 @@ import dataclasses
 from dualdrain.network import Network
 from dualdrain.network.schema import STRUCTURES
 from dualdrain.problems import raise_errors
-from dualdrain.rain.storm import Storm
-from dualdrain.results.run import ModelKind
 from dualdrain.swmm.existing.read.model import ExistingModel
-from dualdrain.swmm.existing.read.source import upper_name
-from dualdrain.swmm.existing.transform.edited.change import Change, register_nodes, rows_of
+from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.existing.transform.edited.inlets import change_inlets
 from dualdrain.swmm.existing.transform.edited.runoff import change_runoff
 from dualdrain.swmm.existing.transform.edited.sewer import change_sewer
 from dualdrain.swmm.existing.transform.edited.streets import change_streets
 from dualdrain.swmm.existing.transform.models import ExistingModels, OwnMapDraft
 from dualdrain.swmm.existing.transform.upgrade import attach_to_model
-from dualdrain.swmm.model import Model
-from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
+from dualdrain.swmm.settings import ModelSettings
 from dualdrain.swmm.write.pipe_splitting import attach_to_pipe_ends
-from dualdrain.swmm.write.sewer import SEALED_M
-from dualdrain.swmm.write.structures import add_structures, meets_street
+from dualdrain.swmm.write.structures import meets_street
 
 
 class EditedModels(ExistingModels):
@@ -29,11 +24,12 @@ class EditedModels(ExistingModels):
     def __init__(self, base: ExistingModels, network: Network, settings: ModelSettings) -> None:
         self.settings, self.no_traditional_reason = settings, base.no_traditional_reason
         self.network = attach_to_pipe_ends(network) if base._model.has_streets else attach_to_model(network)
-        pipes, manholes = self.network.pipes, self.network.manholes
-        self._street_structures = pipes[
-            meets_street(self.network) & ~pipes.index.isin(base.network.pipes.index)
-        ]
-        self._new_manholes = manholes.index.difference(base.network.manholes.index)
+        pipes, manholes = self.network.pipes.index, self.network.manholes.index
+        self._street_structures = pipes[meets_street(self.network) & ~pipes.isin(base.network.pipes.index)]
+        # Under our streets, no manhole of ours floods.
+        self._sealed = self.network.exchange_manholes.union(
+            manholes.difference(base.network.manholes.index), sort=False
+        )
         self._model = self._edited(base._model, base.network)
 
     def _edited(self, model: ExistingModel, before: Network) -> ExistingModel:
@@ -41,7 +37,7 @@ class EditedModels(ExistingModels):
         change = Change(OwnMapDraft(model), before, self.network)
         change_sewer(change)
         change_runoff(change)
-        network = self.network.replace(pipes=self.network.pipes.drop(self._street_structures.index))
+        network = self.network.replace(pipes=self.network.pipes.drop(self._street_structures))
         if model.has_streets:
             change_inlets(change, self.settings.exchange)
             change_streets(change)
@@ -53,16 +49,3 @@ class EditedModels(ExistingModels):
         return dataclasses.replace(
             model, text=change.draft.finish(), name_map=change.draft.name_map, network=network
         )
-
-    def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model:
-        written = super().write(kind, storm, adjustments)
-        if kind != "dual" or (self._street_structures.empty and self._new_manholes.empty):
-            return written
-        draft = OwnMapDraft(dataclasses.replace(self._model, text=written.text, name_map=written.name_map))
-        if not self._model.has_streets:  # under our streets, no manhole of ours floods
-            rows = rows_of(draft, ["JUNCTIONS"])
-            for name in {upper_name(draft.name_map.nodes[id_]) for id_ in self._new_manholes} & rows.keys():
-                rows[name].change({4: draft.length(SEALED_M), 5: 0})
-        register_nodes(draft, self.network)
-        add_structures(draft, self.network, self._street_structures.index)
-        return dataclasses.replace(written, text=draft.finish(), name_map=draft.name_map)
