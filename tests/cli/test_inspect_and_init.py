@@ -1,5 +1,6 @@
 import pytest
 from geopandas.testing import assert_geodataframe_equal
+from pandas.testing import assert_frame_equal
 from typer.testing import CliRunner
 
 from dualdrain.cli.main import make_app
@@ -21,7 +22,8 @@ def assert_init_repeats(path, study):
     guessed, stated = (read_input(load_settings(each)).network for each in (path, study))
     assert len(guessed.pipes)
     for table in TABLES:
-        assert_geodataframe_equal(getattr(guessed, table), getattr(stated, table))
+        one, other = getattr(guessed, table), getattr(stated, table)
+        (assert_geodataframe_equal if "geometry" in one else assert_frame_equal)(one, other)
 
 
 def test_inspect_lists_layers_evidence_counts_and_problems(tmp_path):
