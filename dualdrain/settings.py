@@ -1,4 +1,4 @@
-"""The base of every table in a TOML file that users edit, and the messages for their slips."""
+"""The base of every table in a TOML file that users edit, and the messages for their mistakes."""
 
 import difflib
 import os
@@ -26,7 +26,7 @@ from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.text import read_text
 
 # What most often makes a typed line invalid TOML, the first that fits.
-_SLIPS = {
+_TYPING_ERRORS = {
     r"[\xa0\u200b\u202f]": "It has a no-break space, as copied text often does. Type its spaces again.",
     r"[“”‘’]": "Use straight quotes, not curly ones.",
     r'"[^"]*\\': "Write a Windows path with / or in 'single quotes'.",
@@ -49,7 +49,7 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     return Message("settings.choose_from", names=names) if names else Message("settings.no_choices")
 
 
-def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
+def _relative_to_its_file(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path())
     if re.search(r"[\x00-\x1f]", str(path)):  # "data\new.dxf" is valid TOML, with a line break in it
         raise ValueError(
@@ -62,7 +62,7 @@ def _beside_its_file(path: Path, info: ValidationInfo) -> Path:
     return (folder / os.path.expanduser(path)).absolute()  # noqa: PTH111 - Path's raises for ~name.dxf
 
 
-UserPath = Annotated[Path, AfterValidator(_beside_its_file)]
+UserPath = Annotated[Path, AfterValidator(_relative_to_its_file)]
 """A path that is relative to the file that names it."""
 
 OneOrMore = BeforeValidator(lambda given: given if isinstance(given, list | tuple) else [given])
@@ -136,8 +136,11 @@ class Settings(BaseModel):
                 return f"unknown key. {suggest(str(error['loc'][-1]), cls.model_fields)}"
             case "missing":
                 return "this key is required. Add it."
-            case "setting" | "value_error":
-                return error["msg"].removeprefix("Value error, ")
+            case "setting":
+                return error["ctx"]["text"]
+            case "value_error":
+                raised = error["ctx"]["error"]
+                return next((given for given in raised.args if isinstance(given, Message)), str(raised))
             case "model_type" | "dict_type":
                 return f"should be a table of keys, not {error['input']!r}."
         return f"{error['msg'].removeprefix('Input ')}, not {error['input']!r}."
@@ -153,9 +156,14 @@ def validate(kind: type[S], data: Mapping[str, Any], file: Path | None = None) -
     except ValidationError as failure:
         origin = Origin(file.name if file else "")
         raise InputError(
-            Problem("error", "bad-setting", _at_key(error["loc"], error["msg"]), origin)
-            for error in failure.errors()
+            Problem("error", "bad-setting", _at_key(location, message), origin)
+            for location, message in faults_of(failure)
         ) from None
+
+
+def faults_of(failure: ValidationError) -> list[tuple[tuple[int | str, ...], str]]:
+    """Return the parts of each bad key, and what is wrong with it."""
+    return [(error["loc"], Settings._explain(error)) for error in failure.errors()]
 
 
 def _at_key(location: tuple[int | str, ...], message: str) -> str:
@@ -176,12 +184,12 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 
 def _advice(text: str, error: str) -> str:
-    """Quote the line that `error` points at, with the likeliest cure."""
+    """Quote the line that `error` points at, with the likeliest remedy."""
     if not (place := re.search(r"at line (\d+)", error)):
         return ". Close its last quote or bracket, or save it again if it is cut off."
     line = text.split("\n")[int(place[1]) - 1][:120]
-    cures = (cure for slip, cure in _SLIPS.items() if re.search(slip, line))
+    remedies = (remedy for pattern, remedy in _TYPING_ERRORS.items() if re.search(pattern, line))
     usual = "Each line is a [table], a key = value, or a comment that starts with #."
     if re.search("overwrite|twice", error):
         return f": `{line.strip()}`. Give each table and each key once."
-    return f": `{line.strip()}`. {next(cures, usual)}"
+    return f": `{line.strip()}`. {next(remedies, usual)}"

@@ -54,6 +54,7 @@ QUANTITIES = {
     "land_area": (Unit("ha", HECTARE, 1), Unit("ac", ACRE, 1)),
     "volume": (Unit("m³", 1, 1, 2), Unit("ft³", FOOT**3, 0)),
     "flow": (Unit("m³/s", 1, 3, 3), Unit("cfs", FOOT**3, 2, 3)),
+    "small_flow": (Unit("L/s", FLOWS["L/s"], 1), Unit("cfs", FOOT**3, 2)),
     "velocity": (Unit("m/s", 1, 2), Unit("ft/s", FOOT, 2)),
     "unit_flow": (Unit("m²/s", 1, 2), Unit("ft²/s", FOOT**2, 2)),
     "momentum": (Unit("m³/s²", 1, 2), Unit("ft³/s²", FOOT**3, 2)),

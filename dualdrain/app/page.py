@@ -9,6 +9,7 @@ from starlette.staticfiles import StaticFiles
 from dualdrain.app.workspace import Workspace
 from dualdrain.read.columns import MEASURE_OF, UNITS, Role, columns_of
 from dualdrain.report.words import load_words
+from dualdrain.units import page_units
 
 WEB = Path(__file__).with_name("web")
 _LOCALES = Path(__file__).with_name("locales")
@@ -36,6 +37,7 @@ def start_data(workspace: Workspace) -> dict[str, Any]:
         "folder": str(workspace.folder),
         "limits": vars(workspace.limits),
         "roles": {role: columns_of(role) for role in get_args(Role)},
+        "quantities": page_units("SI"),
         "measures": MEASURE_OF,
         "units": {measure: list(units) for measure, units in UNITS.items()},
     }

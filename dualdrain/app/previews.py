@@ -11,6 +11,7 @@ from dualdrain.app.session import Session
 from dualdrain.app.sketches import Sketch, sketches_of
 from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.sections import Floats, Section
+from dualdrain.messages import languages, render
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import load_storms
@@ -132,8 +133,17 @@ def _objects(network: Network, name: str, origin: Floats) -> dict[str, Any]:
 
 
 def describe_problems(problems: Iterable[Problem]) -> list[dict[str, Any]]:
+    """Return problems as the page takes them. It picks among the `translations` by its own language."""
+
+    def worded(problem: Problem, language: str) -> dict[str, str]:
+        return {"message": render(problem.message, language), "where": problem.origin.text(language)}
+
+    others = [language for language in languages() if language != "en"]
     return [
-        vars(problem) | {"origin": dataclasses.asdict(problem.origin), "where": str(problem.origin)}
+        vars(problem)
+        | worded(problem, "en")
+        | {"origin": dataclasses.asdict(problem.origin)}
+        | {"translations": {language: worded(problem, language) for language in others}}
         for problem in problems
     ]
 

@@ -1,1 +1,1 @@
-"""Pure laws on NumPy arrays, in SI: no files and no engine."""
+"""Equations on NumPy arrays, in SI: no files and no engine."""

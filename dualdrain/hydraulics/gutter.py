@@ -1,4 +1,4 @@
-"""Uniform flow in one gutter, by Izzard's law (FHWA HEC-22, 4th ed., section 5.3).
+"""Uniform flow in one gutter, by Izzard's equation (FHWA HEC-22, 4th ed., section 5.3).
 
 Izzard applies Manning's equation to each vertical strip of water and ignores the friction of the curb.
 Summing his strips over a section's profile gives HEC-22's formulas for uniform, depressed and V-shaped

@@ -1,6 +1,6 @@
 """When water on a street is dangerous.
 
-Give these laws the depth and the velocity of one instant: their peaks do not come together.
+Give these criteria the depth and the velocity of one instant: their peaks do not come together.
 """
 
 from collections.abc import Mapping

@@ -1,4 +1,4 @@
-"""The inlet laws of FHWA HEC-22, Urban Drainage Design, 4th ed., sections 7.2 (on grade) and 7.3 (in a sag).
+"""Inlet capture by FHWA HEC-22, Urban Drainage Design, 4th ed., sections 7.2 (on grade) and 7.3 (in a sag).
 
 Flows are m³/s and lengths m. The US constants are converted exactly. `stretch` multiplies an inlet's
 length and open area, for units in series and for clogging.
@@ -45,7 +45,7 @@ def grate_on_grade(inlet: InletType, section: Section, flow: Floats, grade: floa
     rf = np.clip(1 - 0.09 / FOOT * (velocity - splash_over_velocity(inlet, stretch)), 0, 1)
     length = inlet.length_m * stretch
     rs = 1 / (1 + 0.15 * FOOT**0.5 * velocity**1.8 / (gutter.crossfall(section) * length**2.3))
-    # The law lets a grate of no length take all frontal flow; no hole passes more than its energy allows.
+    # HEC-22 lets a grate of no length take all frontal flow; no hole passes more than its energy allows.
     most = inlet.grate_open_area_m2 * stretch * np.sqrt(velocity**2 + 2 * GRAVITY * depth)
     return np.minimum(flow * (rf * eo + rs * (1 - eo)), most)
 

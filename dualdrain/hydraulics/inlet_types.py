@@ -1,4 +1,4 @@
-"""What an inlet is: its kind, its size and the constants of its law."""
+"""What an inlet is: its kind, its size and the constants of its capture equation."""
 
 from itertools import pairwise
 from typing import Literal, NamedTuple, Self
@@ -45,7 +45,7 @@ class InletType(Settings):
     """One clean inlet."""
 
     kind: Kind
-    """The law that it follows."""
+    """The capture equation that it follows."""
     description: str = ""
     """A few words on what it is."""
     length_m: float = Field(gt=0, le=100)
@@ -55,9 +55,9 @@ class InletType(Settings):
     open_share: float = Field(0.0, ge=0, le=1)
     """Share of the grate that is holes: 0.4 is 40 %. A `pattern` brings its own."""
     coefficient_a: float = Field(0.0, ge=0, le=2)
-    """Tested A of the UPC law, E = A (Q/y)^−B. Without it, A and B come from the grate's geometry."""
+    """Tested A of the UPC equation, E = A (Q/y)^−B. Without it, A and B come from the grate's geometry."""
     exponent_b: float = Field(0.0, ge=0, le=1)
-    """Tested B of the UPC law."""
+    """Tested B of the UPC equation."""
     transverse_bars: int = Field(0, ge=0)
     """Number of bars across the flow."""
     longitudinal_bars: int = Field(0, ge=0)

@@ -92,7 +92,7 @@ def capture_in_sag(
     """Return the flow (m³/s) that an inlet takes from a pond `depth` (m) deep over the gutter's flow line.
 
     It is zero when dry, positive when wet, and rises with depth. A table follows its `depth_curve`; one
-    that has none, and a UPC grate, follow HEC-22's law for a grate of their size.
+    that has none, and a UPC grate, follow HEC-22's equations for a grate of their size.
     """
     depths = np.maximum(np.asarray(depth, dtype=float), 0)
     stretch = _stretch(units, clogging)

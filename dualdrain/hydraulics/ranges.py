@@ -1,4 +1,4 @@
-"""Where a law is used beyond what was tested."""
+"""Where a capture equation is used beyond what was tested."""
 
 import numpy as np
 
@@ -17,7 +17,7 @@ def range_warnings(
     depth: float | None = None,
     units: int = 1,
 ) -> list[str]:
-    """Return a sentence for each way in which this use of an inlet leaves the tested range of its law.
+    """Return a sentence for each way in which this use of an inlet leaves its equation's tested range.
 
     Give `grade` (m/m) for an inlet on a grade, with the `flow` (m³/s) that arrives if it is known. Give no
     grade for one in a sag, with the pond's `depth` (m) if it is known.

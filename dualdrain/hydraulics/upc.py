@@ -1,4 +1,4 @@
-"""The UPC law for grates on a grade: E = A (Q/y)^−B.
+"""The UPC capture equation for grates on a grade: E = A (Q/y)^−B.
 
 From Gómez Valentín (ed.), Hidrología Urbana, UPC, 2007, chapter 8.
 """

@@ -97,7 +97,7 @@ def _stations(pipes: pd.DataFrame, places: Shapes) -> Floats:
 
 
 def connect_inlets(network: Network) -> Network:
-    """Return the network with every inlet tied to a sewer node, or to a station on a pipe."""
+    """Return the network with every inlet connected to a sewer node, or to a station on a pipe."""
     inlets = network.inlets.copy()
     places = inlets.geometry.to_numpy()
     to_pipe = (inlets.sewer_node == "") & inlets["pipe"].isin(gravity_pipes(network).index)

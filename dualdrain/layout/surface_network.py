@@ -33,7 +33,7 @@ def lay_streets(
     to_scale: bool,
     only_on_gravity_pipes: bool,
 ) -> Network:
-    """Return the network with gutters, crossings, spills, surface outfalls and lids, and its inlets tied."""
+    """Return the network with gutters, crossings, spills, surface outfalls, lids and connected inlets."""
     plan, planned = plan_streets(network, settings, to_scale=to_scale)
     plan, used, measured = fit_widths(plan, network, sections)
     profiles, levelled = find_levels(plan, network, used)
@@ -41,22 +41,24 @@ def lay_streets(
     used[settings.crossing_section] = sections[settings.crossing_section]
 
     names = np.array(numbered("G", len(mesh.places), network.node_points().index), dtype=object)
-    posts = mesh.posts.assign(node=names[mesh.posts.node], level_m=mesh.levels[mesh.posts.node])
+    node_stations = mesh.node_stations.assign(
+        node=names[mesh.node_stations.node], level_m=mesh.levels[mesh.node_stations.node]
+    )
     streets = plan.reaches.drop(columns=["start", "end", "length_m", "laid", "defaulted", "shift_m"])
     network = network.noting([*planned, *measured, *levelled]).replace(
         streets=streets.assign(id=unused_names(plan.reaches.id, ())),
         gutter_nodes={"id": names, "level_m": mesh.levels, "geometry": shapely.points(mesh.places)},
         sections=used,
     )
-    network = connect_inlets(attachment.attach_inlets(network, plan, posts))
-    network = attachment.add_lids(network, plan, posts, only_on_gravity_pipes=only_on_gravity_pipes)
+    network = connect_inlets(attachment.attach_inlets(network, plan, node_stations))
+    network = attachment.add_lids(network, plan, node_stations, only_on_gravity_pipes=only_on_gravity_pipes)
     network = attachment.infer_rims(attachment.lift_over_sewer(network))
     network = network.noting(attachment.rims_off_the_street(network))
     network = network.replace(gutters=_gutters(network, plan, mesh, settings.crossing_section))
-    network = network.replace(spills=_crown_spills(network, plan, posts))
+    network = network.replace(spills=_crown_spills(network, plan, node_stations))
 
     outside = low_points.ways_out(network, to_scale=to_scale)
-    tips = _dead_ends(plan, posts)
+    tips = _dead_ends(plan, node_stations)
     at_edge = _whole_ends(tips, outside.index if to_scale else ())
     network = low_points.add_exits(
         network, at_edge, _whole_ends(tips, _at_sewer_outfalls(network, plan, tips))
@@ -87,10 +89,10 @@ def _gutters(network: Network, plan: Plan, mesh: Mesh, crossing_section: str) ->
     )
 
 
-def _crown_spills(network: Network, plan: Plan, posts: pd.DataFrame) -> pd.DataFrame:
+def _crown_spills(network: Network, plan: Plan, node_stations: pd.DataFrame) -> pd.DataFrame:
     """Return a spill between each two nodes that face each other, unless a crossing joins them."""
-    pairs = posts[posts.gutter == 0].merge(
-        posts[posts.gutter == 1], on=["reach", "station_m"], suffixes=("", "_facing")
+    pairs = node_stations[node_stations.gutter == 0].merge(
+        node_stations[node_stations.gutter == 1], on=["reach", "station_m"], suffixes=("", "_facing")
     )
     steps = pairs.groupby("reach").station_m
     pairs["width_m"] = (steps.diff().fillna(0) - steps.diff(-1).fillna(0)) / 2
@@ -112,13 +114,13 @@ def _crown_spills(network: Network, plan: Plan, posts: pd.DataFrame) -> pd.DataF
     )
 
 
-def _dead_ends(plan: Plan, posts: pd.DataFrame) -> pd.DataFrame:
-    """Return the posts at which a street ends without meeting another."""
-    meeting, stations = degrees(plan.reaches, len(plan.junctions)), posts.groupby("reach").station_m
-    reaches = plan.reaches.loc[posts.reach]
-    return posts[
-        ((posts.station_m == stations.transform("min")) & (meeting[reaches.start] == 1))
-        | ((posts.station_m == stations.transform("max")) & (meeting[reaches.end] == 1))
+def _dead_ends(plan: Plan, node_stations: pd.DataFrame) -> pd.DataFrame:
+    """Return the gutter nodes at which a street ends without meeting another."""
+    meeting, along = degrees(plan.reaches, len(plan.junctions)), node_stations.groupby("reach").station_m
+    reaches = plan.reaches.loc[node_stations.reach]
+    return node_stations[
+        ((node_stations.station_m == along.transform("min")) & (meeting[reaches.start] == 1))
+        | ((node_stations.station_m == along.transform("max")) & (meeting[reaches.end] == 1))
     ]
 
 

@@ -104,16 +104,16 @@ def _station_column(table: Table, others: list[str], seconds: Floats) -> str | N
 
 def column_units(table: Table, columns: list[str], settings: RainSettings) -> list[RainUnit]:
     """Return the unit of each column, from its header or the settings, which may not disagree."""
-    told = rain_unit(settings.unit or "")
+    given = rain_unit(settings.unit or "")
     units, errors, unstated = [], [], []
     for column in columns:
         sign = split_unit(column)[1] or next(iter(re.findall(r"\((.*)\)", column)), "")
         stated = rain_unit(sign)
-        unit = told or stated
+        unit = given or stated
         if unit is None:
             unstated.append(f'"{column}"')
             continue
-        if told and stated and not _agree(told, stated, sign):
+        if given and stated and not _agree(given, stated, sign):
             errors.append(
                 f'"{column}" is in {sign}, but the rain unit was given as {settings.unit}. '
                 "Leave out --rain-unit (`unit` in a study), or correct the header."
@@ -132,11 +132,11 @@ def column_units(table: Table, columns: list[str], settings: RainSettings) -> li
     return units
 
 
-def _agree(told: RainUnit, stated: RainUnit, sign: str) -> bool:
-    if told.kind == "intensity":
-        return told == stated
+def _agree(given: RainUnit, stated: RainUnit, sign: str) -> bool:
+    if given.kind == "intensity":
+        return given == stated
     per_step = rain_unit(sign.partition("/")[0]) if "min" in sign else stated
-    return per_step is not None and per_step.kind != "intensity" and per_step.size == told.size
+    return per_step is not None and per_step.kind != "intensity" and per_step.size == given.size
 
 
 def _only_rises(table: Table, column: str) -> bool:

@@ -35,11 +35,11 @@ class Curve:
 
 @dataclass(frozen=True, eq=False)
 class Analysis:
-    """With durations across, `quantiles` (mm/h) has a row per return period, and `distances` one per law."""
+    """Durations go across. `quantiles` (mm/h) has a row per return period, `distances` per distribution."""
 
     maxima: Maxima
-    law: str
-    laws: dict[str, dict[float, Distribution]]
+    distribution: str
+    distributions: dict[str, dict[float, Distribution]]
     distances: pd.DataFrame
     limits: pd.Series
     quantiles: pd.DataFrame
@@ -76,14 +76,14 @@ def fit_form(form: str, quantiles: pd.DataFrame) -> Curve:
 
 
 def analyse_maxima(
-    maxima: Maxima, law: str, return_periods: list[float], temez_ratio: float | None = None
+    maxima: Maxima, distribution: str, return_periods: list[float], temez_ratio: float | None = None
 ) -> Analysis:
-    """Fit every law to every duration, and the IDF forms to the quantiles of `law`.
+    """Fit every distribution to every duration, and the IDF forms to the quantiles of `distribution`.
 
     With `temez_ratio`, the curves are Témez's, from the daily maxima alone.
     """
-    if law not in LAWS:
-        raise InputError(f'--distribution: there is no "{law}". {suggest(law, LAWS)}')
+    if distribution not in LAWS:
+        raise InputError(f'--distribution: there is no "{distribution}". {suggest(distribution, LAWS)}')
     samples = {duration: column.dropna().to_numpy() for duration, column in maxima.intensity.items()}
     for duration, sample in samples.items():
         if len(np.unique(sample)) < FEWEST_YEARS:
@@ -92,31 +92,38 @@ def analyse_maxima(
                 f"it has {len(np.unique(sample))} different annual maxima for {duration:g} min, "
                 f"and a fit needs {FEWEST_YEARS}. Give a longer record."
             )
-    laws = {name: fits for name in LAWS if (fits := _fit_law(name, samples))}
-    if law not in laws:
+    distributions = {name: fits for name in LAWS if (fits := _fit_distribution(name, samples))}
+    if distribution not in distributions:
         raise InputError(
-            f"{maxima.origin}: {law} cannot be fitted to these maxima. Choose another --distribution."
+            f"{maxima.origin}: {distribution} cannot be fitted to these maxima. "
+            "Choose another --distribution."
         )
     distances = pd.DataFrame(
-        {d: {name: ks_distance(laws[name][d], s) for name in laws} for d, s in samples.items()}
+        {
+            d: {name: ks_distance(distributions[name][d], s) for name in distributions}
+            for d, s in samples.items()
+        }
     )
     limits = pd.Series({duration: ks_limit(len(sample)) for duration, sample in samples.items()})
     periods = sorted(set(return_periods))
-    quantiles = pd.DataFrame({d: fit.quantile(periods) for d, fit in laws[law].items()}, index=periods)
+    quantiles = pd.DataFrame(
+        {d: fit.quantile(periods) for d, fit in distributions[distribution].items()}, index=periods
+    )
     if not (quantiles > 0).all(axis=None):
         raise InputError(
-            f"{maxima.origin}: {law} gives no rain for T = {periods[0]:g}. Ask for a longer --return-period."
+            f"{maxima.origin}: {distribution} gives no rain for T = {periods[0]:g}. "
+            "Ask for a longer --return-period."
         )
-    doubts = _doubts(samples, quantiles, distances.loc[law] > limits)
+    doubts = _doubts(samples, quantiles, distances.loc[distribution] > limits)
     if temez_ratio:
         curves, quantiles = _temez(maxima, quantiles, temez_ratio)
     elif not (curves := _curves(quantiles)):
         doubts.append("a formula needs at least three durations. For daily maxima, give --temez-ratio.")
     problems = [Problem("warning", "doubtful-idf", message, maxima.origin) for message in doubts]
-    return Analysis(maxima, law, laws, distances, limits, quantiles, curves, problems)
+    return Analysis(maxima, distribution, distributions, distances, limits, quantiles, curves, problems)
 
 
-def _fit_law(name: str, samples: dict[float, Floats]) -> dict[float, Distribution]:
+def _fit_distribution(name: str, samples: dict[float, Floats]) -> dict[float, Distribution]:
     try:
         return {duration: LAWS[name][0](sample) for duration, sample in samples.items()}
     except ValueError:  # no member of the family has the sample's moments

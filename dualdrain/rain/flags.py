@@ -1,11 +1,13 @@
 """Rain settings from the flags of the `storm` and `idf` commands."""
 
-import re
 from typing import Any
 
+from pydantic import ValidationError
+
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Problem
 from dualdrain.rain.settings import RainSettings
-from dualdrain.settings import validate
+from dualdrain.settings import faults_of
 
 _FLAGS = {
     "return_periods": "--return-period",
@@ -13,20 +15,25 @@ _FLAGS = {
     "step_min": "--step",
     "unit": "--rain-unit",
 }
-_KEY = re.compile(r"^(\w+)(?:\.\d+)?(?=[.:])|`(\w+)`")
 
 
 def from_flags(**values: Any) -> RainSettings:
     """Return the settings that were given. An error names the flag, where a study's would name the key."""
+    given = {key: value for key, value in values.items() if value is not None}
     try:
-        return validate(RainSettings, {key: value for key, value in values.items() if value is not None})
-    except InputError as error:
-        messages = (_KEY.sub(_flag, problem.message) for problem in error.problems)
+        return RainSettings.model_validate(given, context={"name_key": _flag})
+    except ValidationError as failure:
         raise InputError(
-            Problem("error", "bad-flag", m.replace("--idf.", "--idf, ")) for m in messages
+            Problem("error", "bad-flag", _at_flag(*fault)) for fault in faults_of(failure)
         ) from None
 
 
-def _flag(match: re.Match[str]) -> str:
-    key = match[1] or match[2]
+def _flag(key: str) -> str:
     return _FLAGS.get(key, "--" + key.replace("_", "-"))
+
+
+def _at_flag(location: tuple[int | str, ...], message: str) -> str:
+    if not location:
+        return message
+    flag, *terms = (part for part in location if isinstance(part, str))
+    return Message("settings.at_key", key=", ".join([_flag(flag), *terms]), fault=message)

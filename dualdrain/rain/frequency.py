@@ -37,7 +37,7 @@ def gumbel_constants(count: int) -> tuple[float, float]:
 
 @dataclass(frozen=True)
 class Distribution:
-    """A fitted law: `cdf` gives the chance that a year's maximum is below a value, and `ppf` undoes it."""
+    """`cdf` gives the chance that a year's maximum is below a value, and `ppf` is its inverse."""
 
     cdf: Callable[[Floats], Floats]
     ppf: Callable[[Floats], Floats]
@@ -51,30 +51,32 @@ class Distribution:
 def _gumbel(sample: Floats, mean: float, deviation: float) -> Distribution:
     scale = sample.std(ddof=1) / deviation
     location = sample.mean() - mean * scale
-    law = stats.gumbel_r(location, scale)
-    return Distribution(law.cdf, law.ppf, {"location": location, "scale": scale})
+    distribution = stats.gumbel_r(location, scale)
+    return Distribution(distribution.cdf, distribution.ppf, {"location": location, "scale": scale})
 
 
 def gumbel(sample: Floats) -> Distribution:
-    """Gumbel's law, with the constants Yn and Sn of the sample's own size."""
+    """Gumbel's distribution, with the constants Yn and Sn of the sample's own size."""
     return _gumbel(sample, *gumbel_constants(len(sample)))
 
 
 def gumbel_large_sample(sample: Floats) -> Distribution:
-    """Gumbel's law by plain moments, which gives less for rare storms."""
+    """Gumbel's distribution by plain moments, which gives less for rare storms."""
     return _gumbel(sample, np.euler_gamma, np.pi / np.sqrt(6))
 
 
 def log_pearson3(sample: Floats) -> Distribution:
-    """Pearson's type III law, by the moments of the decimal logarithms."""
+    """Pearson's type III distribution, by the moments of the decimal logarithms."""
     logs = np.log10(sample)
     shape = {"skew": stats.skew(logs, bias=False), "loc": logs.mean(), "scale": logs.std(ddof=1)}
-    law = stats.pearson3(**shape)
-    return Distribution(lambda x: law.cdf(np.log10(x)), lambda chance: 10 ** law.ppf(chance), shape)
+    distribution = stats.pearson3(**shape)
+    return Distribution(
+        lambda x: distribution.cdf(np.log10(x)), lambda chance: 10 ** distribution.ppf(chance), shape
+    )
 
 
 def gev(sample: Floats) -> Distribution:
-    """The generalised extreme-value law, by L-moments, which suit short records."""
+    """The generalised extreme-value distribution, by L-moments, which suit short records."""
     rising, count = np.sort(sample), len(sample)
     rank = np.arange(count)
     b0 = rising.mean()
@@ -86,12 +88,14 @@ def gev(sample: Floats) -> Distribution:
     )
     scale = (2 * b1 - b0) / (special.boxcox(2, -shape) * special.gamma(1 + shape))
     location = b0 - scale * (1 - special.gamma(1 + shape)) / shape
-    law = stats.genextreme(shape, location, scale)
-    return Distribution(law.cdf, law.ppf, {"location": location, "scale": scale, "shape": shape})
+    distribution = stats.genextreme(shape, location, scale)
+    return Distribution(
+        distribution.cdf, distribution.ppf, {"location": location, "scale": scale, "shape": shape}
+    )
 
 
 def sqrt_etmax(sample: Floats) -> Distribution:
-    """Etoh and Murota's law, F = exp(−k(1 + √(αx))·e^(−√(αx))), with its two moments solved numerically."""
+    """Etoh and Murota's F = exp(−k(1 + √(αx))·e^(−√(αx))), with its two moments solved numerically."""
     variation = sample.std(ddof=1) / sample.mean()
 
     def moment(order: int, log_k: float) -> float:  # of αx, integrated in u = √(αx)
@@ -117,7 +121,7 @@ def sqrt_etmax(sample: Floats) -> Distribution:
     return Distribution(cdf, ppf, {"ln k": log_k, "alpha": alpha})
 
 
-# Each law, and the words that say which form of it is used.
+# Each distribution, and the words that say which form of it is used.
 LAWS: dict[str, tuple[Callable[[Floats], Distribution], str]] = {
     "gumbel": (gumbel, "Gumbel, finite-sample form (Yn and Sn of the record's length)"),
     "gumbel-large": (gumbel_large_sample, "Gumbel, large-sample form (0.5772 and 1.2825)"),
@@ -127,11 +131,11 @@ LAWS: dict[str, tuple[Callable[[Floats], Distribution], str]] = {
 }
 
 
-def ks_distance(law: Distribution, sample: Floats) -> float:
-    """Return Kolmogorov and Smirnov's D: the widest gap between the law and the sample."""
-    return float(stats.ks_1samp(sample, law.cdf, method="asymp").statistic)
+def ks_distance(distribution: Distribution, sample: Floats) -> float:
+    """Return Kolmogorov and Smirnov's D: the widest gap between the distribution and the sample."""
+    return float(stats.ks_1samp(sample, distribution.cdf, method="asymp").statistic)
 
 
 def ks_limit(count: int) -> float:
-    """Return the D that rejects a law at 5 %. It is lenient, since the law was fitted to the same sample."""
+    """Return the D that rejects a distribution at 5 %. It is lenient, since the fit is to the same sample."""
     return float(stats.kstwo.ppf(0.95, count))

@@ -13,7 +13,7 @@ from dualdrain.rain.frequency import LAWS, plotting_positions
 
 def draw_analysis(analysis: Analysis) -> Figure:
     figure = Figure(figsize=(12, 5.2), layout="constrained")
-    figure.suptitle(f"{analysis.maxima.origin.file}: {LAWS[analysis.law][1]}", parse_math=False)
+    figure.suptitle(f"{analysis.maxima.origin.file}: {LAWS[analysis.distribution][1]}", parse_math=False)
     left, right = figure.subplots(1, 2)
     _draw_distributions(left, analysis)
     _draw_curves(right, analysis)
@@ -42,7 +42,7 @@ def _reduced(chance: Floats) -> Floats:
 
 def _draw_distributions(axes: Axes, analysis: Analysis) -> None:
     """On Gumbel's paper, with the maxima at Weibull's plotting positions."""
-    fits = analysis.laws[analysis.law]
+    fits = analysis.distributions[analysis.distribution]
     years = len(analysis.maxima.intensity)
     longest = max(analysis.quantiles.index.max(), years + 1)
     left, right = _reduced(np.array([1 / (years + 1), 1 - 1 / longest]))

@@ -141,10 +141,10 @@ def _without_gaps(
             weights = 1 / np.sum((np.array([places[n] for n in filled]) - places[name]) ** 2, axis=1).clip(1)
         total = weights @ known
         filled[name] = np.where(gaps, weights @ np.nan_to_num(depths) / np.where(total > 0, total, 1), own)
-        cure = "filled from the other gauges, or else taken as dry" if len(depths) > 1 else "taken as dry"
+        repair = "filled from the other gauges, or else taken as dry" if len(depths) > 1 else "taken as dry"
         message = (
             f'"{name}" has a gap of {gaps.sum()} step(s) in all, first at {record.when(int(gaps.argmax()))}. '
-            f"It is {cure}. Add the readings if you have them."
+            f"It is {repair}. Add the readings if you have them."
         )
         problems.append(Problem("warning", "rain-gap", message, record.origin))
     return filled

@@ -3,7 +3,7 @@
 from datetime import datetime
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, PositiveFloat, field_validator, model_validator
+from pydantic import Field, PositiveFloat, ValidationInfo, field_validator, model_validator
 
 from dualdrain.rain.idf import Idf
 from dualdrain.rain.units import UNIT_CHOICES, rain_unit
@@ -23,7 +23,7 @@ class RainSettings(Settings):
     file: UserPath | None = None
     """Rain in CSV, xlsx or one of SWMM's formats. Each column is a scenario, unless `gauges` names them."""
     sheet: str | None = None
-    """The workbook's sheet; its first table unless told."""
+    """The workbook's sheet; its first table by default."""
     unit: str | None = None
     """mm/h or in/h; mm or in, for the depth in each step; mm-cumulative or in-cumulative. Needed where the
     header gives none."""
@@ -32,7 +32,7 @@ class RainSettings(Settings):
     stamp: Literal["start", "end"] = "start"
     """Whether a row's time is the start of its step, as in SWMM, or the end, as in most loggers."""
     columns: Annotated[tuple[str, ...], OneOrMore] = ()
-    """The columns or stations to run; all unless told."""
+    """The columns or stations to run; all by default."""
     gauges: dict[str, tuple[float, ...]] = Field(default_factory=dict)
     """Columns that are gauges of one storm, each with its place [x, y] in the input's coordinates, or []."""
     start: datetime | None = None
@@ -55,11 +55,11 @@ class RainSettings(Settings):
     ] = ()
     """Lengths of the design storms."""
     step_min: float | None = Field(None, ge=1 / 60, le=1440)
-    """The step of design storms (5 unless told), and a gauge's interval where its times do not show it."""
+    """The step of design storms (5 by default), and a gauge's interval where its times do not show it."""
     shape: Shape = "blocks"
     """One of blocks (alternating), chicago, uniform, triangular, double-triangle, sifalda and mass-curve."""
     peak: float | None = Field(None, ge=0, le=1)
-    """When the peak comes, as a share of the duration: 0.5 unless told, and 0.75 for the double triangle."""
+    """When the peak comes, as a share of the duration: 0.5 by default, and 0.75 for the double triangle."""
     mass_curve: UserPath | None = None
     """A table of time and the depth fallen by then, in any units, which gives design storms their shape."""
     climate_factor: float = Field(1, ge=0.1, le=5)
@@ -85,21 +85,25 @@ class RainSettings(Settings):
         return gauges
 
     @model_validator(mode="after")
-    def _keys_agree(self) -> Self:
+    def _keys_agree(self, info: ValidationInfo) -> Self:
+        named = (info.context or {}).get("name_key", "`{}`".format)  # a command names its flags
         for source, keys in (("file", _FILE_KEYS), ("idf", _DESIGN_KEYS)):
             idle = [key for key in keys if key in self.model_dump(exclude_defaults=True)]
             if idle and not getattr(self, source):
                 raise ValueError(
-                    f"`{idle[0]}` has no effect without a rain `{source}`. Add one, or remove it."
+                    f"{named(idle[0])} has no effect without a rain {named(source)}. Add one, or remove it."
                 )
         if self.columns and self.gauges:
-            raise ValueError("give `columns`, which are scenarios, or `gauges`, which make one; not both.")
+            raise ValueError(
+                f"give {named('columns')}, which are scenarios, or {named('gauges')}, which make one; "
+                "not both."
+            )
         if self.idf and not self.durations_min:
-            raise ValueError("`idf` needs `durations_min`, such as [30, 60].")
+            raise ValueError(f"{named('idf')} needs {named('durations_min')}, such as [30, 60].")
         if self.shape not in ("blocks", "mass-curve") if self.mass_curve else self.shape == "mass-curve":
             raise ValueError(
-                'the shape "mass-curve" and a `mass_curve` file go together. Give both or neither.'
+                f'the shape "mass-curve" and a {named("mass_curve")} file go together. Give both or neither.'
             )
         if self.peak is not None and (self.mass_curve or self.shape in ("uniform", "sifalda")):
-            raise ValueError("this shape has no peak to move. Remove `peak`.")
+            raise ValueError(f"this shape has no peak to move. Remove {named('peak')}.")
         return self

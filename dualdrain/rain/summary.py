@@ -38,7 +38,7 @@ def _tables(analysis: Analysis) -> dict[str, pd.DataFrame]:
             analysis.limits[duration],
             _terms(fit.parameters),
         )
-        for name, by_duration in analysis.laws.items()
+        for name, by_duration in analysis.distributions.items()
         for duration, fit in by_duration.items()
     ]
     curves = [(curve.form, curve.idf.years, 100 * curve.error, str(curve.idf)) for curve in analysis.curves]
@@ -62,7 +62,7 @@ def analysis_text(analysis: Analysis) -> str:
     distances = pd.concat([analysis.distances, analysis.limits.to_frame("limit at 5 %").T])
     parts = [
         f"{analysis.maxima.origin}: {len(years)} years of maxima, {years.min()} to {years.max()}\n"
-        f"Distribution: {LAWS[analysis.law][1]}",
+        f"Distribution: {LAWS[analysis.distribution][1]}",
         "Intensity (mm/h)\n" + _by_duration(analysis.quantiles.rename(index="T = {:g}".format), 2),
         "Goodness of fit (Kolmogorov-Smirnov D; less is better)\n" + _by_duration(distances, 4),
     ]

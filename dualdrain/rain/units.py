@@ -5,13 +5,12 @@ from dataclasses import dataclass
 from typing import Literal
 
 from dualdrain.tables.headers import fold, read_unit
-from dualdrain.units import INCH
+from dualdrain.units import RAIN_DEPTHS_MM
+from dualdrain.units import SECONDS as SECONDS
 
 UNIT_CHOICES = "mm/h or in/h (intensity), mm or in (depth in each step), mm-cumulative or in-cumulative"
-MM_PER_INCH = INCH * 1000
-SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
+MM_PER_INCH = RAIN_DEPTHS_MM["in"]
 
-_MILLIMETRES = {"mm": 1.0, "cm": 10.0, "in": MM_PER_INCH}
 CUMULATIVE = re.compile(r"(?<![a-z])(a?c?cumul[a-z]*|a?cum)(?![a-z])")
 
 
@@ -31,10 +30,10 @@ def rain_unit(text: str) -> RainUnit | None:
     """
     plain, cumulative = CUMULATIVE.subn("", fold(text))
     length, _, period = read_unit(plain.strip(" -_")).partition("/")
-    if length not in _MILLIMETRES or (period and cumulative):
+    if length not in RAIN_DEPTHS_MM or (period and cumulative):
         return None
     if not period:
-        return RainUnit("cumulative" if cumulative else "depth", _MILLIMETRES[length])
+        return RainUnit("cumulative" if cumulative else "depth", RAIN_DEPTHS_MM[length])
     sign = period.lstrip("0123456789")
     seconds = int(period.removesuffix(sign) or 1) * SECONDS[sign]
-    return RainUnit("intensity", _MILLIMETRES[length] * 3600 / seconds) if seconds else None
+    return RainUnit("intensity", RAIN_DEPTHS_MM[length] * 3600 / seconds) if seconds else None

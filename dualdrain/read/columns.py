@@ -2,7 +2,7 @@
 
 from typing import Literal
 
-from dualdrain.units import ACRE, FOOT, HECTARE, INCH
+from dualdrain.units import AREAS, FLOWS, LENGTHS, RATIOS
 
 Role = Literal[
     "manholes",
@@ -46,7 +46,7 @@ MEASURES: dict[Measure, str] = {
 }
 MEASURE_OF = {column: measure for measure, columns in MEASURES.items() for column in columns.split()}
 
-# Beyond these, a value is a slip or a code.
+# Beyond these, a value is a typing error, or a code for "unknown".
 LIMITS: dict[str, tuple[float, float]] = {
     "diameter_m": (0.02, 12),
     "roughness": (0.005, 0.5),
@@ -60,13 +60,13 @@ LIMITS: dict[str, tuple[float, float]] = {
 
 END_LEVELS = ["from_invert_m", "to_invert_m"]
 
-LENGTH_UNITS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": INCH, "ft": FOOT, "us_ft": 1200 / 3937}
+LENGTH_UNITS = LENGTHS
 UNITS: dict[Measure, dict[str, float]] = {
-    "level": LENGTH_UNITS,
-    "length": LENGTH_UNITS,
-    "area": {"m2": 1.0, "ha": HECTARE, "km2": 1e6, "ft2": FOOT**2, "acre": ACRE},
-    "flow": {"m3/s": 1.0, "L/s": 0.001, "cfs": FOOT**3},
-    "ratio": {"fraction": 1.0, "percent": 0.01, "permille": 0.001},
+    "level": LENGTHS,
+    "length": LENGTHS,
+    "area": AREAS,
+    "flow": FLOWS,
+    "ratio": RATIOS,
 }
 
 _GUTTER = "from_node to_node section road_side length_m street"

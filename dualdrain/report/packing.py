@@ -16,6 +16,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from dualdrain.messages import Message, render
+from dualdrain.units import UnitSystem
+
 
 @dataclass(frozen=True, eq=False)
 class Rounded:
@@ -30,8 +33,11 @@ def columns_of(table: pd.DataFrame) -> dict[str, pd.Series]:
     return {name: table[name] for name in table.columns if name != "geometry"}
 
 
-def pack(contents: Mapping[str, Any]) -> str:
-    """Return a bundle. Arrays and Series of numbers become 32-bit floats, and any others become lists."""
+def pack(contents: Mapping[str, Any], language: str = "en", units: UnitSystem = "SI") -> str:
+    """Return a bundle, with its messages rendered.
+
+    Arrays and Series of numbers become 32-bit floats, and any others become lists.
+    """
     data = bytearray()
 
     def store(words: NDArray[np.uint32], planes: int) -> dict[str, Any]:
@@ -40,6 +46,8 @@ def pack(contents: Mapping[str, Any]) -> str:
         return entry
 
     def encode(value: Any) -> Any:
+        if isinstance(value, Message):
+            return render(value, language, units)
         if isinstance(value, Rounded):
             words, steps = _differences(value)
             planes = max(math.ceil(int(words.max(initial=0)).bit_length() / 8), 1)

@@ -1,6 +1,7 @@
 """report.html: one file that needs no server and no network."""
 
 from collections.abc import Mapping, Sequence
+from functools import partial
 
 import jinja2
 import numpy as np
@@ -55,11 +56,12 @@ def render_page(
     ensembles = ensembles or {}
     # 32-bit floats cannot hold a map grid's coordinates to the centimetre.
     origin = np.floor(networks[0].node_points().total_bounds[:2]) if networks else np.zeros(2)
+    packed = partial(pack, language=about.language, units=about.units)
     bundles = {
-        "study": pack(study_data(scenarios, numbers, about, settings, origin, ensembles)),
-        **{f"network-{at}": pack(network_data(network, origin)) for at, network in enumerate(networks)},
+        "study": packed(study_data(scenarios, numbers, about, settings, origin, ensembles)),
+        **{f"network-{at}": packed(network_data(network, origin)) for at, network in enumerate(networks)},
         **{
-            f"scenario-{at}": pack(result_data(each, settings, origin, ensembles.get(each.name)))
+            f"scenario-{at}": packed(result_data(each, settings, origin, ensembles.get(each.name)))
             for at, each in enumerate(scenarios)
         },
     }

@@ -16,6 +16,7 @@ from dualdrain.problems import Problem
 from dualdrain.report.about import About
 from dualdrain.report.packing import columns_of
 from dualdrain.report.words import load_words
+from dualdrain.units import page_units
 
 
 def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
@@ -36,11 +37,13 @@ def _written(value: Any) -> str:
     return str(value).lower() if isinstance(value, bool) else "" if value is None else str(value)
 
 
-def _problems(problems: Sequence[Problem], origin: Floats) -> dict[str, Any]:
+def _problems(problems: Sequence[Problem], origin: Floats, language: str) -> dict[str, Any]:
     texts = {
         field: [str(getattr(problem, field)) for problem in problems]
-        for field in ("severity", "kind", "message", "origin", "table", "id")
+        for field in ("severity", "kind", "table", "id")
     }
+    texts["message"] = [problem.message for problem in problems]
+    texts["origin"] = [problem.origin.text(language) for problem in problems]
     places = np.array([(problem.x, problem.y) for problem in problems], dtype=float).reshape(-1, 2) - origin
     return texts | {"x": places[:, 0], "y": places[:, 1]}
 
@@ -83,6 +86,7 @@ def study_data(
     return {
         "language": about.language,
         "units": about.units,
+        "quantities": page_units(about.units),
         "words": load_words(about.language),
         "limits": settings.model_dump(exclude={"observed"})
         | {"drained_m": DRAINED_M, "same_place_m": SAME_PLACE_M},
@@ -95,10 +99,10 @@ def study_data(
             for name, variant in about.settings.get("variants", {}).items()
         ],
         "critical": columns_of(critical_durations(scenarios)),
-        "problems": _problems(about.problems, origin),
+        "problems": _problems(about.problems, origin, about.language),
         "settings": list(_flattened(about.settings)),
         "versions": list(_flattened(about.versions)),
         "design": about.design and {**about.design, "origin": origin.tolist()},
-        "twinMissing": about.no_traditional_reason,
+        "noTraditionalReason": about.no_traditional_reason,
         "failures": list(about.failures.items()),
     }

@@ -226,7 +226,7 @@ def _key(name: str) -> str:
 
 
 def read_table(path: Path, *, sheet: str | None = None) -> Table:
-    """Read a CSV file, or a workbook's `sheet` (its first table unless told).
+    """Read a CSV file, or a workbook's `sheet` (its first table by default).
 
     Raises an InputError, which names the file, if it is missing, empty, cut off or no table.
     """

@@ -133,8 +133,8 @@ def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
     named(page, "next").click()
     named(page, "tool.resize_pipes").click()
     page.locator(".map-surface").click()  # the middle of the map, and of the narrow pipe
-    expect(page.locator(".works")).to_contain_text("now 0.15 m")
-    enter(page, "work.0.diameter_m", "0.4")
+    expect(page.locator(".improvements")).to_contain_text("now 0.15 m")
+    enter(page, "improvement.0.diameter_m", "0.4")
     named(page, "compare").click()
     overflow = page.locator('[data-table="comparison"] [data-row="sewer_overflow_m3"]')
     expect(overflow.locator(".better")).to_contain_text("−")
@@ -150,13 +150,13 @@ def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
     page.reload()
     expect(overflow).to_have_text(shown, use_inner_text=True)
     named(page, "side-by-side").click()
-    expect(report.locator("#comparison")).to_contain_text("A is the variant Cure 1")
+    expect(report.locator("#comparison")).to_contain_text("A is the variant Alternative 1")
     expect(report.locator("#comparison")).to_be_in_viewport()
 
     study = study_of(client, "street")
     assert study["input"]["layers"] == {"LEYENDA": {"role": "streets"}}
     (pipe,) = study["input"]["objects"]["pipes"]
-    assert study["variants"]["Cure 1"]["edits"] == [
+    assert study["variants"]["Alternative 1"]["edits"] == [
         {"action": "resize_pipes", "ids": [pipe], "diameter_m": 0.4}
     ]
 
@@ -177,21 +177,24 @@ def test_by_keyboard_in_spanish(page, client):
 
     tab_to(page, '[name="next"]')
     page.keyboard.press("Enter")
+    expect(page.locator('[data-kind="laid-streets"]')).to_be_visible()
+    page.locator('[data-kind="laid-streets"] .opener').first.click()
+    expect(page.locator(".problem.chosen")).to_contain_text("de calle sobre las tuberías a gravedad")
     tab_to(page, '[name="find"]')
     page.keyboard.type("pz-2\n")
     expect(named(page, "object.rim_m")).to_have_value("19.2")
 
-    tab_to(page, '[name="step.cures"]')
+    tab_to(page, '[name="step.alternatives"]')
     page.keyboard.press("Enter")
     for count, tool in enumerate(("add_inlets", "clog_inlets"), 1):
         tab_to(page, f'[name="tool.{tool}"]')
         page.keyboard.press("Space")
         tab_to(page, ".map-surface")
         page.keyboard.type("--\n")
-        expect(page.locator(".works li")).to_have_count(count)
+        expect(page.locator(".improvements li")).to_have_count(count)
     study = study_of(client, "teclado")
     assert study["language"] == "es"
-    assert [edit["action"] for edit in study["variants"]["Solución 1"]["edits"]] == [
+    assert [edit["action"] for edit in study["variants"]["Alternativa 1"]["edits"]] == [
         "add_inlets",
         "clog_inlets",
     ]
@@ -200,11 +203,11 @@ def test_by_keyboard_in_spanish(page, client):
 def test_a_design_is_asked_for_seen_and_kept(page, client):
     keys = '[input]\npath = "a.dxf"\n[rain]\nfile = "rain.csv"\n[design]\nmax_runs = 24\n'
     open_study(page, client, {"designed.toml": keys, "a.dxf": labelled_drawing(), "rain.csv": RAIN})
-    named(page, "step.cures").click()
+    named(page, "step.alternatives").click()
     enter(page, "design.max_depth_m", "0.09")
     named(page, "design").click()
     named(page, "keep-design").click()
-    expect(page.locator(".works li").first).to_be_visible()
+    expect(page.locator(".improvements li").first).to_be_visible()
     designed = study_of(client, "designed/workbench-out/design")
     assert designed["design"]["max_depth_m"] == 0.09
     assert study_of(client, "designed")["variants"]["Design"]["edits"] == designed["edits"]
@@ -226,7 +229,7 @@ def test_bad_files_give_messages_and_names_stay_text(page, client):
     (client.folder / "cut" / "study.toml").write_text("titel = 1")
     page.reload()
     expect(page.locator(".panel .faults")).to_contain_text('Did you mean "title"?')
-    named(page, "mend").click()
+    named(page, "edit-study").click()
     named(page, "source").fill(f'title = "{title}"\n[input]\npath = "cut.dxf"')
     named(page, "save-source").click()
     expect(page.locator("h1")).to_have_text(title)

@@ -46,7 +46,7 @@ def test_cajamarca_quantiles_are_as_published(analysis, published):
 
 
 def test_the_large_sample_form_is_about_six_percent_lower(analysis):
-    small, large = (analysis.laws[name][5].quantile(100) for name in ("gumbel", "gumbel-large"))
+    small, large = (analysis.distributions[name][5].quantile(100) for name in ("gumbel", "gumbel-large"))
     assert large / small == pytest.approx(0.94, abs=0.01)
 
 
@@ -58,7 +58,7 @@ def test_cajamarca_passes_the_test_of_fit(analysis):
 
 
 def test_log_pearson_matches_the_worked_values(analysis):
-    law = analysis.laws["log-pearson3"][60]
+    law = analysis.distributions["log-pearson3"][60]
     assert [law.parameters["skew"], *law.quantile([10, 100])] == pytest.approx(
         [-0.4295, 22.93, 28.45], rel=1e-3
     )

@@ -8,6 +8,7 @@ import pytest
 from playwright.sync_api import expect
 from pytest import approx
 
+from dualdrain.messages import Message
 from dualdrain.problems import Origin, Problem
 from dualdrain.rain.storm import Storm
 from dualdrain.report.basemap import crown_gaps, flow_lines
@@ -109,9 +110,9 @@ def test_untrusted_run_says_why_and_where_in_spanish(show):
     network = block()
     lost = Finding("lost-water", "fault", 1234.0, "English", "manholes", ("M2",))
     page = show([scenario_of(network, flooded_dual(network, findings=(lost,)))], language="es")
-    trust = page.inner_text(".trust")
-    assert "No confíe" in trust and "1\u202f234\xa0m³ se desbordaron" in trust
-    page.click(".trust .findings .link")
+    trust = page.inner_text(".run-checks")
+    assert "no pasa las verificaciones" in trust and "1\u202f234\xa0m³ se desbordaron" in trust
+    page.click(".run-checks .findings .link")
     expect(page.locator(".side h3")).to_have_text("Pozo M2")
     assert all(word in page.inner_text("main").lower() for word in ("cuneta", "coladera", "tirante", "gasto"))
 
@@ -179,7 +180,7 @@ def test_model_with_no_twin_and_no_streets_says_so(show):
 
 def test_study_in_which_everything_failed_still_says_why(show):
     page = show([], ready="#audit", failures={"T10": "The engine stopped."})
-    assert "T10: The engine stopped." in page.inner_text(".trust")
+    assert "T10: The engine stopped." in page.inner_text(".run-checks")
 
 
 def test_run_of_many_days_keeps_its_short_flood(show):
@@ -205,3 +206,10 @@ def test_without_scripts_the_summary_still_shows(browser, tmp_path, show):
     page.goto((tmp_path / "report.html").as_uri())
     assert "sewer_overflow_m3" in page.text_content(".fallback") and "95.0" in page.text_content(".fallback")
     page.close()
+
+
+def test_a_keyed_problem_is_in_the_pages_language_and_units(show):
+    message = Message("layout.raised_gutter", id="G1", rise=0.1524)
+    raised = Problem("warning", "raised-gutter", message, Origin("a.dxf", "RED"))
+    audit = show([scenario_of()], language="es", units="US", problems=[raised]).inner_text("#audit")
+    assert "nodo de cuneta G1: se subió 0.50 ft" in audit and "a.dxf, capa RED" in audit

@@ -28,7 +28,7 @@ def summary(demo):
 
 
 def test_first_screen_gives_the_verdict_the_figures_the_map_and_the_worst_place(page, summary, csv):
-    for part in (".trust.trusted", ".answer", ".figures", ".player .map", ".worst li:first-child"):
+    for part in (".run-checks.passed", ".answer", ".figures", ".player .map", ".worst li:first-child"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     assert f"floods {len(csv('ponds'))} places" in page.inner_text(".answer")
     assert csv("streets").depth_max_m.max() == shown(page.inner_text(".worst li:first-child b"))

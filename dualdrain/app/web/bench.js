@@ -10,7 +10,7 @@ import { act, attempt, goTo, refresh, store, studyName } from "./core/session.js
 import { acceptDrops } from "./core/uploads.js";
 import { createStage } from "./map/stage.js";
 import { openSource } from "./source.js";
-import { cures } from "./steps/cures.js";
+import { alternatives } from "./steps/alternatives.js";
 import { layers } from "./steps/layers.js";
 import { problems } from "./steps/problems.js";
 import { rain } from "./steps/rain.js";
@@ -21,7 +21,7 @@ import { languageMenu } from "./widgets/language.js";
 import { createProgress } from "./widgets/progress.js";
 import { createReportFrame } from "./widgets/report.js";
 
-const STEPS = { layers, problems, streets, rain, run, cures };
+const STEPS = { layers, problems, streets, rain, run, alternatives };
 const NAMES = Object.keys(STEPS);
 
 function masthead() {
@@ -62,8 +62,8 @@ function stepLinks(state) {
 
 function panelOf(state) {
   if (!state.study.stated) {
-    const mend = button("primary", t("bench.mend"), openSource, { name: "mend" });
-    return [el("h2", t("bench.broken")), faults(state.study.problems), el("div.buttons", mend)];
+    const editStudy = button("primary", t("bench.edit_study"), openSource, { name: "edit-study" });
+    return [el("h2", t("bench.broken")), faults(state.study.problems), el("div.buttons", editStudy)];
   }
   const next = !STEPS[state.step].report && NAMES[NAMES.indexOf(state.step) + 1];
   const onward = () => button("primary", `${t(`step.${next}`)} →`, () => goTo(next), { name: "next" });

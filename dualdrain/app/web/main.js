@@ -12,12 +12,12 @@ import { createAlert } from "./widgets/faults.js";
 // A canvas does not wait for a font.
 const [start] = await Promise.all([get("start"), document.fonts.load(`11px ${FONT}`)]);
 store.set({ start });
-useLanguage(start.words);
+useLanguage(start);
 if (studyName) await attempt(refresh);
 
 const { study } = store.state;
 if (study) {
-  useLanguage(start.words, study.stated?.language);
+  useLanguage(start, study.stated?.language);
   followViews();
   showBench();
 } else await showHome();

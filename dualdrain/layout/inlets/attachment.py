@@ -19,20 +19,20 @@ _LID_RUN_M, _INLET_RUN_M, _BURIED_RUN_M = 30.0, 10.0, 90.0
 _NOTABLE_RISE_M, _NOTABLE_GAP_M = 0.1, 1.0
 
 
-def _best_nodes(marks: pd.DataFrame, posts: pd.DataFrame, run_m: float) -> pd.Series:
+def _best_nodes(marks: pd.DataFrame, node_stations: pd.DataFrame, run_m: float) -> pd.Series:
     """Return the node on each mark's reach that is nearest in place and `level_m`, and over `crown_m`."""
-    pairs = marks.rename_axis("mark").reset_index().merge(posts, on="reach", suffixes=("", "_post"))
-    off_level = (pairs.level_m - pairs.level_m_post).abs().fillna(0)
-    buried = (pairs.crown_m - pairs.level_m_post).clip(lower=0).fillna(0)
-    cost = (pairs.station_m - pairs.station_m_post).abs() + (pairs.left_m - pairs.left_m_post).abs()
+    pairs = marks.rename_axis("mark").reset_index().merge(node_stations, on="reach", suffixes=("", "_node"))
+    off_level = (pairs.level_m - pairs.level_m_node).abs().fillna(0)
+    buried = (pairs.crown_m - pairs.level_m_node).clip(lower=0).fillna(0)
+    cost = (pairs.station_m - pairs.station_m_node).abs() + (pairs.left_m - pairs.left_m_node).abs()
     cost += run_m * off_level + _BURIED_RUN_M * buried
     return pairs.loc[cost.groupby(pairs.mark).idxmin()].set_index("mark").node.reindex(marks.index)
 
 
-def attach_inlets(network: Network, plan: Plan, posts: pd.DataFrame) -> Network:
+def attach_inlets(network: Network, plan: Plan, node_stations: pd.DataFrame) -> Network:
     """Return the network with each inlet at the node of its street that is nearest in place and level."""
     marks = plan.inlets.assign(level_m=network.inlets.level_m, crown_m=crowns_at_inlets(network))
-    nodes = _best_nodes(marks, posts, _INLET_RUN_M)
+    nodes = _best_nodes(marks, node_stations, _INLET_RUN_M)
     network = network.replace(inlets=network.inlets.assign(gutter_node=nodes))
     messages = {
         id_: Message("layout.far_inlet", id=id_, distance=distance)
@@ -53,17 +53,19 @@ def attach_loose_inlets(network: Network) -> Network:
     return network.replace(inlets=inlets).noting(assumed_by_layer(loose, "inlets", "gutter_node", text))
 
 
-def add_lids(network: Network, plan: Plan, posts: pd.DataFrame, *, only_on_gravity_pipes: bool) -> Network:
-    """Return the network with a lid, and a rim, on every shaft that has a street."""
-    shafts = network.manholes[network.manholes.has_shaft]
-    marks = plan.sewer.loc[shafts.index.intersection(plan.sewer.index, sort=False)]
+def add_lids(
+    network: Network, plan: Plan, node_stations: pd.DataFrame, *, only_on_gravity_pipes: bool
+) -> Network:
+    """Return the network with a lid, and a rim, on every manhole that has a street."""
+    manholes = network.manholes[network.manholes.has_shaft]
+    marks = plan.sewer.loc[manholes.index.intersection(plan.sewer.index, sort=False)]
     wanted = marks.index.isin(pipe_ends(gravity_pipes(network)))
     if not only_on_gravity_pipes:
         wanted |= (marks.distance_m <= SERVED_M).to_numpy()
-    marks = marks[wanted].join(shafts.rim_m.rename("level_m")).join(node_crowns(network).rename("crown_m"))
-    nodes = _best_nodes(marks, posts, _LID_RUN_M)
+    marks = marks[wanted].join(manholes.rim_m.rename("level_m")).join(node_crowns(network).rename("crown_m"))
+    nodes = _best_nodes(marks, node_stations, _LID_RUN_M)
     names = unused_names((f"{manhole}_lid" for manhole in nodes.index), network.pipes.index)
-    lids = pd.DataFrame(shafts.loc[nodes.index, [*SOURCE_COLUMNS, "geometry"]]).assign(
+    lids = pd.DataFrame(manholes.loc[nodes.index, [*SOURCE_COLUMNS, "geometry"]]).assign(
         id=names, manhole=nodes.index, gutter_node=nodes
     )
     message = Message("layout.added_lids", count=len(lids))

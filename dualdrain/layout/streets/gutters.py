@@ -30,14 +30,14 @@ _CLEAR_M = 0.5  # no vertex is drawn this near to a node
 class Mesh:
     """Gutter nodes, numbered from 0, and the links between them.
 
-    `links` has `start`, `end`, `geometry`, `length_m`, `kind`, `reach` and `road_side`. `posts` has a row for
-    each gutter at each station of each reach: `reach`, `station_m`, `gutter`, `left_m`, and its `node`.
+    `links` has `start`, `end`, `geometry`, `length_m`, `kind`, `reach` and `road_side`. `node_stations` has a
+    row for each gutter at each station of each reach: `reach`, `station_m`, `gutter`, `left_m` and `node`.
     """
 
     places: Floats
     levels: Floats
     links: pd.DataFrame
-    posts: pd.DataFrame
+    node_stations: pd.DataFrame
 
 
 def lay_gutters(plan: Plan, profiles: Profiles, sections: Mapping[str, Section], longest_m: float) -> Mesh:
@@ -49,7 +49,7 @@ def lay_gutters(plan: Plan, profiles: Profiles, sections: Mapping[str, Section],
         for marks in (plan.inlets, plan.sewer)
     )
     links: list[tuple[Any, ...]] = []
-    posts: list[tuple[Any, ...]] = []
+    node_stations: list[tuple[Any, ...]] = []
     for row, offsets in zip(plan.reaches.itertuples(), gutter_offsets(plan, sections), strict=True):
         reach, profile = row.Index, profiles.of(row.Index)
         curbs = [_curb(row, corners, gutter, left_m) for gutter, left_m in enumerate(offsets)]
@@ -71,7 +71,7 @@ def lay_gutters(plan: Plan, profiles: Profiles, sections: Mapping[str, Section],
             for (a, here), (b, there) in pairwise(zip(nodes, stations, strict=True)):
                 line = shapely.linestrings([places[a], *curb.between(here, there), places[b]])
                 links.append((a, b, line, there - here, "gutter", reach, side))
-            posts += zip(repeat(reach), stations, repeat(gutter), repeat(offsets[gutter]), nodes)
+            node_stations += zip(repeat(reach), stations, repeat(gutter), repeat(offsets[gutter]), nodes)
     widths = plan.reaches.roadway_m.to_numpy()
     links += [
         (a, b, shapely.linestrings([places[a], places[b]]), widths[reach], "crossing", reach, 1)
@@ -81,7 +81,7 @@ def lay_gutters(plan: Plan, profiles: Profiles, sections: Mapping[str, Section],
         np.array(places),
         np.array(levels),
         pd.DataFrame(links, columns=["start", "end", "geometry", "length_m", "kind", "reach", "road_side"]),
-        pd.DataFrame(posts, columns=["reach", "station_m", "gutter", "left_m", "node"]),
+        pd.DataFrame(node_stations, columns=["reach", "station_m", "gutter", "left_m", "node"]),
     )
     return _welded(mesh, to_scale=plan.to_scale)
 
@@ -163,4 +163,6 @@ def _welded(mesh: Mesh, *, to_scale: bool) -> Mesh:
     kept, renumbered = np.unique(became, return_inverse=True)
     levels = np.bincount(renumbered, weights=mesh.levels) / np.bincount(renumbered)
     links = links.assign(start=renumbered[links.start], end=renumbered[links.end]).reset_index(drop=True)
-    return Mesh(places[kept], levels, links, mesh.posts.assign(node=renumbered[mesh.posts.node]))
+    return Mesh(
+        places[kept], levels, links, mesh.node_stations.assign(node=renumbered[mesh.node_stations.node])
+    )

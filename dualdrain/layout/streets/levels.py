@@ -82,9 +82,9 @@ def find_levels(
 
     # A doubtful level shapes the street, but cannot make a pit in it.
     levels, problems = profile(heard)
-    trusted = profile(heard & ~doubtful)[0] if doubtful.any() else levels
+    confirmed = profile(heard & ~doubtful)[0] if doubtful.any() else levels
     rims, inlets = (at_nodes(heard & ~doubtful & kind, "max") > 0 for kind in (marks.is_rim, ~marks.is_rim))
-    true = true_pits(graph, trusted, rims, inlets, noise if terrain else None)
+    true = true_pits(graph, confirmed, rims, inlets, noise if terrain else None)
     levels, false_pits = drain_false_pits(graph, levels, true, rims, crowns + LEAST_COVER_M)
     problems += [_describe(marks, terrain, false_pits), *_doubts(network, marks[doubtful & marks.is_rim])]
     return Profiles(samples.reach.to_numpy(), samples.station_m.to_numpy(), levels[samples.node]), problems

@@ -142,8 +142,8 @@ def _plan_by_connection(network: Network, sources: pd.DataFrame) -> Plan:
     reaches, junctions, became = weld(
         reaches.assign(source=reaches.index), junctions, SHORTEST_REACH_M, to_scale=False
     )
-    twins = pd.DataFrame(np.sort(reaches[["start", "end"]].to_numpy(), axis=1)).duplicated().to_numpy()
-    reaches = reaches[~twins]
+    duplicates = pd.DataFrame(np.sort(reaches[["start", "end"]].to_numpy(), axis=1)).duplicated().to_numpy()
+    reaches = reaches[~duplicates]
 
     lone = np.setdiff1d(became, np.r_[reaches.start, reaches.end])
     renumbered = np.arange(len(junctions))
@@ -165,10 +165,10 @@ def _plan_by_connection(network: Network, sources: pd.DataFrame) -> Plan:
         .assign(left_m=0.0, distance_m=0.0)
     )
     inlets = _locate(network.inlets.geometry, reaches)
-    tied = network.inlets.sewer_node[network.inlets.sewer_node.isin(sewer.index)]
-    inlets.loc[tied.index, ["reach", "station_m", "distance_m"]] = sewer.loc[
-        tied, ["reach", "station_m", "distance_m"]
-    ].set_axis(tied.index)
+    connected = network.inlets.sewer_node[network.inlets.sewer_node.isin(sewer.index)]
+    inlets.loc[connected.index, ["reach", "station_m", "distance_m"]] = sewer.loc[
+        connected, ["reach", "station_m", "distance_m"]
+    ].set_axis(connected.index)
     return Plan(reaches, junctions, sewer, inlets, False)
 
 

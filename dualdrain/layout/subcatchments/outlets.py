@@ -63,9 +63,9 @@ def split_between_street_and_sewer(network: Network, settings: SubcatchmentSetti
     pieces = pieces[pieces.share > 1e-9].sort_values(["kind", "share"], ascending=[True, False])
 
     # The parent's own name goes to its largest lot.
-    heirs = ~pieces.parent.duplicated()
+    keeps_name = ~pieces.parent.duplicated()
     names = pieces.parent.copy()
-    names[~heirs] = unused_names((pieces.parent + "_" + pieces.outlet)[~heirs], rows.index)
+    names[~keeps_name] = unused_names((pieces.parent + "_" + pieces.outlet)[~keeps_name], rows.index)
     split = pd.DataFrame(rows.loc[pieces.parent]).set_axis(pieces.index)
     split["twin_outlet"] = split.outlet.mask(pieces.parent.isin(districts), "")
     split[["outlet", "kind", "geometry"]] = pieces[["outlet", "kind", "geometry"]]

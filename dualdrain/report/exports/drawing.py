@@ -87,7 +87,7 @@ def write_drawing(scenarios: Sequence[Scenario], style: Style, path: Path, shown
         add_layer(notes, scenario)
         heading = [style.title, f"{words['common.scenario']} {scenario.name}", words["flood"]]
         if not scenario.dual.run.trusted:
-            heading.insert(2, words["trust.untrusted"])
+            heading.insert(2, words["checks.failed"])
         rows = iter(top - 2 * _TEXT_M * np.arange(len(heading) + len(style.depths)))
         for line in heading:
             plan.text(line, left, next(rows), notes)

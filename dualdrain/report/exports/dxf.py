@@ -6,12 +6,12 @@ import ezdxf
 from ezdxf.document import Drawing
 
 from dualdrain.read.cad.scale import HEADER_UNITS
-from dualdrain.read.columns import LENGTH_UNITS
+from dualdrain.units import LENGTHS
 
 
 def new_drawing(unit_m: float) -> Drawing:
     """Return an empty drawing whose header names the unit of this size, if one has it."""
-    code = next((code for code, unit in HEADER_UNITS.items() if LENGTH_UNITS[unit] == unit_m), 0)
+    code = next((code for code, unit in HEADER_UNITS.items() if LENGTHS[unit] == unit_m), 0)
     return ezdxf.new("R2010", units=code)
 
 

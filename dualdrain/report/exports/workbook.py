@@ -12,6 +12,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from dualdrain.analysis import Scenario
+from dualdrain.messages import render
 from dualdrain.report.exports.target import SEAL
 from dualdrain.report.figures.palette import PAGE_INK
 from dualdrain.report.figures.style import Style, quantity_of
@@ -111,6 +112,10 @@ def _workbook(path: Path) -> Iterator[xlsxwriter.Workbook]:
 def write_workbook(scenarios: Sequence[Scenario], style: Style, path: Path, problems: pd.DataFrame) -> None:
     """Write a sheet for each table. One that is too long for a sheet goes on in the next."""
     words, unit_m = style.words, scenarios[0].network.source_unit_m
+    # problems.csv is English in SI; the network still has the keys of its own messages.
+    keyed = {problem.message: problem.message for problem in scenarios[0].network.problems}
+    shown_as = [render(keyed.get(text, text), style.language, style.units) for text in problems.message]
+    problems = problems.assign(message=shown_as)
     with _workbook(path) as book:
         book.set_properties({"title": one_line(style.title)})
         book.set_custom_property("Written by", SEAL)

@@ -7,13 +7,13 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dualdrain.analysis import Scenario
-from dualdrain.report.figures.palette import LINE_INK, PAGE_INK, RAIN, TWIN
+from dualdrain.report.figures.palette import LINE_INK, PAGE_INK, RAIN, TRADITIONAL
 from dualdrain.report.figures.sheet import Sheet, add_heading, add_legend, lettering, plain_axes, time_axis
 from dualdrain.report.figures.style import Style, quantity_of
 from dualdrain.report.frames import time_span
 from dualdrain.text import one_line
 
-_LINES = {"dual": {"color": LINE_INK["first"]}, "traditional": {"color": TWIN, "linestyle": "--"}}
+_LINES = {"dual": {"color": LINE_INK["first"]}, "traditional": {"color": TRADITIONAL, "linestyle": "--"}}
 _MOST_OUTFALLS = 4
 
 

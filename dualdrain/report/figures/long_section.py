@@ -11,7 +11,7 @@ from dualdrain.analysis import Outcome, Scenario
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
-from dualdrain.report.figures.palette import PAGE_INK, SECTION_INK, TWIN
+from dualdrain.report.figures.palette import PAGE_INK, SECTION_INK, TRADITIONAL
 from dualdrain.report.figures.route import Stop, find_route
 from dualdrain.report.figures.sheet import Sheet, add_heading, add_legend, lettering, plain_axes
 from dualdrain.report.figures.style import Style
@@ -67,24 +67,26 @@ class _Section:
                 x[ends], invert[ends], crown[ends], "none", edgecolor=SECTION_INK["wall"], linewidth=0.8
             )
         self.line(x, head, "profile.sewer", SECTION_INK["head"])
-        if twin := self.scenario.traditional:
-            twin_head = np.maximum(_heads(self.network, twin, stops), np.nan_to_num(invert, nan=-np.inf))
-            self.line(x, twin_head, "twin_head", TWIN, linestyle="--", linewidth=1.1)
+        if traditional := self.scenario.traditional:
+            traditional_hgl = np.maximum(
+                _heads(self.network, traditional, stops), np.nan_to_num(invert, nan=-np.inf)
+            )
+            self.line(x, traditional_hgl, "traditional_hgl", TRADITIONAL, linestyle="--", linewidth=1.1)
 
-    def shafts(self, shafts: pd.DataFrame, half_width: float) -> None:
-        for shaft in shafts.itertuples():
-            x = shaft.chainage + np.array([-half_width, half_width])
-            levels = [shaft.invert_m, np.minimum(shaft.level_max_m, shaft.rim_m), shaft.rim_m]
+    def manholes(self, manholes: pd.DataFrame, half_width: float) -> None:
+        for manhole in manholes.itertuples():
+            x = manhole.chainage + np.array([-half_width, half_width])
+            levels = [manhole.invert_m, np.minimum(manhole.level_max_m, manhole.rim_m), manhole.rim_m]
             invert, water, rim = np.array(levels)[:, None]
             self.fill(x, invert, rim, "white")
             self.fill(x, invert, water, SECTION_INK["water"])
             self.fill(x, invert, rim, "none", edgecolor=SECTION_INK["wall"], linewidth=0.8)
 
-    def ground(self, runs: list[list[Stop]], shafts: pd.DataFrame) -> Floats:
+    def ground(self, runs: list[list[Stop]], manholes: pd.DataFrame) -> Floats:
         """Draw the streets, and return the ground's chainages and levels; the rims, away from gutters."""
         for run in runs:
-            shafts = shafts[~shafts.chainage.between(run[0].chainage, run[-1].chainage)]
-        parts = [*map(self._street, runs), *shafts[["chainage", "rim_m"]].to_numpy()[:, :, None]]
+            manholes = manholes[~manholes.chainage.between(run[0].chainage, run[-1].chainage)]
+        parts = [*map(self._street, runs), *manholes[["chainage", "rim_m"]].to_numpy()[:, :, None]]
         return np.hstack([np.empty((2, 0)), *sorted(parts, key=lambda part: part[0, 0])])
 
     def _street(self, stops: list[Stop]) -> Floats:
@@ -120,11 +122,11 @@ def plot_long_section(scenario: Scenario, style: Style, start: str, end: str) ->
     section = _Section(axes, scenario, style)
 
     manholes = scenario.dual.manholes[scenario.network.manholes.has_shaft].dropna(subset="rim_m")
-    shafts = manholes.join(chainage, how="inner").sort_values("chainage")
-    x, ground = section.ground(runs, shafts)
+    manholes = manholes.join(chainage, how="inner").sort_values("chainage")
+    x, ground = section.ground(runs, manholes)
     if pipes:
         section.sewer(pipes)
-        section.shafts(shafts, length / 350)
+        section.manholes(manholes, length / 350)
     low, high = axes.get_ylim()
     section.fill(x, np.array([low * section.size]), ground, SECTION_INK["soil"], zorder=0.2)
     axes.set(ylim=(low, high), xlim=np.array([-0.01, 1.01]) * (length or 1) / section.size)

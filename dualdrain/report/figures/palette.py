@@ -23,7 +23,7 @@ PAGE_INK = dict(re.findall(r"--(\w+): (#[0-9a-f]{6})", (_WEB / "styles/page.css"
 DEPTH_COLOURS, HAZARD_COLOURS, PIPE_COLOURS = map(_ramp, ("depth", "hazard", "PIPE_SCALE"))
 CHANCE_COLOURS = _ramp("CHANCE_SCALE")
 LINE_INK = _named("widgets/chart.js")
-RAIN, TWIN = "#b4c0cc", LINE_INK["second"]
+RAIN, TRADITIONAL = "#b4c0cc", LINE_INK["second"]
 
 WET_M = 0.005  # thinner water is not drawn
 # Where each colour begins: for depth as a share of the study's limit, for hazard as a ratio to its limit.

@@ -13,7 +13,7 @@ from matplotlib.text import Text
 from dualdrain.analysis import Scenario
 from dualdrain.report.figures.flood import at_minute
 from dualdrain.report.figures.palette import DEPTH_COLOURS, INK, PAGE_INK, RAIN
-from dualdrain.report.figures.sheet import ALARM, distrust, lettering, plain_axes, time_axis
+from dualdrain.report.figures.sheet import ALARM, checks_warning, lettering, plain_axes, time_axis
 from dualdrain.report.figures.style import Style, clock
 from dualdrain.report.figures.town import OUTFALL
 from dualdrain.report.frames import time_span
@@ -82,7 +82,7 @@ class Panel:
         for words, size, colour, weight in [
             (_wrapped(style.title, 26, 2), 20, INK["text"], "bold"),
             (name + ("\n" if len(name) > 18 else "  ·  ") + rain, 13, _MUTED, "normal"),
-            (distrust(scenario, style), 13, ALARM, "bold"),
+            (checks_warning(scenario, style), 13, ALARM, "bold"),
         ]:
             text = self._write(top, words, size, colour, weight=weight, va="top", linespacing=1.1)
             text.set_fontsize(size / max(text.get_window_extent().width / (_WIDTH * sheet.width), 1))

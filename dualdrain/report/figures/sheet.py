@@ -70,16 +70,16 @@ def add_legend(axes: Axes, size: float = 9, **options: Any) -> None:
     axes.legend(prop=font, labelcolor=INK["text"], edgecolor="none", framealpha=0.9, **options)
 
 
-def distrust(scenario: Scenario, style: Style, *, with_twin: bool = False) -> str:
+def checks_warning(scenario: Scenario, style: Style, *, with_traditional: bool = False) -> str:
     """Return the warning that a picture of this scenario must carry, if any."""
     if not scenario.dual.run.trusted:
-        return style.words["trust.untrusted"]
-    twin_fails = with_twin and scenario.traditional and not scenario.traditional.run.trusted
-    return style.words["trust.twin_untrusted"] if twin_fails else ""
+        return style.words["checks.failed"]
+    traditional_fails = with_traditional and scenario.traditional and not scenario.traditional.run.trusted
+    return style.words["checks.traditional_failed"] if traditional_fails else ""
 
 
 def add_heading(figure: Figure, text: str, scenario: Scenario, style: Style) -> None:
     """Head a chart that shows both models."""
     figure.suptitle(one_line(text), x=0.01, ha="left", **lettering(13, weight="bold"))
-    if warning := distrust(scenario, style, with_twin=True):
+    if warning := checks_warning(scenario, style, with_traditional=True):
         figure.supxlabel(warning, x=0.01, ha="left", **lettering(10, ALARM, weight="bold"))

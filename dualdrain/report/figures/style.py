@@ -5,37 +5,11 @@ import tomllib
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
-from typing import NamedTuple
 
+from dualdrain.messages.formatting import format_number
 from dualdrain.report.figures.palette import DEPTH_STEPS
 from dualdrain.report.words import load_words
-from dualdrain.units import FOOT, INCH, UnitSystem
-
-
-class Unit(NamedTuple):
-    symbol: str
-    size: float  # in SI
-    decimals: int
-
-
-# For each quantity, its unit in SI and then in US units where that differs.
-_UNITS = {
-    "m": [Unit("m", 1, 2), Unit("ft", FOOT, 2)],
-    "length": [Unit("m", 1, 0), Unit("ft", FOOT, 0)],
-    "stretch": [Unit("m", 1, 1), Unit("ft", FOOT, 1)],
-    "diameter": [Unit("m", 1, 2), Unit("in", INCH, 0)],
-    "m2": [Unit("m²", 1, 0), Unit("ft²", FOOT**2, 0)],
-    "m3": [Unit("m³", 1, 0), Unit("ft³", FOOT**3, 0)],
-    "m3s": [Unit("m³/s", 1, 3), Unit("cfs", FOOT**3, 2)],
-    "ms": [Unit("m/s", 1, 2), Unit("ft/s", FOOT, 2)],
-    "m2s": [Unit("m²/s", 1, 2), Unit("ft²/s", FOOT**2, 2)],
-    "m3s2": [Unit("m³/s²", 1, 2), Unit("ft³/s²", FOOT**3, 2)],
-    "mm": [Unit("mm", 1, 1), Unit("in", 1000 * INCH, 2)],
-    "mm_h": [Unit("mm/h", 1, 1), Unit("in/h", 1000 * INCH, 2)],
-    "min": [Unit("min", 1, 1)],
-    "pct": [Unit("%", 1, 2)],
-    "ratio": [Unit("", 1, 2)],
-}
+from dualdrain.units import ENDINGS, Unit, UnitSystem, unit
 
 
 def quantity_of(column: str) -> str:
@@ -46,7 +20,7 @@ def quantity_of(column: str) -> str:
     """
     if column.endswith(("length_m", "diameter_m")):
         return column.split("_")[-2]
-    return next((ending for ending in _UNITS if column.endswith(f"_{ending}")), "ratio")
+    return next((ending for ending in ENDINGS if column.endswith(f"_{ending}")), "ratio")
 
 
 def clock(minutes: float) -> str:
@@ -81,13 +55,11 @@ class Style:
         return [round(step * self.depth_limit_m, 6) for step in DEPTH_STEPS]
 
     def unit(self, quantity: str) -> Unit:
-        return _UNITS[quantity][-1 if self.units == "US" else 0]
+        return unit(quantity, self.units)
 
     def number(self, value: float, quantity: str) -> str:
-        """Return an SI value in the study's units. In Spanish a space marks thousands, as on the page."""
-        unit = self.unit(quantity)
-        text = f"{value / unit.size:,.{unit.decimals}f}"
-        return text.replace(",", "\u00a0") if self.language == "es" else text
+        """Return an SI value in the study's units, written as its language does."""
+        return format_number(value, quantity, self.language, self.units)
 
     def measure(self, value: float, quantity: str) -> str:
         """Return an SI value in the study's units, with their symbol.

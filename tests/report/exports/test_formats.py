@@ -68,7 +68,9 @@ def test_the_dxf_shows_one_scenario_and_keeps_the_rest_on_layers_that_are_off(tm
     document = drawn(tmp_path, [dry(), untrusted()], US)
     assert not document.layers.get("DUALDRAIN-dry-0.492ft").is_on()
     assert document.layers.get("DUALDRAIN-T10-0.492ft").is_on()
-    assert {"0.72 ft", "No confíe en esta corrida"} <= {text.plain_text() for text in document.query("MTEXT")}
+    assert {"0.72 ft", "Esta corrida no pasa las verificaciones numéricas"} <= {
+        text.plain_text() for text in document.query("MTEXT")
+    }
 
 
 def test_names_that_cad_would_refuse_or_confuse_get_layers_of_their_own(tmp_path):

@@ -107,7 +107,7 @@ def test_a_time_outside_the_run_is_refused(minute):
 def test_the_long_section_has_the_highest_water_of_sewer_street_and_twin():
     figure = plot_long_section(scenario_of(), SI, "M1", "O")
     assert lines(figure, "profile.sewer")[0].tolist() == [[0, 8.5], [50, 10.4], [50, 10.4], [150, 7]]
-    assert lines(figure, "twin_head")[0][0].tolist() == [0, 10.8]
+    assert lines(figure, "traditional_hgl")[0][0].tolist() == [0, 10.8]
     assert dict(lines(figure, "profile.street")[0]) == pytest.approx(
         {0: 10.54, 50: 10.22, 100: 10.3, 150: 9.8}
     )
@@ -164,8 +164,8 @@ def test_names_are_drawn_as_they_are_written(plot):
 
 @pytest.mark.parametrize("plot", PLOTS)
 def test_only_an_untrusted_run_carries_the_warning(plot):
-    assert "Do not trust this run" in texts(plot(untrusted(), SI))
-    assert "Do not trust this run" not in texts(plot(scenario_of(), SI))
+    assert "This run fails its numerical checks" in texts(plot(untrusted(), SI))
+    assert "This run fails its numerical checks" not in texts(plot(scenario_of(), SI))
 
 
 @pytest.mark.filterwarnings("error")

@@ -10,11 +10,14 @@ export const LANGUAGES = [
 
 export const language = () => document.documentElement.lang;
 
-export function useLanguage(words, ofStudy) {
+/** Return a problem with its `message` and its `where` in the page's language. */
+export const translated = (problem) => ({ ...problem, ...problem.translations?.[language()] });
+
+export function useLanguage({ words, quantities }, ofStudy) {
   const wanted = localStorage.getItem("language") ?? ofStudy ?? navigator.language.slice(0, 2);
   document.documentElement.lang = wanted in words ? wanted : "en";
   setWords(words[language()]);
-  setFormat({ units: "SI", language: language() });
+  setFormat({ units: "SI", quantities, language: language() });
 }
 
 export function switchLanguage(wanted) {

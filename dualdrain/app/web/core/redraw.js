@@ -13,23 +13,27 @@ function replace(element, make) {
   const byName = (name) => name && element.querySelector(`[name="${CSS.escape(name)}"]`);
   const focused = element.contains(document.activeElement) && document.activeElement;
   const { name, value, defaultValue, selectionStart, selectionEnd, dataset } = focused || {};
-  const folds = [...element.querySelectorAll("details[data-fold]")];
-  const open = new Set(folds.filter((fold) => fold.open).map((fold) => fold.dataset.fold));
+  const collapsibles = [...element.querySelectorAll("details[data-collapsible]")];
+  const open = new Set(
+    collapsibles
+      .filter((collapsible) => collapsible.open)
+      .map((collapsible) => collapsible.dataset.collapsible),
+  );
   const { scrollTop } = element;
 
   replacing = true;
   fill(element, make());
   replacing = false;
 
-  for (const fold of element.querySelectorAll("details[data-fold]"))
-    fold.open ||= open.has(fold.dataset.fold);
+  for (const collapsible of element.querySelectorAll("details[data-collapsible]"))
+    collapsible.open ||= open.has(collapsible.dataset.collapsible);
   element.scrollTop = scrollTop;
   if (!focused) return;
-  const twin = byName(name ?? focused.getAttribute("name"));
-  (twin || element).focus({ preventScroll: true });
-  if (twin?.type === "text") {
-    if (value !== defaultValue && value !== dataset.sent) twin.value = value;
-    twin.setSelectionRange(selectionStart, selectionEnd);
+  const successor = byName(name ?? focused.getAttribute("name"));
+  (successor || element).focus({ preventScroll: true });
+  if (successor?.type === "text") {
+    if (value !== defaultValue && value !== dataset.sent) successor.value = value;
+    successor.setSelectionRange(selectionStart, selectionEnd);
   }
 }
 
@@ -40,7 +44,7 @@ function flush() {
   for (const [element, make] of due) replace(element, make);
 }
 
-/** Fill `element` with what `make` returns, keeping the focus, half-typed text, open folds and the scroll. */
+/** Fill `element` with what `make` returns, keeping the focus, half-typed text, open sections and the scroll. */
 export function redraw(element, make) {
   waiting.set(element, make);
   queueMicrotask(flush);

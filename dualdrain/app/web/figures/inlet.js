@@ -1,7 +1,7 @@
 // An inlet's shape, and what it catches of the gutter's flow.
 
 import { indices } from "../../../report/web/core/arrays.js";
-import { measure } from "../../../report/web/core/format.js";
+import { measure, unit } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { LINE, createPlot, plainAxis } from "../../../report/web/widgets/chart.js";
 import { dimension, svg } from "./svg.js";
@@ -48,8 +48,9 @@ export function inletShape(
 }
 
 export function captureChart({ clean, clogged, clogging }, flows) {
-  const litres = (values) => Array.from(values, (value) => value * 1000);
-  const value = (_, flow) => (flow === null ? "" : `${flow.toFixed(1)} L/s`);
+  const { symbol, size, decimals } = unit("small_flow");
+  const converted = (values) => Array.from(values, (value) => value / size);
+  const value = (_, flow) => (flow === null ? "" : `${flow.toFixed(decimals)} ${symbol}`);
   const line = (label, stroke, dash) => ({ label, stroke, dash, value, width: 2, points: { show: false } });
   const options = {
     series: [
@@ -58,10 +59,13 @@ export function captureChart({ clean, clogged, clogging }, flows) {
       line(t("streets.clogged", { share: measure(clogging, "share") }), LINE.first),
     ],
     scales: { x: { time: false }, y: { range: (_, __, high) => [0, high * 1.08 || 1] } },
-    axes: [plainAxis(`${t("streets.flow")}, L/s`, 24), plainAxis(`${t("streets.caught")}, L/s`, 42)],
+    axes: [
+      plainAxis(`${t("streets.flow")}, ${symbol}`, 24),
+      plainAxis(`${t("streets.caught")}, ${symbol}`, 42),
+    ],
     cursor: { y: false, drag: { x: false, y: false } },
   };
-  const { element } = createPlot(options, [flows, clean, clogged].map(litres), 240);
+  const { element } = createPlot(options, [flows, clean, clogged].map(converted), 240);
   element.classList.add("timed");
   return element;
 }

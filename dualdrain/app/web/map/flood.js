@@ -27,6 +27,6 @@ export function floodScene(network, { nodePeak, full_min: minutes }, limit) {
     },
     keys: { frame: frameOf(model, null), scale },
     ramp: ramp(scale),
-    key: key("line", FULL, t("cures.full")),
+    key: key("line", FULL, t("alternatives.full")),
   };
 }

@@ -17,34 +17,34 @@ const FIGURES = [
 ];
 
 export function comparison({ flood }, variant) {
-  const [base, cured] = ["", variant].map((name) => flood?.cases?.find((each) => each.variant === name));
-  if (!base || !cured) return null;
+  const [base, improved] = ["", variant].map((name) => flood?.cases?.find((each) => each.variant === name));
+  if (!base || !improved) return null;
   function line(column) {
-    const [quantity, change] = [quantityOf(column), cured[column] - base[column]];
+    const [quantity, change] = [quantityOf(column), improved[column] - base[column]];
     const text = signed(change, quantity);
     const tone = /[1-9]/.test(text) ? (change < 0 ? ".better" : ".worse") : "";
     return el(
       "tr",
       { "data-row": column },
       el("th", { scope: "row" }, columnName(column)),
-      [base, cured].map((each) => el("td.number", measure(each[column], quantity))),
+      [base, improved].map((each) => el("td.number", measure(each[column], quantity))),
       el(`td.number${tone}`, text),
     );
   }
-  const headings = [t("variants.base"), variant, t("cures.change")].map((text) =>
+  const headings = [t("variants.base"), variant, t("alternatives.change")].map((text) =>
     el("th.number", { scope: "col" }, text),
   );
   const open = () =>
-    goTo("run", { shown: "run", turnTo: { scenario: cured.scenario, section: "comparison" } });
+    goTo("run", { shown: "run", turnTo: { scenario: improved.scenario, section: "comparison" } });
   return part(
-    t("cures.result", { storm: base.storm }),
-    !(base.trusted && cured.trusted) && faults([t("cures.untrusted")], "warning"),
+    t("alternatives.result", { storm: base.storm }),
+    !(base.trusted && improved.trusted) && faults([t("alternatives.failed_checks")], "warning"),
     el(
       "table",
       { "data-table": "comparison" },
       el("thead", el("tr", el("td"), headings)),
       el("tbody", FIGURES.map(line)),
     ),
-    el("div.buttons", button("plain", t("cures.side_by_side"), open, { name: "side-by-side" })),
+    el("div.buttons", button("plain", t("alternatives.side_by_side"), open, { name: "side-by-side" })),
   );
 }

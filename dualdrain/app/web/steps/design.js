@@ -1,4 +1,4 @@
-// Asking for the cheapest works that meet a limit, and keeping them as a variant.
+// Asking for the cheapest improvements that meet a limit, and keeping them as a variant.
 
 import { button, el, menu } from "../../../report/web/core/dom.js";
 import { number } from "../../../report/web/core/format.js";
@@ -8,7 +8,7 @@ import { act, goTo, outputAddress, setKey, store } from "../core/session.js";
 import { addFile, chooseButton } from "../core/uploads.js";
 import { usable } from "../core/views.js";
 import { faults } from "../widgets/faults.js";
-import { fold, keyRow, row } from "../widgets/fields.js";
+import { collapsible, keyRow, row } from "../widgets/fields.js";
 import { ending } from "../widgets/progress.js";
 import { cannotStart, isCurrent } from "./run.js";
 
@@ -21,7 +21,7 @@ function stormMenu(storms, chosen) {
   return row(t("design.storm"), menu("design.storms", options, chosen.join(", "), choose));
 }
 
-function workSwitches({ works }) {
+function improvementSwitches({ works }) {
   function option(kind) {
     const onchange = ({ target }) =>
       setKey(
@@ -63,7 +63,7 @@ function outcome({ study }) {
       [
         verdict,
         works && !study.stated.design?.costs && t("design.placeholders"),
-        !trusted && t("cures.untrusted"),
+        !trusted && t("alternatives.failed_checks"),
       ].filter(Boolean),
       met && trusted ? "info" : "warning",
     ),
@@ -92,10 +92,10 @@ export function designForm(state) {
       design.max_spread_m || design.hazard.length ? null : report.depth_limit_m,
     ),
     storms.length > 1 && stormMenu(storms, design.storms),
-    fold(
+    collapsible(
       "design",
       t("design.more"),
-      workSwitches(design),
+      improvementSwitches(design),
       keyRow(["design", "max_runs"], RUNS_PER_STORM * (design.storms.length || storms.length || 1)),
       costs(state.study),
     ),

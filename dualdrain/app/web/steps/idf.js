@@ -61,7 +61,7 @@ async function remove() {
 export function idfForm({ study: { settings } }) {
   const { idf } = settings.rain;
   if (idf.length > 1)
-    return [note(t("idf.several", { count: idf.length })), button("link", t("bench.mend"), openSource)];
+    return [note(t("idf.several", { count: idf.length })), button("link", t("bench.edit_study"), openSource)];
   const texts = () => draft ?? textsOf(settings.rain);
   function input(key, attributes) {
     const oninput = ({ target }) => (draft = { ...texts(), [key]: target.value });

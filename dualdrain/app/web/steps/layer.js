@@ -4,7 +4,7 @@ import { el } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { change, listOf, setKey, store, valueAt } from "../core/session.js";
-import { fold, keyMenu, labelled, nameOf, valueInput } from "../widgets/fields.js";
+import { collapsible, keyMenu, labelled, nameOf, valueInput } from "../widgets/fields.js";
 import { labelRules } from "./labels.js";
 
 const TABLES = ["fields", "units", "codes", "values"];
@@ -97,7 +97,7 @@ export function layerDetails(layer) {
     columns.length > 2 && [
       columnTable(layer, main),
       note(t("layer.hint")),
-      fold(`columns.${layer.name}`, t("layer.others"), columnTable(layer, others)),
+      collapsible(`columns.${layer.name}`, t("layer.others"), columnTable(layer, others)),
     ],
     layer.texts.length > 0 && labelRules(layer),
   );

@@ -10,7 +10,7 @@ import { addFiles, chooseButton } from "../core/uploads.js";
 import { colourOf, drawLayers, layerId } from "../map/drawing.js";
 import { drawOwnStreets, drawSewer, sewerKeys } from "../map/network.js";
 import { faults } from "../widgets/faults.js";
-import { fold, keyMenu, keyRow, labelled, row, textInput } from "../widgets/fields.js";
+import { collapsible, keyMenu, keyRow, labelled, row, textInput } from "../widgets/fields.js";
 import { layerDetails, layerKey, setRole } from "./layer.js";
 import { setRainFile } from "./rain.js";
 
@@ -80,10 +80,10 @@ function files({ study: { stated } }) {
       el("span", path),
       paths.length > 1 && button("link", t("bench.remove"), remove(path), { name: `remove.${path}` }),
     );
-  const units = ["m", "cm", "mm", "in", "ft", "us_ft"].map((unit) => [unit, unit]);
+  const units = store.state.start.units.length.map((unit) => [unit, unit]);
   const text = (parts, value, placeholder) =>
     textInput(parts.join("."), value ?? "", (given) => setKey(parts, given || null), { placeholder });
-  return fold(
+  return collapsible(
     "files",
     t("layers.files"),
     el("ul.items", paths.map(item)),
@@ -98,8 +98,8 @@ function panel(state) {
   const { drawing, reading } = state;
   const rank = ({ role }) => Object.keys(state.start.roles).indexOf(role);
   const ordered = (drawing?.layers ?? []).toSorted((a, b) => rank(a) - rank(b));
-  const folded = files(state);
-  folded.open = Boolean(reading?.failed);
+  const fileList = files(state);
+  fileList.open = Boolean(reading?.failed);
   return [
     el("h2", t("layers.title")),
     drawing && [note(t(drawing.is_model ? "layers.model" : "layers.lead")), tally(drawing)],
@@ -110,7 +110,7 @@ function panel(state) {
     ),
     el("div.buttons", chooseButton("plain", "add-files", t("layers.add"), addInputs)),
     note(t("layers.add_hint")),
-    folded,
+    fileList,
   ];
 }
 

@@ -1,4 +1,4 @@
-// The fields and links with which a problem is put right, where it is listed.
+// The fields and links with which a problem is corrected, where it is listed.
 
 import { button } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
@@ -63,7 +63,7 @@ export function remedies(problem, state) {
   if (found.length) return found;
   if (kind === "no-sewer") return button("link", t("remedy.layers"), () => goTo("layers"));
   return (
-    (problem.severity === "error" || /\[\w+\]|study/.test(problem.message)) &&
-    button("link", t("bench.mend"), openSource)
+    (problem.severity === "error" || kind.startsWith("default-")) &&
+    button("link", t("bench.edit_study"), openSource)
   );
 }

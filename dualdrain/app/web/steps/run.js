@@ -9,7 +9,7 @@ import { ending, isRunning } from "../widgets/progress.js";
 
 export const isCurrent = ({ study }, kind) => study.outputs[kind]?.keys[kind] === study.keys[kind];
 
-/** Return what stands in the way of a run, as a link to the step that mends it; or nothing. */
+/** Return what stands in the way of a run, as a link to the step that corrects it; or nothing. */
 export function obstacle(state) {
   const errors = errorsOf(state).length;
   const link = (text, step) => button("link.obstacle", text, () => goTo(step), { name: "obstacle" });
@@ -60,7 +60,9 @@ function panel(state) {
       outputs[kind] &&
         el("span.files", t("run.save"), ["report.html", "summary.csv", "network.gpkg"].map(file)),
       outputs.run &&
-        button(isDue ? "plain" : "primary", `${t("step.cures")} →`, () => goTo("cures"), { name: "next" }),
+        button(isDue ? "plain" : "primary", `${t("step.alternatives")} →`, () => goTo("alternatives"), {
+          name: "next",
+        }),
     ),
     ending(state, "run"),
   ];

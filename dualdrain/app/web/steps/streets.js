@@ -9,7 +9,7 @@ import { usable } from "../core/views.js";
 import { captureChart, inletShape } from "../figures/inlet.js";
 import { sectionFigure } from "../figures/section.js";
 import { faults } from "../widgets/faults.js";
-import { fold, keyMenu, keyRow, labelled, nameOf, part, row, valueInput } from "../widgets/fields.js";
+import { collapsible, keyMenu, keyRow, labelled, nameOf, part, row, valueInput } from "../widgets/fields.js";
 
 const SIZES = ["roadway_m", "cross_slope", "curb_m", "sidewalk_m", "roughness"];
 
@@ -59,7 +59,7 @@ function exceptions({ study: { stated }, layout }, sections) {
     picker.selectedIndex && setKey(key(picker.value), store.state.study.settings.streets.section);
   return (
     names.length + Object.keys(given).length > 0 &&
-    fold(
+    collapsible(
       "exceptions",
       t("streets.exceptions"),
       el("ul.items", Object.keys(given).map(item)),

@@ -2,19 +2,22 @@
 
 import { el, fill, signButton } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
+import { translated } from "../core/language.js";
 import { store } from "../core/session.js";
 
 const MOST = 8;
 
 /** Return a box of problems, or of plain messages; or nothing if there are none. */
 export function faults(problems = [], tone = "error") {
-  const item = (problem) =>
-    el("li", problem.where && el("b", `${problem.where}: `), problem.message ?? problem);
+  function item(problem) {
+    const { where, message } = typeof problem === "string" ? { message: problem } : translated(problem);
+    return el("li", where && el("b", `${where}: `), message);
+  }
   const rest = problems.length > MOST && el("li", t("bench.more", { count: problems.length - MOST }));
   return problems.length > 0 && el(`ul.faults.${tone}`, problems.slice(0, MOST).map(item), rest);
 }
 
-/** Return the place where a refused request is told. */
+/** Return the place where a refused request is shown. */
 export function createAlert() {
   const element = el("div.alert", { role: "alert" });
   const close = () => store.set({ alert: null });

@@ -1,19 +1,17 @@
 // Form fields. Each saves when it is left or on Enter, and takes a comma as well as a point.
 
 import { el, menu } from "../../../report/web/core/dom.js";
+import { unit } from "../../../report/web/core/format.js";
 import { t, term } from "../../../report/web/core/words.js";
 import { isReplacing } from "../core/redraw.js";
 import { setKey, store, valueAt } from "../core/session.js";
 
-const PERCENT = { symbol: "%", size: 0.01 };
-const SYMBOLS = { m: "m", m2: "m²", m3s: "m³/s", min: "min", mm: "mm", mm_h: "mm/h" };
-
 /** Return the unit that a value is typed in, from its name. */
 function unitOf(column) {
   if (/(^|_)slope$|^(impervious|clogging|lots_to_sewer|paved_without_storage)$/.test(column)) {
-    return column === "side_slope" ? { symbol: "", size: 1 } : PERCENT;
+    return unit(column === "side_slope" ? "number" : "share");
   }
-  return { symbol: SYMBOLS[column.match(/_(mm_h|[a-z0-9]+)$/)?.[1]] ?? "", size: 1 };
+  return unit(column.match(/_(mm_h|mm|min|m|m2|m3s)$/)?.[1] ?? "number");
 }
 
 export const nameOf = (column) => term(`key.${column}`, term(`column.${column}`, column));
@@ -91,8 +89,13 @@ export function keyMenu(key, options) {
   );
 }
 
-export function fold(name, title, ...contents) {
-  return el("details.fold", { "data-fold": name }, el("summary", { name: `fold.${name}` }, title), contents);
+export function collapsible(name, title, ...contents) {
+  return el(
+    "details.collapsible",
+    { "data-collapsible": name },
+    el("summary", { name: `collapsible.${name}` }, title),
+    contents,
+  );
 }
 
 export const part = (title, ...contents) => el("section.part", el("h3", title), contents);

@@ -2,64 +2,6 @@
 
 import { t, term } from "./words.js";
 
-const FOOT = 0.3048;
-// For each quantity, in SI and in US units: symbol, size in SI, and the most decimals worth showing.
-const QUANTITIES = {
-  m: [
-    ["m", 1, 2],
-    ["ft", FOOT, 2],
-  ],
-  length: [
-    ["m", 1, 0],
-    ["ft", FOOT, 0],
-  ],
-  stretch: [
-    ["m", 1, 1],
-    ["ft", FOOT, 1],
-  ],
-  diameter: [
-    ["m", 1, 2],
-    ["in", 0.0254, 0],
-  ],
-  m2: [
-    ["m²", 1, 0],
-    ["ft²", FOOT ** 2, 0],
-  ],
-  m3: [
-    ["m³", 1, 1],
-    ["ft³", FOOT ** 3, 0],
-  ],
-  m3s: [
-    ["m³/s", 1, 3],
-    ["cfs", FOOT ** 3, 2],
-  ],
-  ms: [
-    ["m/s", 1, 2],
-    ["ft/s", FOOT, 2],
-  ],
-  m2s: [
-    ["m²/s", 1, 2],
-    ["ft²/s", FOOT ** 2, 2],
-  ],
-  m3s2: [
-    ["m³/s²", 1, 2],
-    ["ft³/s²", FOOT ** 3, 2],
-  ],
-  mm: [
-    ["mm", 1, 1],
-    ["in", 25.4, 2],
-  ],
-  mm_h: [
-    ["mm/h", 1, 1],
-    ["in/h", 25.4, 2],
-  ],
-  min: [["min", 1, 0]],
-  pct: [["%", 1, 2]],
-  share: [["%", 0.01, 0]],
-  count: [["", 1, 0]],
-  ratio: [["", 1, 2]],
-  roughness: [["", 1, 3]],
-};
 const BY_NAME = {
   diameter_m: "diameter",
   efficiency: "share",
@@ -69,42 +11,41 @@ const BY_NAME = {
   flood_chance_low: "share",
   flood_chance_high: "share",
   depth_ratio: "share",
-  saved_length_m: "stretch",
-  saved_error_m: "stretch",
+  saved_length_m: "short_length",
+  saved_error_m: "short_length",
   units: "count",
   roughness: "roughness",
 };
 
-let system = 0;
+let system = "SI";
+let table = {};
 let thousands = ",";
 
-export function setFormat({ units, language }) {
-  system = units === "US" ? 1 : 0;
+/** `quantities` is the table of dualdrain/units.py, in the system that `units` names. */
+export function setFormat({ units, quantities, language }) {
+  [system, table] = [units, quantities];
   // Spanish speakers differ on whether a comma marks thousands or decimals; a space misleads nobody.
   thousands = language === "es" ? "\u202f" : ",";
 }
 
-export const isUS = () => system === 1;
+export const isUS = () => system === "US";
 
 export function quantityOf(column) {
   if (Object.hasOwn(BY_NAME, column)) return BY_NAME[column];
   if (column.endsWith("length_m")) return "length";
   const ending = column.match(/(?:^|_)(mm_h|[a-z0-9]+)$/)?.[1];
-  return ending in QUANTITIES ? ending : "ratio";
+  return Object.hasOwn(table, ending) ? ending : "ratio";
 }
 
-export function unit(quantity) {
-  const [symbol, size, decimals] = QUANTITIES[quantity][system] ?? QUANTITIES[quantity][0];
-  return { symbol, size, decimals };
-}
+/** Return the `symbol`, `size`, `decimals` and `figures` of a quantity's unit. */
+export const unit = (quantity) => table[quantity];
 
 /** Return an SI value in the page's units, with no symbol. Flows and volumes keep about three figures. */
 export function number(value, quantity = "count") {
   if (!Number.isFinite(value)) return "–";
-  const { size, decimals } = unit(quantity);
+  const { size, decimals, figures } = unit(quantity);
   const shown = Math.abs(value / size);
-  const figures = quantity === "m3" ? 1 : 2;
-  const needed = ["m3", "m3s"].includes(quantity) ? figures - Math.floor(Math.log10(shown || 1e9)) : decimals;
+  const needed = figures ? figures - 1 - Math.floor(Math.log10(shown || 1e9)) : decimals;
   const [whole, fraction] = shown.toFixed(Math.max(0, Math.min(decimals, needed))).split(".");
   const text = whole.replace(/\B(?=(\d{3})+$)/g, thousands) + (fraction ? `.${fraction}` : "");
   return value < 0 && /[1-9]/.test(text) ? `−${text}` : text;

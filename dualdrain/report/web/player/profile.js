@@ -34,14 +34,14 @@ function structure({ pipes, gutters, manholes }, route) {
   const stops = new Map(
     route.pipes.flatMap(({ nodes, chainage }) => nodes.map((node, at) => [node, chainage[at]])),
   );
-  const shafts = [...stops].filter(
+  const manholeStops = [...stops].filter(
     ([node]) => manholes.has_shaft[node] && Number.isFinite(manholes.rim_m[node]),
   );
   const flowLine = route.gutters.flatMap((step) =>
     levels(step, (end, _, row) => gutters[`${end}_level_m`][row]),
   );
-  const ground = flowLine.length ? flowLine : shafts.map(([node, at]) => [at, manholes.rim_m[node]]);
-  return { barrels: barrels.filter(isKnown), shafts, flowLine, ground };
+  const ground = flowLine.length ? flowLine : manholeStops.map(([node, at]) => [at, manholes.rim_m[node]]);
+  return { barrels: barrels.filter(isKnown), manholeStops, flowLine, ground };
 }
 
 function waterLines(frame, route) {
@@ -75,7 +75,7 @@ function drawSection(plot, network, built, now, highest) {
     [at + half, high],
   ];
   const { rim_m: rims, invert_m: inverts, id } = network.manholes;
-  const shafts = built.shafts.map(([node, at]) => box(at, inverts[node], rims[node]));
+  const manholeStops = built.manholeStops.map(([node, at]) => box(at, inverts[node], rims[node]));
 
   context.save();
   draw([under(built.ground)], { fill: INK.soil });
@@ -90,12 +90,12 @@ function drawSection(plot, network, built, now, highest) {
     built.barrels.flatMap((barrel) => [barrel.slice(0, 2), barrel.slice(2)]),
     { stroke: INK.wall },
   );
-  draw(shafts, { fill: "#fff" });
+  draw(manholeStops, { fill: "#fff" });
   draw(
-    built.shafts.map(([node, at]) => box(at, inverts[node], Math.min(now.head(node), rims[node]))),
+    built.manholeStops.map(([node, at]) => box(at, inverts[node], Math.min(now.head(node), rims[node]))),
     { fill: INK.water },
   );
-  draw(shafts, { stroke: INK.wall });
+  draw(manholeStops, { stroke: INK.wall });
   draw([[...now.street, ...built.flowLine.slice().reverse()]], { fill: INK.water });
   draw([built.ground], { stroke: INK.ground, width: 1.4 });
   for (const [line, stroke] of [
@@ -112,7 +112,7 @@ function drawSection(plot, network, built, now, highest) {
     textBaseline: "bottom",
   });
   let free = 0;
-  for (const [node, at] of built.shafts) {
+  for (const [node, at] of built.manholeStops) {
     const [[x], reach] = [px([at, 0]), context.measureText(id[node]).width / 2 + 4 * ratio];
     if (x - reach < free) continue;
     context.fillText(id[node], x, bbox.top - 3 * ratio);

@@ -4,22 +4,23 @@ import { button, el } from "../core/dom.js";
 import { number } from "../core/format.js";
 import { t } from "../core/words.js";
 import { block, lead, note } from "../widgets/layout.js";
-import { findings } from "./trust.js";
+import { findings } from "./checks.js";
 
 const SEVERITIES = ["error", "warning", "assumption"];
-const UNFOLDED = 2;
+const SHOWN_AT_FIRST = 2;
 const LISTED_AT_ONCE = 200;
 
 /** Return the scenarios that have no results, with why; or nothing. */
 export function failures(study) {
   const item = ([name, reason]) => el("li.fault", el("b", `${name}: `), reason);
-  const title = el("strong", t("trust.failures", { count: number(study.failures.length) }));
+  const title = el("strong", t("checks.failures", { count: number(study.failures.length) }));
   return (
-    study.failures.length > 0 && el("div.trust.untrusted", title, el("ul.findings", study.failures.map(item)))
+    study.failures.length > 0 &&
+    el("div.run-checks.failed", title, el("ul.findings", study.failures.map(item)))
   );
 }
 
-/** Return the problems of one severity. Where many are of one kind, all but the first few are folded. */
+/** Return the problems of one severity. Where many are of one kind, all but the first few are collapsed. */
 function problemList(problems, severity, show) {
   const kinds = new Map();
   problems.kind.forEach((kind, row) => {
@@ -33,18 +34,18 @@ function problemList(problems, severity, show) {
       show && Number.isFinite(place.x) && button("link.hint", t("audit.on_map"), () => show(place));
     return el("li", problems.message[row], " ", el("small", problems.origin[row]), " ", link);
   }
-  function folded(rows) {
+  function collapsed(rows) {
     const [listed, rest] = [rows.slice(0, LISTED_AT_ONCE), rows.slice(LISTED_AT_ONCE)];
     const list = el("ul.problems", listed.map(item));
-    const ontoggle = () => rest.length && list.append(folded(rest.splice(0)));
+    const ontoggle = () => rest.length && list.append(collapsed(rest.splice(0)));
     return el(
       "li",
       el("details", { ontoggle }, el("summary", t("audit.alike", { count: number(rows.length) })), list),
     );
   }
   const group = (rows) =>
-    rows.length > UNFOLDED + 1
-      ? [rows.slice(0, UNFOLDED).map(item), folded(rows.slice(UNFOLDED))]
+    rows.length > SHOWN_AT_FIRST + 1
+      ? [rows.slice(0, SHOWN_AT_FIRST).map(item), collapsed(rows.slice(SHOWN_AT_FIRST))]
       : rows.map(item);
   return kinds.size > 0 && block(t(`audit.${severity}`), el("ul.problems", [...kinds.values()].map(group)));
 }

@@ -128,7 +128,8 @@ export async function comparison(page) {
   const runs = study.scenarios.flatMap(({ name, summary }, index) =>
     Object.keys(summary).map((kind) => ({ index, kind, label: `${name} · ${modelName({ kind })}` })),
   );
-  const why = study.twinMissing && note(`${t("comparison.no_twin")} ${study.twinMissing}`);
+  const why =
+    study.noTraditionalReason && note(`${t("comparison.no_traditional")} ${study.noTraditionalReason}`);
   if (runs.length < 2) return why;
 
   const first = runs.findIndex(({ index }) => index === scenario.index);

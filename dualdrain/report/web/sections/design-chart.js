@@ -1,4 +1,4 @@
-// The cost of every set of works that was run, against the length of gutter that it left over the limit.
+// The cost of every alternative that was run, against the length of gutter that it left over the limit.
 
 import { el } from "../core/dom.js";
 import { number, unit } from "../core/format.js";

@@ -1,4 +1,4 @@
-// A design's works on the map, with the ponds that they cure and those that they leave.
+// A design's improvements on the map, with the ponds that they remove and those that they leave.
 
 import { indices } from "../core/arrays.js";
 import { el } from "../core/dom.js";

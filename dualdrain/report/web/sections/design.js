@@ -1,4 +1,4 @@
-// What a design found: the ponds' causes, the works, what they buy, and the twin's pipes beside them.
+// What a design found: the ponds' causes, the improvements, their effect, and the traditional design.
 
 import { button, el } from "../core/dom.js";
 import { measure, number } from "../core/format.js";
@@ -64,7 +64,7 @@ function sizeOf(work) {
   return work.lowered_m > 0 ? `${sizes}, ${t("design.lowered")}` : sizes;
 }
 
-/** Return the works in lists, where pipes of one size that follow one another share a list. */
+/** Return the improvements in lists, where pipes of one size that follow one another share a list. */
 function inRows(works) {
   const rows = [];
   for (const work of works) {
@@ -89,7 +89,7 @@ function worksTable(found, visit) {
   return dataTable("works", inRows(found.works), fields, { choose: (row) => visit(row[row.length >> 1]) });
 }
 
-function twinBlock({ works, met, twin, trials, currency }) {
+function traditionalBlock({ works, met, twin: traditional, trials, currency }) {
   const side = (built, meets, depth) => {
     const pipes = pipesOf(built);
     const facts = {
@@ -105,19 +105,21 @@ function twinBlock({ works, met, twin, trials, currency }) {
   const { depth_max_m: depth } = trials.find(({ model, chosen }) => model === "dual" && chosen);
   const sides = [
     [t("model.dual"), side(works, met, depth)],
-    [t("model.traditional"), side(twin.works, twin.met, twin.depth_in_dual_m)],
+    [t("model.traditional"), side(traditional.works, traditional.met, traditional.depth_in_dual_m)],
   ];
   const keys = ["pipe_cost", "whole_cost", "pipe_length_m", "largest", "meets", "dual_depth_m"];
-  const [ours, theirs] = [works, twin.works].map((built) => total(pipesOf(built), "cost"));
+  const [ours, theirs] = [works, traditional.works].map((built) => total(pipesOf(built), "cost"));
   const share = measure(1 - Math.min(ours, theirs) / Math.max(ours, theirs), "share");
   const outcome = ours === theirs ? "same" : theirs < ours ? "cheaper" : "dearer";
   const sentences = [
-    met && twin.met && t(`design.twin_${outcome}`, { share }),
-    t(twin.limit_m < 0.005 ? "design.twin_dry" : "design.twin_rule", { limit: measure(twin.limit_m, "m") }),
-    twin.cut_short && t("design.twin_cut_short"),
+    met && traditional.met && t(`design.traditional_${outcome}`, { share }),
+    t(traditional.limit_m < 0.005 ? "design.traditional_dry" : "design.traditional_rule", {
+      limit: measure(traditional.limit_m, "m"),
+    }),
+    traditional.cut_short && t("design.traditional_cut_short"),
   ];
   return block(
-    t("design.twin"),
+    t("design.traditional"),
     factsTable("twin-design", keys, sides, (key) => t(`design.${key}`)),
     note(sentences.filter(Boolean).join(" ")),
   );
@@ -129,7 +131,7 @@ export function designLink({ study: { design: found } }) {
   const cost = money(found, total(found.works, "cost"));
   const open = () => document.getElementById("design").scrollIntoView();
   return el(
-    `p.trust.${found.met ? "trusted" : "untrusted"}`,
+    `p.run-checks.${found.met ? "passed" : "failed"}`,
     el("strong", t(found.met ? "design.headline" : "design.headline_missed", { cost })),
     button("link", t("design.see"), open, { name: "design" }),
   );
@@ -137,13 +139,16 @@ export function designLink({ study: { design: found } }) {
 
 export function design({ study: { design: found }, scenario }) {
   if (!found) return null;
-  const caution = ([kind, detail]) =>
-    el(["untrusted", "outflow", "fast"].includes(kind) ? "li.fault" : "li", t(`caution.${kind}`, { detail }));
-  const told = [verdict(found), el("ul.findings", found.cautions.map(caution))];
-  if (!found.works.length && !found.diagnosis.length) return told;
+  const warning = ([kind, detail]) =>
+    el(
+      ["untrusted", "outflow", "fast"].includes(kind) ? "li.fault" : "li",
+      t(`design_warning.${kind}`, { detail }),
+    );
+  const opening = [verdict(found), el("ul.findings", found.cautions.map(warning))];
+  if (!found.works.length && !found.diagnosis.length) return opening;
   const map = worksMap(found, scenario.network);
   return [
-    told,
+    opening,
     found.misses.length > 0 && block(t("design.misses"), missesTable(found, map.visit)),
     map.element,
     found.diagnosis.length > 0 &&
@@ -152,7 +157,7 @@ export function design({ study: { design: found }, scenario }) {
       block(t("design.works"), worksTable(found, map.visit), note(t("design.works_note"))),
     pair(
       block(t("design.trials"), costChart(found), note(t("design.trials_note"))),
-      found.twin && twinBlock(found),
+      found.twin && traditionalBlock(found),
     ),
   ];
 }

@@ -120,7 +120,7 @@ export function ensemble(page) {
   const map = chanceMap(scenario);
   return [
     lead(t("ensemble.lead", { count: number(found.runs), limit, low, middle, high }), drawn(found)),
-    faults.length > 0 && el("div.trust.untrusted", faults),
+    faults.length > 0 && el("div.run-checks.failed", faults),
     found.runs < FEW_RUNS && note(t("ensemble.few")),
     map.element,
     found.inlets &&

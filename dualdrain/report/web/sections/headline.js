@@ -7,7 +7,7 @@ import { columnName, measure, number, quantityOf, unit } from "../core/format.js
 import { t } from "../core/words.js";
 import { designLink } from "./design.js";
 import { ensembleLink } from "./ensemble.js";
-import { trustBadge } from "./trust.js";
+import { checksBadge } from "./checks.js";
 
 const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "outflow_peak_m3s"];
 
@@ -38,13 +38,14 @@ function figure({ dual, traditional }, key) {
     { "data-figure": key },
     el("dt", columnName(key)),
     el("dd", el("b", number(dual.summary[key], quantity)), ` ${unit(quantity).symbol}`),
-    traditional && el("dd.twin", t("headline.twin", { value: number(traditional.summary[key], quantity) })),
+    traditional &&
+      el("dd.traditional", t("headline.traditional", { value: number(traditional.summary[key], quantity) })),
   );
 }
 
 export function headline(page) {
   return [
-    el("div", el("p.answer", sentences(page)), trustBadge(page), designLink(page), ensembleLink(page)),
+    el("div", el("p.answer", sentences(page)), checksBadge(page), designLink(page), ensembleLink(page)),
     el(
       "dl.figures",
       FIGURES.map((key) => figure(page.scenario, key)),

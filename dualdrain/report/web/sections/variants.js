@@ -30,9 +30,11 @@ export function variants({ study, scenario, choose }) {
   }
   function line(entry) {
     const open = () => choose(study.scenarios.indexOf(entry));
-    const works = [...new Set(edits.get(entry.variant))].map((action) => t(`edit.${action}`)).join(", ");
+    const improvements = [...new Set(edits.get(entry.variant))]
+      .map((action) => t(`edit.${action}`))
+      .join(", ");
     const link = button("link", entry.variant || t("variants.base"), open);
-    const name = el("th", { scope: "row" }, link, el("small", works));
+    const name = el("th", { scope: "row" }, link, el("small", improvements));
     return el("tr", { "data-row": entry.variant }, name, ...FIGURES.map((key) => figure(entry, key)));
   }
   const headings = FIGURES.map((key) => el("th.number", { scope: "col" }, columnName(key)));

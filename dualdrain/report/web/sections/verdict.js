@@ -8,7 +8,7 @@ import { t } from "../core/words.js";
 // A smaller difference between the models is within what their own settings can change.
 const ALIKE = 0.03;
 
-function ponds(dual, twin, distance) {
+function ponds(dual, traditional, distance) {
   const describe = (model, key) => {
     const { unmatched, depth_max_m: depths, id } = model.tables.ponds;
     const rows = rowsWhere(unmatched);
@@ -25,29 +25,29 @@ function ponds(dual, twin, distance) {
   const found = dual.summary.ponds_count > 0 && t("verdict.found");
   return [
     describe(dual, dual.summary.ponds_count === 1 ? "verdict.missed_only" : "verdict.missed") ?? found,
-    describe(twin, "verdict.invented"),
+    describe(traditional, "verdict.invented"),
   ];
 }
 
-function peak(dual, twin) {
+function peak(dual, traditional) {
   if (!(dual.outflow_peak_m3s > 0)) return null;
-  const change = twin.outflow_peak_m3s / dual.outflow_peak_m3s - 1;
+  const change = traditional.outflow_peak_m3s / dual.outflow_peak_m3s - 1;
   return t(`verdict.peak_${Math.abs(change) < ALIKE ? "alike" : change > 0 ? "higher" : "lower"}`, {
     change: measure(Math.abs(change), "share"),
-    twin: measure(twin.outflow_peak_m3s, "m3s"),
+    traditional: measure(traditional.outflow_peak_m3s, "m3s"),
     dual: measure(dual.outflow_peak_m3s, "m3s"),
   });
 }
 
-export function verdict({ dual, traditional: twin }, limits) {
-  const [ours, theirs] = [dual.summary, twin.summary];
+export function verdict({ dual, traditional }, limits) {
+  const [ours, theirs] = [dual.summary, traditional.summary];
   const both = (key, quantity) => ({
     dual: measure(ours[key], quantity),
-    twin: measure(theirs[key], quantity),
+    traditional: measure(theirs[key], quantity),
   });
   const differs = (key, least) => Math.abs(ours[key] - theirs[key]) > least;
   return [
-    ...ponds(dual, twin, measure(limits.same_place_m, "length")),
+    ...ponds(dual, traditional, measure(limits.same_place_m, "length")),
     theirs.lost_m3 > 0 && t("verdict.lost", { volume: measure(theirs.lost_m3, "m3") }),
     ours.hazard_length_m > 0 && t("verdict.hazard", { length: measure(ours.hazard_length_m, "length") }),
     differs("ponded_peak_m3", ALIKE * ours.ponded_peak_m3) &&

@@ -1,4 +1,4 @@
-// Step 6: works placed on the map, run as a variant and set beside the base case.
+// Step 6: improvements placed on the map, run as a variant and set beside the base case.
 
 import { button, el, menu } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
@@ -16,7 +16,15 @@ import { ending } from "../widgets/progress.js";
 import { comparison } from "./comparison.js";
 import { designForm } from "./design.js";
 import { cannotStart, isCurrent, obstacle, start } from "./run.js";
-import { TOOLS, chosenVariant, editsOf, freeName, marksOf, useTool, workList } from "./works.js";
+import {
+  TOOLS,
+  chosenVariant,
+  editsOf,
+  freeName,
+  marksOf,
+  useTool,
+  improvementList,
+} from "./improvements.js";
 
 function variantMenu(state) {
   const names = [...new Set([...Object.keys(state.study.settings.variants), chosenVariant(state)])];
@@ -30,10 +38,10 @@ function variantMenu(state) {
         chosenVariant(state),
         choose,
       ),
-      t("cures.variant"),
+      t("alternatives.variant"),
     ),
     editsOf(state).length > 0 &&
-      button("link", t("cures.another"), () => choose(freeName(state)), { name: "new-variant" }),
+      button("link", t("alternatives.another"), () => choose(freeName(state)), { name: "new-variant" }),
   );
 }
 
@@ -50,19 +58,19 @@ function panel(state) {
   }
   const hasVariants = Object.keys(state.study.settings.variants).length > 0;
   const isDue = !isCurrent(state, "run");
-  const compare = button("primary", t(hasVariants ? "cures.compare" : "cures.run_base"), run, {
+  const compare = button("primary", t(hasVariants ? "alternatives.compare" : "alternatives.run_base"), run, {
     name: "compare",
     disabled: cannotStart(state) || state.variants?.failed,
   });
   return [
-    el("h2", t("cures.title")),
-    note(t("cures.lead")),
-    el("div.tools", { role: "group", "aria-label": t("cures.tools") }, Object.keys(TOOLS).map(tool)),
+    el("h2", t("alternatives.title")),
+    note(t("alternatives.lead")),
+    el("div.tools", { role: "group", "aria-label": t("alternatives.tools") }, Object.keys(TOOLS).map(tool)),
     faults(state.variants?.problems),
     isDue && el("div.buttons", compare, obstacle(state)),
     ending(state, "run"),
     !isDue && state.flood?.made === state.study.outputs.run.made && comparison(state, chosenVariant(state)),
-    hasVariants && part(t("cures.variant"), variantMenu(state), workList(state)),
+    hasVariants && part(t("alternatives.variant"), variantMenu(state), improvementList(state)),
     part(t("design.title"), designForm(state)),
   ];
 }
@@ -72,8 +80,8 @@ function scene(state) {
   const network = usable(state.layout)?.network;
   if (!network) return { under: [drawSewer], over: [], sewer: state.drawing?.network };
   const [variant, cases] = [chosenVariant(state), usable(state.flood)?.cases ?? []];
-  const cured = isCurrent(state, "run") && cases.find((each) => each.variant === variant);
-  const shown = (!state.before && cured) || cases.find((each) => !each.variant);
+  const improved = isCurrent(state, "run") && cases.find((each) => each.variant === variant);
+  const shown = (!state.before && improved) || cases.find((each) => !each.variant);
   const fits = shown?.nodePeak.length === network.nodes.id.length;
   const flood = fits && floodScene(network, shown, study.settings.report.depth_limit_m);
   const side = (before, label) =>
@@ -82,7 +90,7 @@ function scene(state) {
       "aria-pressed": String(Boolean(state.before) === before),
     });
   const showing = () =>
-    t("cures.showing", { name: shown.variant || t("variants.base"), storm: state.flood.storm });
+    t("alternatives.showing", { name: shown.variant || t("variants.base"), storm: state.flood.storm });
   return {
     under: [drawBase, flood.paint ?? drawSewer],
     over: [drawStreetNames, drawPins],
@@ -97,12 +105,12 @@ function scene(state) {
     legend: [
       flood.ramp,
       el("div.keys", flood.key, sewerKeys()),
-      cured && el("div.buttons.sides", side(true, t("variants.base")), side(false, variant)),
+      improved && el("div.buttons.sides", side(true, t("variants.base")), side(false, variant)),
     ],
   };
 }
 
-export const cures = {
+export const alternatives = {
   keys: ["layout", "flood", "variants", "catalogue", "rain", "phase", "tool", "variant", "before"],
   panel,
   scene,

@@ -1,4 +1,4 @@
-// The works of a variant: making one by a click on the map, and listing them.
+// The improvements of a variant: making one by a click on the map, and listing them.
 
 import { indices } from "../../../report/web/core/arrays.js";
 import { button, el, menu, signButton } from "../../../report/web/core/dom.js";
@@ -37,7 +37,7 @@ export const TOOLS = {
 
 export function freeName({ study }) {
   const names = indices(Object.keys(study.settings.variants).length + 1).map((at) =>
-    t("cures.name", { number: at + 1 }),
+    t("alternatives.name", { number: at + 1 }),
   );
   return names.find((name) => !(name in study.settings.variants));
 }
@@ -104,7 +104,7 @@ export function marksOf(state, network) {
 
 /** Return the control for one of an edit's values. */
 function valueControl(edit, index, column, { catalogue }) {
-  const name = `work.${index}.${column}`;
+  const name = `improvement.${index}.${column}`;
   const save = (value) =>
     editWorks((edits) => edits.with(index, { ...edits[index], [column]: value ?? undefined }));
   const types = [[null, t("bench.automatic")], ...(usable(catalogue) ? inletOptions(catalogue) : [])];
@@ -113,22 +113,26 @@ function valueControl(edit, index, column, { catalogue }) {
       ? [menu(name, types, edit.type ?? null, save)]
       : valueInput(name, column, edit[column], save);
   control.title = nameOf(column);
-  return [labelled(control, nameOf(column)), column === "units" ? el("span.unit", t("cures.units")) : unit];
+  return [
+    labelled(control, nameOf(column)),
+    column === "units" ? el("span.unit", t("alternatives.units")) : unit,
+  ];
 }
 
 function workItem(edit, index, state) {
   const { table, rows } = targetsOf(edit, usable(state.layout)?.network);
   const [ids, columns] = [listOf(edit.ids), TOOLS[edit.action]?.columns ?? []];
   const named = ids.length > 2 ? `${ids[0]} ${t("bench.more", { count: ids.length - 1 })}` : ids.join(", ");
-  const title = term(`work.${edit.action}`, `${edit.action} {id}`).replace("{id}", () => named);
+  const title = term(`improvement.${edit.action}`, `${edit.action} {id}`).replace("{id}", () => named);
   const now = rows.length === 1 && table[columns[0]]?.[rows[0]];
-  const was = typeof now === "number" && el("small", t("cures.was", { value: withUnit(columns[0], now) }));
+  const was =
+    typeof now === "number" && el("small", t("alternatives.was", { value: withUnit(columns[0], now) }));
   const visit = () => rows.length && store.set({ visit: { x: table.x[rows[0]], y: table.y[rows[0]] } });
   const remove = () => editWorks((edits) => edits.toSpliced(index, 1));
   return el(
     "li",
     el("i.pin", String(index + 1)),
-    button("opener", [title, was], visit, { name: `work.${index}` }),
+    button("opener", [title, was], visit, { name: `improvement.${index}` }),
     el(
       "span.controls",
       columns.map((column) => valueControl(edit, index, column, state)),
@@ -137,12 +141,12 @@ function workItem(edit, index, state) {
   );
 }
 
-export function workList(state) {
+export function improvementList(state) {
   const edits = editsOf(state);
   return edits.length
     ? el(
-        "ol.works",
+        "ol.improvements",
         edits.map((edit, index) => workItem(edit, index, state)),
       )
-    : note(t("cures.empty"));
+    : note(t("alternatives.empty"));
 }

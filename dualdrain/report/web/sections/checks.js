@@ -1,4 +1,4 @@
-// Whether a scenario's runs can be trusted, and if not, why and where.
+// Whether a scenario's runs pass their numerical checks, and if not, why and where.
 
 import { button, el } from "../core/dom.js";
 import { findFeature } from "../core/features.js";
@@ -33,7 +33,7 @@ function finding(model, { kind, level, value, message, table, places }, show) {
     `li.${level}`,
     el("b", `${modelName(model)}: `),
     text,
-    places.length > 0 && [` ${t("trust.where")}`, places.map(link)],
+    places.length > 0 && [` ${t("checks.where")}`, places.map(link)],
   );
 }
 
@@ -45,24 +45,24 @@ export function findings({ scenario, show }, ...levels) {
   return items.length > 0 && el("ul.findings", items);
 }
 
-export function trustBadge(page) {
+export function checksBadge(page) {
   const { dual, traditional } = page.scenario;
   const verdict = !dual.summary.trusted
-    ? "untrusted"
+    ? "failed"
     : traditional?.summary.trusted === false
-      ? "twin_untrusted"
-      : "trusted";
+      ? "traditional_failed"
+      : "passed";
   const warnings = page.study.problems.severity.filter((severity) => severity !== "assumption").length;
   const assumptions = page.study.problems.severity.length - warnings;
   const toAudit = () => document.getElementById("audit").scrollIntoView();
   const counts = [
-    t("trust.warnings", { count: number(warnings) }),
-    t("trust.assumptions", { count: number(assumptions) }),
+    t("checks.warnings", { count: number(warnings) }),
+    t("checks.assumptions", { count: number(assumptions) }),
   ];
   return el(
-    `div.trust.${verdict}`,
-    el("strong", t(`trust.${verdict}`)),
-    el("span", t("trust.balance", { error: measure(Math.abs(dual.summary.continuity_error_pct), "pct") })),
+    `div.run-checks.${verdict}`,
+    el("strong", t(`checks.${verdict}`)),
+    el("span", t("checks.balance", { error: measure(Math.abs(dual.summary.continuity_error_pct), "pct") })),
     button("link", counts.join(", "), toAudit),
     findings(page, "fault"),
   );
