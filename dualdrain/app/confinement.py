@@ -168,7 +168,7 @@ def localise_model(path: Path, folder: Path) -> list[str]:
         found for found in mentions(document) if not found.is_written and _leaves(found.name, path, folder)
     ]
     for mention in moved:
-        mention.row.change({mention.position: PureWindowsPath(mention.name).name})
+        mention.row.change(file=PureWindowsPath(mention.name).name)
     if moved:
         path.write_text(document.text(), detect_encoding(path.read_bytes()))
     return list(dict.fromkeys(mention.name for mention in moved))

@@ -17,9 +17,10 @@ from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import load_storms
 from dualdrain.read.columns import columns_of as settable
 from dualdrain.read.features import Layer
+from dualdrain.read.formats import is_kind
 from dualdrain.read.listing import counts_of
 from dualdrain.read.mappings import choose_mapping, settings_for
-from dualdrain.read.settings import DRAWINGS, InputSettings
+from dualdrain.read.settings import InputSettings
 from dualdrain.read.values import find_field
 from dualdrain.report.network_data import network_data, outlines, places, shapes
 from dualdrain.report.packing import columns_of
@@ -73,9 +74,7 @@ def _mapped_fields(
     settings: InputSettings, drawn: list[tuple[Layer, Sketch]]
 ) -> dict[Layer, dict[str, list[str]]]:
     """Return, for each layer, those of its fields that a mapping reads each column from."""
-    fields = {
-        layer: None if layer.file.lower().endswith(DRAWINGS) else sketch.fields for layer, sketch in drawn
-    }
+    fields = {layer: None if is_kind(layer.file, "drawing") else sketch.fields for layer, sketch in drawn}
     mapping = choose_mapping(settings, {layer.name: names for layer, names in fields.items()})
     return {
         layer: {

@@ -9,10 +9,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from dualdrain.read.columns import LIMITS, MEASURE_OF, UNITS, Role, columns_of
-from dualdrain.read.formats import suffixes
 from dualdrain.settings import OneOrMore, Settings, UserPath, suggest
-
-DRAWINGS = tuple(suffixes("drawing"))
 
 
 def _scalar(value: Any) -> Any:

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Container, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 
 from dualdrain.swmm.inp.fields import Cell, field_names, in_order, upper_name
@@ -97,11 +97,9 @@ class Row:
         self.block.lines[self.position] = f"{text} {mark}{comment}".rstrip(" ") + line[len(body) :]
         self.cells[:] = split(text)
 
-    def change(self, named: Mapping[str, Cell] | None = None, /, **fields: Cell) -> None:
+    def change(self, **fields: Cell) -> None:
         """Give fields new values. Those that the line leaves out before them become 0."""
-        self.rewrite(
-            in_order(self.section, {**(named or {}), **fields}, split(self.block.lines[self.position]))
-        )
+        self.rewrite(in_order(self.section, fields, split(self.block.lines[self.position])))
 
     def remove(self) -> None:
         self.block.lines[self.position] = ""

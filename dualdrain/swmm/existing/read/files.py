@@ -20,7 +20,6 @@ class Mention:
     name: str
     is_written: bool = False
     holds_rain: bool = False  # or what came of it
-    position: str = "file"
 
 
 def mentions(document: Document) -> Iterator[Mention]:
