@@ -69,12 +69,13 @@ def tell_network(study: "Study") -> None:
     messages.print(f"Warnings: {warnings:,}. Assumptions: {assumptions:,}. They are listed in problems.csv.")
 
 
-def run_and_tell(study: "Study", out: Path, jobs: int | None, command: str = "run") -> None:
+def run_and_tell(study: "Study", out: Path, jobs: int | None, command: str = "run") -> "Results":
     with study._logged(command, out, jobs):
         tell_network(study)
         with progress_bars() as listen:
             results = study.run(out, jobs=jobs, progress=listen)
         _tell_results(results)
+    return results
 
 
 def _tell_results(results: "Results") -> None:
