@@ -1,16 +1,19 @@
 """What each column of a rain table is: its times, its stations and its rain."""
 
 import re
+from dataclasses import replace
 from datetime import datetime
 
 import numpy as np
 import pandas as pd
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import Problem, raise_errors
-from dualdrain.rain.record import Readings, RecordBuilder
+from dualdrain.rain.record import NO_READING_CODES, Readings, RecordBuilder
 from dualdrain.rain.settings import RainSettings
-from dualdrain.rain.units import CUMULATIVE, SECONDS, UNIT_CHOICES, RainUnit, rain_unit
+from dualdrain.rain.totals import HOUR_S, is_running_total
+from dualdrain.rain.units import CUMULATIVE, MM_PER_INCH, SECONDS, UNIT_CHOICES, RainUnit, rain_unit
 from dualdrain.settings import suggest
 from dualdrain.tables import Table, fold, split_unit
 from dualdrain.tables.layout import is_stamp
@@ -26,12 +29,32 @@ _CALENDAR = (
 )
 _TIME = ("time", "tiempo", "t", "elapsed", "tempo", "temps", "start", "inicio", "duration", "duración")
 _INTERVAL = ("interval", "intervalo")
-_STATION = ("station", "estación", "gauge", "gage", "pluviómetro", "name", "nombre", "id")
+_STATION = ("station", "estación", "gauge", "gage", "pluviómetro", "name", "nombre", "id", "site_no")
 _LABEL = re.compile(
     r"n[o°.]*|#|id|index|step|paso|block|bloque|station|estacion|flag|quality|calidad|code|codigo"
     r"|column 1|unnamed: 0"
 )
 _LARGEST_TIME_S = 1e10
+_RAIN_WORD = re.compile(r"rain|precip|pre?cp|lluvia|pluvi|chuva|pluie|pluja|pioggia|niederschlag|intensi")
+_OTHER_QUANTITY = re.compile(
+    r"[°º] ?[cf]\b|(?<![a-z])(te?mp(era[a-z]+|[cf])?|dew[a-z]*|dwp[cf]|hum(i?d[a-z]*|edad)?|umidade|rh|relh"
+    r"|wind(speed|dir[a-z]*)?|viento|vento|gusts?|racha|press(ure|ao)?|presion|baro[a-z]*|batt?(ery|eria|v)?"
+    r"|volt(s|age|aje)?|solar|radia[a-z]+|evap[a-z]*|et[0op]|level|nivel|stage|discharge|caudal|vazao|flow"
+    r"|lat(itude?)?|lon(gitude?)?|elev(ation)?|altitude?|serial|record)(?![a-z])"
+)
+_MARK = re.compile(r"(?<![a-z])(flags?|quality|calidad|qc|cd|code|codigo|(site|station)[ _]?(no|id|number))$")
+# Columns that weather services name by a code: the USGS's parameter 00045, and airports' hourly totals.
+_CODED = {
+    r"(\d+_)?00045(_00006)?": RainUnit("depth", MM_PER_INCH),
+    "p01i": RainUnit("cumulative", MM_PER_INCH, HOUR_S),
+    "p01m": RainUnit("cumulative", 1.0, HOUR_S),
+}
+_SIGNS = {"T": "0", "Tr": "0", "Ip": "0", "M": ""}  # for a trace of rain, and for a missing reading
+_ZONES_H = {
+    f"{zone}{season}T": hours + (season == "D")
+    for zone, hours in {"E": -5, "C": -6, "M": -7, "P": -8, "AK": -9}.items()
+    for season in "SD"
+}
 
 
 def choose(names: list[str], settings: RainSettings, builder: RecordBuilder) -> dict[str, str]:
@@ -51,9 +74,19 @@ def _without_unit(header: str) -> str:
     return (name or "rain") if rain_unit(unit) else header
 
 
+def _coded_unit(column: str) -> RainUnit | None:
+    return next((unit for code, unit in _CODED.items() if re.fullmatch(code, fold(column))), None)
+
+
+def _names_rain(column: str) -> bool:
+    return bool(_RAIN_WORD.search(fold(column)) or _coded_unit(column))
+
+
 def holds_rain(table: Table, column: str) -> bool:
     """Whether a column has a unit of rain, or else holds numbers that nothing marks as another thing."""
     unit = split_unit(column)[1]
+    if _MARK.search(fold(column)) or (_OTHER_QUANTITY.search(fold(column)) and not _names_rain(column)):
+        return False
     if rain_unit(unit):
         return bool(table.first_cell(column))
     is_label = _LABEL.fullmatch(fold(column)) and table.has_header
@@ -68,7 +101,11 @@ def table_readings(
     timing, epoch, seconds = _times(table, settings, builder)
     others = [column for column in table.columns if column not in timing]
     station = _station_column(table, others, seconds)
+    table = _without_signs(table, [column for column in others if column != station])
     columns = [c for c in others if c != station and holds_rain(table, c) and not _counts_time(table, c)]
+    columns = _among_other_sensors(table, columns) if epoch else columns
+    asked = set() if station else set(map(fold, settings.columns or settings.gauges))
+    columns = [c for c in others if c in columns or asked & {fold(c), fold(_without_unit(c))}]
     if not columns:
         raise table.error("it has no column of rain. It needs a column of times, then columns of numbers.")
     if idle := [c for c in others if c not in columns and c != station]:
@@ -79,10 +116,11 @@ def table_readings(
     if station and len(columns) == 1:
         values, (unit,) = table.numbers(*columns), column_units(table, columns, settings)
         rows = table.cells.groupby(station, sort=False).indices
-        return [
+        found = [
             Readings(name, seconds[rows[key]], values[rows[key]], unit, lines[rows[key]])
             for key, name in choose(list(rows), settings, builder).items()
-        ], epoch
+        ]
+        return [_as_total(each, columns[0], builder) for each in found], epoch
     names = (
         choose(columns, settings, builder) if table.has_header or len(columns) > 1 else {columns[0]: "rain"}
     )
@@ -92,14 +130,50 @@ def table_readings(
         column_units(table, list(names), settings),
         strict=True,
     )
-    return [Readings(name, seconds, values, unit, lines) for name, values, unit in series], epoch
+    found = [Readings(name, seconds, values, unit, lines) for name, values, unit in series]
+    return [_as_total(each, column, builder) for each, column in zip(found, names, strict=True)], epoch
+
+
+def _without_signs(table: Table, columns: list[str]) -> Table:
+    signed = {c: table.cells[c].replace(_SIGNS) for c in columns if table.cells[c].isin(_SIGNS).any()}
+    has_numbers = {c: cells for c, cells in signed.items() if table.cells[c].str.match(r"\d").any()}
+    return replace(table, cells=table.cells.assign(**has_numbers)) if has_numbers else table
+
+
+def _among_other_sensors(table: Table, columns: list[str]) -> list[str]:
+    """Return those of a station's columns that are called rain, or else those that are ever nearly dry."""
+    marked = [column for column in columns if _names_rain(column) or rain_unit(split_unit(column)[1])]
+    if any(map(_names_rain, columns)):
+        return marked
+    if len(columns) < 2 or len(marked) == len(columns):
+        return columns
+
+    def stops(column: str) -> bool:
+        values = pd.to_numeric(table.cells[column].str.replace(",", "."), errors="coerce")
+        values = values[~values.isin(NO_READING_CODES)]
+        return not values.min() > 0.25 * values.max()
+
+    stopping = list(filter(stops, columns))
+    return [column for column in columns if column in marked or column in stopping] if stopping else columns
+
+
+def _as_total(readings: Readings, column: str, builder: RecordBuilder) -> Readings:
+    """Take a column that is called cumulative at its word, unless it clearly holds each step's depth."""
+    if readings.unit.kind != "depth" or not CUMULATIVE.search(fold(column)):
+        return readings
+    values = readings.values[np.argsort(readings.seconds, kind="stable")]
+    if is_running_total(values[(values >= 0) & ~np.isin(values, NO_READING_CODES)]):
+        return replace(readings, unit=RainUnit("cumulative", readings.unit.size))
+    builder.note("warning", "rain-total", Message("rain.not_a_total", name=column))
+    return readings
 
 
 def _station_column(table: Table, others: list[str], seconds: Floats) -> str | None:
     """Return the column that tells stations apart, in a table that lists one after another."""
     if len(others) < 2 or pd.Index(seconds).is_unique:
         return None
-    return table.find(*_STATION) or next((c for c in others if not table.is_numeric(c)), None)
+    names = (c for c in others if not table.is_numeric(c) and all(table.cells[c]))
+    return table.find(*_STATION) or next(names, None)
 
 
 def column_units(table: Table, columns: list[str], settings: RainSettings) -> list[RainUnit]:
@@ -109,6 +183,10 @@ def column_units(table: Table, columns: list[str], settings: RainSettings) -> li
     for column in columns:
         sign = split_unit(column)[1] or next(iter(re.findall(r"\((.*)\)", column)), "")
         stated = rain_unit(sign)
+        coded = _coded_unit(column)
+        if coded and (not given or (given.size == coded.size and given.kind != "intensity")):
+            units.append(coded if coded.period_s else given or coded)
+            continue
         unit = given or stated
         if unit is None:
             unstated.append(f'"{column}"')
@@ -120,8 +198,6 @@ def column_units(table: Table, columns: list[str], settings: RainSettings) -> li
             )
         if stated and "min" in sign:  # mm/5min holds as a rate, whatever the step
             unit = stated
-        if unit.kind == "depth" and CUMULATIVE.search(fold(column)) and _only_rises(table, column):
-            unit = RainUnit("cumulative", unit.size)
         units.append(unit)
     if unstated:
         errors.append(
@@ -137,13 +213,6 @@ def _agree(given: RainUnit, stated: RainUnit, sign: str) -> bool:
         return given == stated
     per_step = rain_unit(sign.partition("/")[0]) if "min" in sign else stated
     return per_step is not None and per_step.kind != "intensity" and per_step.size == given.size
-
-
-def _only_rises(table: Table, column: str) -> bool:
-    """Whether a column behaves as a running total; services also say "accumulated" of each step's depth."""
-    values = table.numbers(column)
-    values = values[values >= 0]
-    return bool(np.sum(np.diff(values) < 0) <= 0.1 * np.count_nonzero(values))
 
 
 def _counts_time(table: Table, column: str) -> bool:
@@ -176,6 +245,9 @@ def _times(
         seconds = seconds + 86_400 * np.r_[0, np.cumsum(np.diff(seconds) < -43_200)]
     elif len(timing) == 1 and (hour := calendar[3]):
         timing, seconds = [*timing, hour], seconds + 3600 * _filled_numbers(table, hour)
+    if (zone := table.find("tz_cd", "tz", "time zone")) and table.cells[zone].isin(_ZONES_H).all():
+        ahead = 3600 * table.cells[zone].map(_ZONES_H).to_numpy(float)
+        timing, seconds = [*timing, zone], seconds - ahead + ahead[0]
     return timing, epoch, seconds
 
 

@@ -1,5 +1,6 @@
-"""Design storms, from IDF curves."""
+"""Design storms, from IDF curves or tables."""
 
+from collections.abc import Mapping
 from functools import partial
 from pathlib import Path
 
@@ -7,22 +8,56 @@ import numpy as np
 import pandas as pd
 
 from dualdrain.hydraulics.sections import Floats
-from dualdrain.problems import InputError, Problem
+from dualdrain.messages import Message
+from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.rain import shapes
+from dualdrain.rain.frequency_table import TabulatedCurve
 from dualdrain.rain.idf import Idf
-from dualdrain.rain.settings import RainSettings
+from dualdrain.rain.settings import RECORD_KEYS, RainSettings
 from dualdrain.rain.storm import Storm
 from dualdrain.tables import read_table
 
 DEFAULT_STEP_MIN = 5
+DEFAULT_DURATION_MIN = 120  # of a table's storms: longer than a town's time of concentration
+
+Curve = Idf | TabulatedCurve
 
 
 def design_storms(settings: RainSettings) -> tuple[list[Storm], list[Problem]]:
     """Return a storm for each return period and duration: "T10", or with several durations "T10-60min"."""
+    return _storms(_curves(settings), list(dict.fromkeys(settings.durations_min)), settings)
+
+
+def tabulated_storms(
+    curves: list[TabulatedCurve], origin: Origin, settings: RainSettings
+) -> tuple[list[Storm], list[Problem]]:
+    """Return the design storms of a frequency table, for all its return periods by default."""
+    by_years = {curve.years: curve for curve in curves}
+    wanted = settings.return_periods
+    if None in by_years and len(wanted) == 1:
+        by_years = {wanted[0]: curves[0]}
+    errors = [Message("rain.idle_with_table", key=key) for key in settings.given(RECORD_KEYS)]
+    errors += [
+        Message("rain.period_not_in_table", years=years, names=list(map(str, curves)))
+        for years in wanted
+        if years not in by_years
+    ]
+    if errors:
+        raise InputError(Problem("error", "bad-rain", message, origin) for message in errors)
+    minutes = curves[0].minutes
+    usual = float(max(minutes[minutes <= DEFAULT_DURATION_MIN], default=minutes[0]))
+    durations = list(dict.fromkeys(settings.durations_min)) or [usual]
+    storms, problems = _storms({years: by_years[years] for years in wanted} or by_years, durations, settings)
+    message = Message("rain.frequency_table", durations=[f"{minutes:g}" for minutes in durations])
+    return storms, [Problem("assumption", "frequency-table", message, origin), *problems]
+
+
+def _storms(
+    curves: Mapping[float | None, Curve], durations: list[float], settings: RainSettings
+) -> tuple[list[Storm], list[Problem]]:
     step_s = round((settings.step_min or DEFAULT_STEP_MIN) * 60)
-    durations = list(dict.fromkeys(settings.durations_min))
     storms, problems = [], []
-    for years, curve in _curves(settings).items():
+    for years, curve in curves.items():
         problems += _extrapolation(curve, step_s / 60, max(durations))
         for duration in durations:
             label = "design" if years is None else f"T{years:g}"
@@ -68,7 +103,7 @@ def _edges(duration: float, step: float) -> Floats:
     return np.linspace(0, duration, count + 1)
 
 
-def _depths(curve: Idf, years: float | None, edges: Floats, settings: RainSettings) -> Floats:
+def _depths(curve: Curve, years: float | None, edges: Floats, settings: RainSettings) -> Floats:
     depth = partial(curve.depth, return_period=years or 1)
     if (falls := np.diff(depth(edges)) < -1e-9).any():
         raise InputError(
@@ -85,7 +120,7 @@ def _depths(curve: Idf, years: float | None, edges: Floats, settings: RainSettin
         raise InputError(f"{curve}: {error}") from None
 
 
-def _extrapolation(curve: Idf, step: float, duration: float) -> list[Problem]:
+def _extrapolation(curve: Curve, step: float, duration: float) -> list[Problem]:
     messages = []
     if curve.from_min and step < curve.from_min:
         messages.append(f"The step of {step:g} min is below the {curve.from_min:g} min from which")

@@ -1,19 +1,22 @@
 """A record of rain in equal steps, from readings at any times."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
 
 import numpy as np
 from numpy.typing import NDArray
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem, Severity
+from dualdrain.rain import totals as running
 from dualdrain.rain.units import RainUnit
 
 MOST_VALUES = 60_000_000  # a century of minutes
 NO_READING_CODES = (-9, -9.9, -99, -99.9, -99.99, -999, -999.9, -9999, -99999, 9999, 99999, 999.9, 999.99)
 ROUNDING_S = 20  # hours written to two decimals miss their minute by up to 18 s
 LISTS_DRY_STEPS = 0.1  # with this share of zeros, a file's absent rows are gaps, not dry weather
+LARGEST_TIP_MM = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -124,9 +127,15 @@ class RecordBuilder:
         return Record(self.origin, step, depths, epoch and epoch + timedelta(seconds=first), extents)
 
     def _spans(self, readings: Readings, *, dated: bool) -> _Spans:
-        seconds, values, lines = self._in_order(readings, dated=dated)
+        readings = self._in_order(readings, dated=dated)
+        if self._are_tips(readings, dated=dated):
+            return self._from_tips(readings)
+        readings = self._once_each(readings)
+        seconds, values = readings.seconds, readings.values
         if readings.unit.kind == "cumulative":
-            return self._from_totals(readings.name, seconds, values * readings.unit.size, dated=dated)
+            return self._from_totals(readings, dated=dated)
+        if readings.unit.kind == "depth":
+            self._doubt_depths(readings)
         if self.counts_from_zero:
             starts, ends, between = np.r_[0, seconds[:-1]], seconds, 0.0
         elif readings.step_s:
@@ -135,13 +144,13 @@ class RecordBuilder:
             lengths = self._lengths(seconds, readings.unit, dated=dated)
             starts = seconds - lengths * self.stamped_at_end
             ends = starts + lengths
-            between = self._absent_rows(starts[1:] > ends[:-1], values, lines)
+            between = self._absent_rows(starts[1:] > ends[:-1], readings, dated=dated)
         hours = (ends - starts) / 3600 if readings.unit.kind == "intensity" else 1
         return _Spans(starts, ends, values * readings.unit.size * hours, between)
 
     def _lengths(self, seconds: Floats, unit: RainUnit, *, dated: bool) -> Floats:
         steps = np.diff(seconds)
-        step = self.step_s or _usual_step(steps, sparse=dated)
+        step = self.step_s or (_usual_step(steps, sparse=dated) if dated or not _are_graded(steps) else None)
         if step and unit.kind == "intensity" and (steps < step).any():
             raise self.refuse(
                 f"its rows are closer than the step of {step / 60:g} min. Leave `step_min` unset."
@@ -157,13 +166,25 @@ class RecordBuilder:
             f"its times are uneven, so each value is spread over the time {span} row. "
             "If dry steps are left out instead, give the gauge's interval as `step_min`.",
         )
-        return np.r_[steps[0], steps] if self.stamped_at_end else np.r_[steps, steps[-1]]
+        return self._whole_intervals(seconds, dated=dated)
 
-    def _absent_rows(self, skips: NDArray[np.bool_], values: Floats, lines: Floats) -> float:
+    def _whole_intervals(self, seconds: Floats, *, dated: bool) -> Floats:
+        steps = np.diff(seconds)
+        if not self.stamped_at_end:
+            return np.r_[steps, steps[-1]]
+        return np.r_[seconds[0] if not dated and 0 < seconds[0] <= steps.max() else steps[0], steps]
+
+    def _absent_rows(self, skips: NDArray[np.bool_], readings: Readings, *, dated: bool) -> float:
         """Return what stands for absent rows: a gap in a file that lists dry steps, and else no rain."""
-        if np.mean(values == 0) >= LISTS_DRY_STEPS:
-            return np.nan
-        if skips.any():
+        values, lines = readings.values, readings.lines
+        lists_dry_steps = np.mean(values == 0) >= LISTS_DRY_STEPS
+        may_hold = readings.unit.kind == "intensity" and not self.step_s and not (dated and lists_dry_steps)
+        if may_hold and skips.sum() > lists_dry_steps:
+            hours = self._whole_intervals(readings.seconds, dated=dated) / 3600
+            depth = np.nansum(values * hours) * readings.unit.size
+            message = Message("rain.gaps_or_long_steps", name=readings.name, count=skips.sum(), depth=depth)
+            self.note("warning", "rain-gap", message, lines[skips.argmax()])
+        elif skips.any() and not lists_dry_steps:
             self.note(
                 "warning",
                 "rain-gap",
@@ -171,9 +192,9 @@ class RecordBuilder:
                 "dry, as SWMM takes them. Add the rows if it rained.",
                 lines[skips.argmax()],
             )
-        return 0.0
+        return np.nan if lists_dry_steps else 0.0
 
-    def _in_order(self, readings: Readings, *, dated: bool) -> tuple[Floats, Floats, Floats]:
+    def _in_order(self, readings: Readings, *, dated: bool) -> Readings:
         seconds, lines = _rounded(readings.seconds), readings.lines
         values = np.where(np.isin(readings.values, NO_READING_CODES), np.nan, readings.values)
         if (below := np.flatnonzero(values < 0)).size:
@@ -185,14 +206,55 @@ class RecordBuilder:
         if dated or (np.diff(seconds) < 0).all():
             order = np.argsort(seconds, kind="stable")
             seconds, values, lines = seconds[order], values[order], lines[order]
-        if (back := np.flatnonzero(np.diff(seconds) <= 0)).size:
-            raise self.refuse(
-                "this row's time repeats another, or goes backward. Correct the time, or remove the row.",
-                lines[back[0] + 1],
-            )
-        return seconds, values, lines
+        if (back := np.flatnonzero(np.diff(seconds) < 0)).size:
+            raise self.refuse(Message("rain.time_goes_back"), lines[back[0] + 1])
+        return replace(readings, seconds=seconds, values=values, lines=lines)
 
-    def _from_totals(self, name: str, seconds: Floats, totals: Floats, *, dated: bool) -> _Spans:
+    def _once_each(self, readings: Readings) -> Readings:
+        """Keep the greatest of the totals that share a time. Other values may not share one."""
+        is_first = np.r_[True, np.diff(readings.seconds) > 0]
+        if is_first.all():
+            return readings
+        if readings.unit.kind != "cumulative":
+            raise self.refuse(Message("rain.time_repeats"), readings.lines[~is_first][0])
+        values = np.fmax.reduceat(readings.values, np.flatnonzero(is_first))
+        return replace(
+            readings, seconds=readings.seconds[is_first], values=values, lines=readings.lines[is_first]
+        )
+
+    def _are_tips(self, readings: Readings, *, dated: bool) -> bool:
+        """Whether the rows are a bucket's tips: one small depth, at times that no interval explains."""
+        if readings.unit.kind != "depth" or readings.step_s or self.counts_from_zero:
+            return False
+        tips = readings.values[readings.values > 0]
+        if (
+            len(tips) < 4
+            or np.mean(tips == tips.min()) < 0.9
+            or tips.min() * readings.unit.size > LARGEST_TIP_MM
+        ):
+            return False
+        steps = np.diff(readings.seconds)
+        usual = _usual_step(steps[steps > 0], sparse=dated)
+        return (dated and usual is None) if steps.all() else (usual or 0) <= (self.step_s or 60)
+
+    def _from_tips(self, readings: Readings) -> _Spans:
+        step, known = self.step_s or 60, ~np.isnan(readings.values)
+        seconds, depths = readings.seconds[known], readings.values[known] * readings.unit.size
+        starts, places = np.unique((seconds - self.stamped_at_end) // step * step, return_inverse=True)
+        message = Message("rain.tips", name=readings.name, count=np.count_nonzero(depths), step=step)
+        self.note("assumption", "rain-tips", message)
+        return _Spans(starts, starts + step, np.bincount(places, depths), 0.0)
+
+    def _doubt_depths(self, readings: Readings) -> None:
+        known = ~np.isnan(readings.values)
+        seconds, values = readings.seconds[known], readings.values[known] * readings.unit.size
+        if np.sum(np.diff(values) > 0) > 3 and (clock := running.find_period(seconds, values)):
+            depth = running.rain_between(values, running.restarts(seconds, *clock)).sum()
+            message = Message("rain.may_restart", name=readings.name, hours=clock[0] // 3600, depth=depth)
+            self.note("warning", "doubtful-rain", message)
+
+    def _from_totals(self, readings: Readings, *, dated: bool) -> _Spans:
+        name, seconds, totals = readings.name, readings.seconds, readings.values * readings.unit.size
         known = ~np.isnan(totals)
         if not known[np.argmax(known) : len(known) - np.argmax(known[::-1])].all():
             message = f'"{name}" has gaps. The rise in its total across each is spread evenly over it.'
@@ -209,7 +271,14 @@ class RecordBuilder:
             self.note("assumption", "rain-total", message)
         rises = np.diff(totals)
         resets = totals[1:] < totals[:-1] / 2
-        if (rises < 0).any():
+        clock = running.find_period(seconds, totals)
+        if period := readings.unit.period_s:
+            phase = clock[1] if clock and clock[0] == period else running.usual_phase(seconds, period)
+            clock = period, phase
+        if clock:
+            resets |= running.restarts(seconds, *clock)
+            self.note("assumption", "rain-reset", Message("rain.restarts", name=name, hours=clock[0] // 3600))
+        elif (rises < 0).any():
             self.note(
                 "warning",
                 "rain-reset",
@@ -218,9 +287,7 @@ class RecordBuilder:
                 "If the values are not cumulative, "
                 "change the unit.",
             )
-        runs = np.split(totals, np.flatnonzero(resets) + 1)
-        fallen = np.concatenate([np.diff(np.maximum.accumulate(run), prepend=0) for run in runs])[1:]
-        return _Spans(seconds[:-1], seconds[1:], fallen, 0.0)
+        return _Spans(seconds[:-1], seconds[1:], running.rain_between(totals, resets), 0.0)
 
 
 def _rounded(seconds: Floats) -> Floats:
@@ -235,6 +302,15 @@ def _usual_step(steps: Floats, *, sparse: bool) -> int | None:
     if not steps.size or (steps % steps.min()).any():
         return None
     return int(steps.min()) if np.mean(steps == steps.min()) >= (0.1 if sparse else 0.5) else None
+
+
+def _are_graded(steps: Floats) -> bool:
+    """Whether steps lengthen away from the shortest, as a design storm's do. Absent rows fall anywhere."""
+    if len(steps) < 3:
+        return False
+    shortest, growth = steps.argmin(), steps[1:] / steps[:-1]
+    outward = np.r_[1 / growth[:shortest], growth[shortest:]]
+    return bool(np.sum(steps > steps.min()) > 1 and ((outward >= 1) & (outward <= 6)).all())
 
 
 def _on_grid(spans: _Spans, grid: Floats) -> Floats:

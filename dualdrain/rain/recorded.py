@@ -14,6 +14,7 @@ from dualdrain.rain.record import Record, RecordBuilder, greatest_depth
 from dualdrain.rain.settings import LONGEST_STORM_MIN, RainSettings
 from dualdrain.rain.storm import Storm
 from dualdrain.rain.swmm_files import is_swmm_file, swmm_readings
+from dualdrain.rain.totals import keeps_rising
 from dualdrain.tables import Table, read_table
 
 # Past these, a wrong unit is likelier than the rain; and past the last, no rain is on record.
@@ -43,8 +44,10 @@ def read_record(
     return record, builder.problems
 
 
-def recorded_storms(path: Path, settings: RainSettings) -> tuple[list[Storm], list[Problem]]:
-    record, problems = read_record(path, settings)
+def recorded_storms(
+    path: Path, settings: RainSettings, table: Table | None
+) -> tuple[list[Storm], list[Problem]]:
+    record, problems = read_record(path, settings, table)
     if settings.gauges:
         groups = {path.stem: record}
     else:
@@ -169,7 +172,7 @@ def _doubts(storm: Storm, origin: Origin) -> list[Problem]:
             intensity.max() > DOUBTFUL_PEAK_MM_H or hour > DOUBTFUL_HOUR_MM
         ),
         f"{name} only ever rises. If it is a running total, give --rain-unit mm-cumulative.": (
-            np.sum(rises > 0) > 3 and rises.min() >= 0
+            np.sum(rises > 0) > 3 and keeps_rising(intensity)
         ),
         f"{name} has no rain.": not intensity.any(),
         f"{name} lasts {days:.0f} days, which is slow to run. {cut}": storm.duration_s > LONG_STORM_S,

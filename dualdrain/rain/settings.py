@@ -13,15 +13,16 @@ from dualdrain.tables import DateOrder
 Shape = Literal["blocks", "chicago", "uniform", "triangular", "double-triangle", "sifalda", "mass-curve"]
 LONGEST_STORM_MIN = 31 * 24 * 60
 
-_FILE_KEYS = ("sheet", "unit", "date_order", "stamp", "columns", "gauges", "start", "end", "events")
-_DESIGN_KEYS = ("return_periods", "durations_min", "shape", "peak", "mass_curve")
+RECORD_KEYS = ("date_order", "stamp", "columns", "gauges", "start", "end", "events")
+DESIGN_KEYS = ("return_periods", "durations_min", "shape", "peak", "mass_curve")
 
 
 class RainSettings(Settings):
     """The storms to run: those of a `file`, the design storms of an `idf`, or both."""
 
     file: UserPath | None = None
-    """Rain in CSV, xlsx or one of SWMM's formats. Each column is a scenario, unless `gauges` names them."""
+    """Rain in CSV, xlsx or one of SWMM's formats. Each column is a scenario, unless `gauges` names them.
+    A table of depth or intensity by duration and return period gives design storms, as an `idf` does."""
     sheet: str | None = None
     """The workbook's sheet; its first table by default."""
     unit: str | None = None
@@ -53,7 +54,7 @@ class RainSettings(Settings):
     durations_min: Annotated[
         tuple[Annotated[PositiveFloat, Field(le=LONGEST_STORM_MIN)], ...], OneOrMore
     ] = ()
-    """Lengths of the design storms."""
+    """Lengths of the design storms. For a table in `file`, its longest of 2 hours or less by default."""
     step_min: float | None = Field(None, ge=1 / 60, le=1440)
     """The step of design storms (5 by default), and a gauge's interval where its times do not show it."""
     shape: Shape = "blocks"
@@ -84,12 +85,16 @@ class RainSettings(Settings):
             raise ValueError(f'give the place of "{wrong[0]}" as [x, y], or [] if it has none.')
         return gauges
 
+    def given(self, keys: tuple[str, ...]) -> list[str]:
+        """Return those of `keys` that differ from their defaults."""
+        return [key for key in keys if key in self.model_dump(exclude_defaults=True)]
+
     @model_validator(mode="after")
     def _keys_agree(self, info: ValidationInfo) -> Self:
         named = (info.context or {}).get("name_key", "`{}`".format)  # a command names its flags
-        for source, keys in (("file", _FILE_KEYS), ("idf", _DESIGN_KEYS)):
-            idle = [key for key in keys if key in self.model_dump(exclude_defaults=True)]
-            if idle and not getattr(self, source):
+        for source, keys in (("file", ("sheet", "unit", *RECORD_KEYS)), ("idf", DESIGN_KEYS)):
+            has_source = self.file or getattr(self, source)  # a file may be a frequency table
+            if (idle := self.given(keys)) and not has_source:
                 raise ValueError(
                     f"{named(idle[0])} has no effect without a rain {named(source)}. Add one, or remove it."
                 )

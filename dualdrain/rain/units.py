@@ -20,6 +20,7 @@ class RainUnit:
 
     kind: Literal["intensity", "depth", "cumulative"]
     size: float
+    period_s: int = 0  # after which a cumulative value starts again, where that is known
 
 
 def rain_unit(text: str) -> RainUnit | None:

@@ -28,6 +28,8 @@ def find_header(rows: list[Row]) -> tuple[Row, int]:
     if not worded or max(_filled(rows[place]) for place in worded) < min(2, usual - (not rows[0][0])):
         return (), next((p for p, row in enumerate(rows) if _filled(row) > 1 and not words(row)), first)
     place = max(worded, key=lambda p: (_filled(rows[p]), _names(rows[p]), p))
+    if place - 1 in worded and _is_formats(rows[place]):
+        return rows[place - 1], place + 1
     if place - 1 in worded and _is_units(rows[place]) and _filled(rows[place - 1]) >= _filled(rows[place]):
         place -= 1
     if place + 1 < len(rows) and _is_units(rows[place + 1]):
@@ -68,6 +70,11 @@ def _names(row: Row) -> int:
 def _mostly_values(cells: tuple[str, ...]) -> bool:
     filled = [cell for cell in cells[:40] if not is_blank(cell)]
     return bool(filled) and sum(map(is_value, filled)) >= len(filled) / 2
+
+
+def _is_formats(row: Row) -> bool:
+    """Whether a row gives each column's width and type, as in the USGS's RDB files: 5s, 20d, 14n."""
+    return all(re.fullmatch(r"\d+[sdn]", cell) for cell in row) and any(cell[-1] == "n" for cell in row)
 
 
 def _is_units(row: Row) -> bool:

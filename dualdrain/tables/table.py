@@ -230,7 +230,11 @@ def read_table(path: Path, *, sheet: str | None = None) -> Table:
 
     Raises an InputError, which names the file, if it is missing, empty, cut off or no table.
     """
-    grid = read_grid(path, sheet)
+    return table_of(path, read_grid(path, sheet))
+
+
+def table_of(path: Path, grid: Grid) -> Table:
+    """Return the table in a file's rows."""
     header, first = find_header(grid.rows) if grid.rows else ((), 0)
     if first >= len(grid.rows):
         state = "has no rows of values" if grid.rows else "is empty"

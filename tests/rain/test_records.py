@@ -6,16 +6,6 @@ import pytest
 from dualdrain.problems import InputError
 from dualdrain.rain import RainSettings, load_storms
 from dualdrain.rain.record import greatest_depth
-from dualdrain.settings import validate
-
-
-@pytest.fixture
-def load(tmp_path):
-    def save_and_load(text, name="rain.csv", **keys):
-        (tmp_path / name).write_text(text, encoding="utf-8")
-        return load_storms(validate(RainSettings, {"file": tmp_path / name, **keys}))
-
-    return save_and_load
 
 
 def kinds(problems):

@@ -15,7 +15,8 @@ def command(
         Option(
             metavar="CURVE",
             help="k=..,m=..,n=.. (and b, e) for i = k*T^m/(d^e + b)^n, in mm/h and minutes; "
-            "or daily_mm=..,ratio=.. for Temez's curve.",
+            "daily_mm=..,ratio=.. for Temez's curve; "
+            "or a file with a table of depths by duration and return period.",
         ),
     ],
     duration: Annotated[list[float], Option(metavar="MIN", help="The storm's length. Repeat it for more.")],
@@ -46,8 +47,10 @@ def command(
     from dualdrain.tables import write_csv
     from dualdrain.writing import whole_file
 
+    is_table = len(idf) == 1 and Path(idf[0]).suffix.lower() in (".csv", ".tsv", ".txt", ".xlsx")
     settings = from_flags(
-        idf=idf,
+        file=Path(idf[0]) if is_table else None,
+        idf=None if is_table else idf,
         return_periods=return_period,
         durations_min=duration,
         step_min=step,
