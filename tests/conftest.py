@@ -30,6 +30,24 @@ def chromium():
     return next(filter(None, found), None) or _absent("Chromium is not installed")
 
 
+@pytest.fixture(scope="module")
+def _firefox(tmp_path_factory):
+    from tests.firefox import running
+
+    program = shutil.which("firefox-esr") or shutil.which("firefox") or _absent("Firefox is not installed")
+    with running(program, tmp_path_factory.mktemp("firefox")) as window:
+        yield window
+
+
+@pytest.fixture
+def firefox(_firefox):
+    """A window of Firefox: see tests/firefox.py. The test fails if a page's script throws."""
+    yield _firefox
+    _firefox.driver.switch_to_frame()
+    _firefox.driver.navigate("about:blank")
+    assert not _firefox.errors()
+
+
 @pytest.fixture(scope="session")
 def cli():
     """Run the real program, and return the finished process."""
