@@ -52,7 +52,7 @@ def baseline(cases, folder):
     project = _district(cases)._project
     prices = {size.diameter_m: size.per_m for size in load_costs(None).pipes.sizes}
     pipes, laid = project.network.pipes, {}
-    with project.trials(project.folder(folder / "baseline")) as trials:
+    with project.folder(folder / "baseline") as out, project.trials(out) as trials:
         while True:
             edits = [
                 ResizePipes(ids=tuple(id_ for id_ in laid if laid[id_] == size), diameter_m=size)

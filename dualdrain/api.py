@@ -85,8 +85,7 @@ class Study:
 
         If errors in the input have places, problems.csv and problems.dxf are written before they are raised.
         """
-        with self._logged("build", out):
-            folder = self._project.folder(Path(out))
+        with self._logged("build", out), self._project.folder(Path(out)) as folder:
             build(self._project, folder)
         return folder.path
 
@@ -104,8 +103,7 @@ class Study:
         `cancel` stops the engines and raises DualdrainError. A run that `out` already holds is reused. If a
         scenario fails, the others are written and then it is raised.
         """
-        with self._logged("run", out, jobs):
-            folder = self._project.folder(Path(out))
+        with self._logged("run", out, jobs), self._project.folder(Path(out)) as folder:
             return run_study(self._project, folder, jobs, progress or (lambda *_: None), cancel)
 
     def design(

@@ -172,7 +172,8 @@ class Session:
             folder = study.build(self.output("models"))
             with zipfile.ZipFile(zipped := folder.with_suffix(".zip"), "w", zipfile.ZIP_DEFLATED) as archive:
                 for file in sorted(folder.rglob("*")):
-                    if file.name not in LOG_NAMES:  # the log names the user's folders, and the zip is sent on
+                    # The log names the user's folders, and the zip is sent on.
+                    if file.name not in LOG_NAMES and not file.name.startswith("."):
                         archive.write(file, file.relative_to(folder))
             return zipped
 

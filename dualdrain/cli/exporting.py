@@ -1,6 +1,5 @@
 """What `animate` and `export` do with a finished run."""
 
-import io
 from collections.abc import Collection, Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -11,12 +10,12 @@ from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn
 import dualdrain
 from dualdrain.analysis import Scenario
 from dualdrain.cli.console import messages
+from dualdrain.network.store import problem_table
 from dualdrain.report.exports.target import Target
 from dualdrain.report.figures.choice import choose_scenario
 from dualdrain.report.figures.style import Style
 from dualdrain.study.folder import read_manifest
-from dualdrain.tables.write import as_text
-from dualdrain.text import read_text
+from dualdrain.study.published import read_csv
 
 
 def _open(
@@ -50,11 +49,11 @@ def animate(folder: Path, to: Path, name: str | None, language: str | None) -> N
     _tell(to, [scenario])
 
 
-def _problems(folder: Path) -> pd.DataFrame:
-    """Return the run's problems.csv, which also holds those of the rain, with its text as it was."""
-    table = pd.read_csv(io.StringIO(read_text(folder / "problems.csv")), dtype=str, keep_default_na=False)
-    table = table.map(lambda text: text[1:] if as_text(text[1:]) == text else text)
-    return table.assign(**{axis: pd.to_numeric(table[axis]).astype(float) for axis in ("x", "y")})
+def _problems(results: "dualdrain.Results") -> pd.DataFrame:
+    """Return the run's problems.csv, which also holds those of the rain."""
+    if results._problems is not None:
+        return results._problems
+    return read_csv(results.folder / "problems.csv", list(problem_table([]).columns.drop(["x", "y"])))
 
 
 def export(folder: Path, to: Path, name: str | None, language: str | None) -> None:
@@ -73,5 +72,5 @@ def export(folder: Path, to: Path, name: str | None, language: str | None) -> No
         else:
             from dualdrain.report.exports.workbook import write_workbook
 
-            write_workbook(scenarios, style, draft, _problems(folder))
+            write_workbook(scenarios, style, draft, _problems(results))
     _tell(to, scenarios)

@@ -13,7 +13,7 @@ from typing import Annotated, Any
 import typer
 
 from dualdrain.cli import commands
-from dualdrain.cli.console import messages, spell_for_any_console
+from dualdrain.cli.console import messages, outliving_readers, spell_for_any_console
 from dualdrain.log import log_of, logger, note
 from dualdrain.problems import DualdrainError, InputError, in_words
 
@@ -71,13 +71,14 @@ def main() -> None:
     spell_for_any_console()
     _tracebacks.debug = False
     logger.addHandler(_tracebacks)
-    try:
-        make_app()(prog_name="dualdrain")
-    except Exception as error:
-        note(f"Ended by {type(error).__name__}", error)
-        sys.exit(_explain(error))
-    finally:
-        logger.removeHandler(_tracebacks)
+    with outliving_readers():
+        try:
+            make_app()(prog_name="dualdrain")
+        except Exception as error:
+            note(f"Ended by {type(error).__name__}", error)
+            sys.exit(_explain(error))
+        finally:
+            logger.removeHandler(_tracebacks)
 
 
 def _explain(error: Exception) -> int:

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 if TYPE_CHECKING:
-    from dualdrain import Study
+    from dualdrain import Results, Study
 
 
 class Language(StrEnum):
@@ -36,7 +36,20 @@ Jobs = Annotated[
 Scheduler = Annotated[
     str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler, whose workers run the models.")
 ]
+Strict = Annotated[
+    bool,
+    typer.Option(
+        "--strict", help="Exit with status 3 if a run fails its checks or a design misses its limits."
+    ),
+]
 Lang = Annotated[Language | None, typer.Option(help="The language of the report.")]
+
+
+def exit_unless_passed(results: "Results", met: bool = True) -> None:
+    """End as --strict asks, once everything has been written and shown."""
+    has_failed_member = any(ensemble.untrusted_count for ensemble in results._ensembles.values())
+    if not met or has_failed_member or not results.summary.trusted.all():
+        raise typer.Exit(3)
 
 
 def open_study(

@@ -20,12 +20,22 @@ from pydantic import BaseModel
 from dualdrain.swmm.model import Model
 from dualdrain.version import __version__
 
+_NOT_METHODS = ("_bundled", "app", "cli", "layout", "messages", "rain", "read", "report", "tables")
+
 
 def model_fingerprint(model: Model, may_rerun: bool) -> str:
     """Return the digest of a run, which also depends on whether reruns are allowed."""
     files = list(model.files.values())
     return fingerprint(
-        [run_versions(), may_rerun, model.may_stop_after_s, vars(model.name_map), model.text, files]
+        [
+            run_versions(),
+            methods(),
+            may_rerun,
+            model.may_stop_after_s,
+            vars(model.name_map),
+            model.text,
+            files,
+        ]
     )
 
 
@@ -39,6 +49,20 @@ def summary_fingerprint(model: Model, may_rerun: bool) -> str:
 def run_versions() -> tuple[str, str]:
     """Return the versions of dualdrain and of the engine's package."""
     return __version__, version("swmm-toolkit")
+
+
+@cache
+def methods() -> str:
+    """Return the digest of the code that runs a model, judges it and sums it up.
+
+    An install from git changes under one version number. Code that shapes a model counts by the model's text.
+    """
+    package, digest = Path(__file__).parents[1], hashlib.sha256()
+    files = {file.relative_to(package).parts: file for file in package.rglob("*.py")}
+    for parts in sorted(files):
+        if parts[0] not in _NOT_METHODS:
+            digest.update(files[parts].read_bytes().replace(b"\r\n", b"\n"))
+    return digest.hexdigest()
 
 
 def fingerprint(value: Any) -> str:

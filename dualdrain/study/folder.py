@@ -1,7 +1,6 @@
 """An output folder: which files in it are ours, and putting new ones in whole or not at all."""
 
 import contextlib
-import hashlib
 import json
 import os
 import re
@@ -10,18 +9,25 @@ import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
+
+import filelock
 
 from dualdrain.log import stage
+from dualdrain.messages import Message
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
+from dualdrain.study.signatures import has_added_layers, matches, signature
 from dualdrain.writing import whole_file
 
 FOLDER_FORMAT = 1
 MANIFEST = "dualdrain.json"
 _WORK = ".dualdrain-work"
 _CACHE = ".dualdrain-cache"
+_LOCK = ".dualdrain-lock"
 _JOURNAL = "moves.json"
+# What a run makes again, and nobody edits. Any other file that has changed holds the user's work.
+_REMADE = (".out", ".rpt", ".json", ".gz")
 # Windows' devices, and what could be one of our own files.
 _RESERVED = re.compile(
     r"(con|prn|aux|nul|conin\$|conout\$|(com|lpt)[\d¹²³]) *(\.|$)|.*\.(csv|html|gpkg|json|inp|dxf|toml)$"
@@ -70,36 +76,92 @@ def read_manifest(path: Path) -> dict[str, Any]:
     return manifest
 
 
-def _signature(file: Path) -> str:
-    """Return a model's digest, since users edit those. Other files of ours may be replaced as they are."""
-    return hashlib.sha256(file.read_bytes()).hexdigest() if file.suffix == ".inp" else ""
+def check_unchanged(path: Path, manifest: Mapping[str, Any], names: Iterable[str]) -> None:
+    """Raise an InputError for each of a run's files that no longer holds what the run wrote."""
+    ours = manifest["files"]
+
+    def is_changed(name: str) -> bool:
+        file, model = path / name, Path(name).with_suffix(".inp").as_posix()
+        if ours.get(name) == [""] and file.suffix == ".out" and (path / model).is_file():
+            # The first release did not sign results: those that are later than an edited model are its own.
+            is_later = file.stat().st_mtime >= (path / model).stat().st_mtime
+            return is_later and not matches(path / model, ours.get(model, ()))
+        return not matches(file, ours.get(name, ()))
+
+    raise_errors(
+        Problem("error", "changed-file", Message("folder.changed"), Origin(str(path / name)))
+        for name in names
+        if is_changed(name)
+    )
+
+
+def _is_edited(file: Path, signatures: Sequence[str]) -> bool:
+    try:
+        return file.suffix not in _REMADE and (not matches(file, signatures) or has_added_layers(file))
+    except PermissionError:
+        raise _in_use(file) from None
 
 
 class OutputFolder:
-    """New files are made under `work`, and replace the old ones only in `publish`."""
+    """New files are made under `work`, and replace the old ones only in `publish`.
+
+    One command holds the folder at a time, until its `with` block ends or its process does.
+    """
 
     def __init__(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         self.path = path.absolute()
         if any(place.is_file() for place in (self.path, *self.path.parents)):
             raise InputError(f"{path}: a file is in the way of this folder. Give --out another folder.")
         self.work = self.path / _WORK
-        self._undo_moves()
-        self.manifest = read_manifest(self.path)
         self.cache = self.path / _CACHE  # for the summaries of trials, which outlive `publish`
+        self.manifest: dict[str, Any] = {}
         self._inputs = {file.resolve() for file in inputs}
+        self._lock = filelock.FileLock(self.path / _LOCK, timeout=0, thread_local=False)
+        if self.path.is_dir():
+            self.hold()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._lock.release(force=True)
+
+    def hold(self) -> None:
+        """Make the folder and lock it. A new one waits for this, so that bad input leaves nothing behind."""
+        if self._lock.is_locked:
+            return
+        self.path.mkdir(parents=True, exist_ok=True)
+        try:
+            self._lock.acquire()
+        except filelock.Timeout:
+            raise InputError(Message("folder.busy", folder=self.path)) from None
+        try:
+            self._undo_moves()
+            self.manifest = read_manifest(self.path)
+        except BaseException:
+            self._lock.release()
+            raise
 
     @property
     def fingerprints(self) -> dict[str, str]:
         """The digest of each model's run that the folder holds, by its files' stem."""
         return self.manifest.get("fingerprints", {})
 
-    def check_free(self, names: Iterable[str]) -> None:
-        """Raise an InputError for every file among `names` that is there and is not ours to replace."""
+    def is_unchanged(self, name: str) -> bool:
+        """Whether the folder holds the file `name` just as we wrote it."""
+        file = self.path / name
+        return file.is_file() and matches(file, self.manifest.get("files", {}).get(name, ()))
+
+    def check_free(self, names: Iterable[str], outdated: Iterable[str] = ()) -> None:
+        """Raise an InputError for every file among `names` that is there and is not ours to replace.
+
+        The same goes for those of `outdated` that we wrote, which are to be deleted.
+        """
         ours, problems = self.manifest.get("files", {}), []
         spellings = defaultdict(list)
         for name in ours:
             spellings[_alike(name)].append(name)
-        for name in names:
+        for name in dict.fromkeys([*names, *(name for name in outdated if name in ours)]):
             file = self.path / name
             if file.parent.is_file():
                 reason = "a file stands where its folder should be"
@@ -109,7 +171,7 @@ class OutputFolder:
                 reason = "it is an input of this study"
             elif file.is_dir() or not (own := [n for n in spellings[_alike(name)] if self._is(n, file)]):
                 reason = "dualdrain did not write it"
-            elif not any(_signature(file) in ours[spelling] for spelling in own):
+            elif _is_edited(file, [each for spelling in own for each in ours[spelling]]):
                 reason = "it was edited after dualdrain wrote it"
             else:
                 continue
@@ -125,6 +187,7 @@ class OutputFolder:
 
     def staged(self, name: str) -> Path:
         """Return where to write the file that will be published as `name`."""
+        self.hold()
         file = self.work / "new" / name
         file.parent.mkdir(parents=True, exist_ok=True)
         file.unlink(missing_ok=True)
@@ -142,15 +205,15 @@ class OutputFolder:
 
         Those of `outdated` that we wrote are deleted. If any step fails, the folder stays as it was.
         """
-        self.check_free(files)
         earlier = self.manifest.get("files", {})
         stale = (earlier.keys() & set(outdated)) - files.keys()
+        self.check_free(files, stale)
         self._check_closed([*files, *stale])
         replaced = {_alike(name) for name in files}
         manifest = {
             "format": FOLDER_FORMAT,
             "files": {name: signatures for name, signatures in earlier.items() if name not in stale}
-            | {name: [_signature(file)] for name, file in files.items()},
+            | {name: [signature(file)] for name, file in files.items()},
             "run": run or self.manifest.get("run"),
             "fingerprints": {
                 stem: digest
@@ -171,11 +234,6 @@ class OutputFolder:
         )
         self.manifest = manifest
         shutil.rmtree(self.work, ignore_errors=True)
-
-    def discard(self, names: Iterable[str]) -> None:
-        """Delete those of these files that we wrote."""
-        if stale := self.manifest.get("files", {}).keys() & set(names):
-            self.publish({}, outdated=stale)
 
     def _check_closed(self, names: Iterable[str]) -> None:
         """Find, before anything is replaced, the files that are read-only or that a program holds."""

@@ -90,7 +90,10 @@ def run_jobs(
 def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, control: RunControl) -> Done:
     model = job.models.write(job.kind, job.storm, RerunAdjustments())
     fingerprint = model_fingerprint(model, job.models.settings.simulation.mend)
-    if out.fingerprints.get(job.stem) == fingerprint and (run := _reopen(job, out.path / job.folder)):
+    is_kept = out.fingerprints.get(job.stem) == fingerprint and all(
+        out.is_unchanged(job.stem + suffix) for suffix in RUN_SUFFIXES
+    )
+    if is_kept and (run := _reopen(job, out.path / job.folder)):
         note(f"{job.label}: the run in the folder is reused")
         return Done(run, fingerprint, {})
     work = out.work / "runs" / job.folder / fingerprint[:16]

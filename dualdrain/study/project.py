@@ -178,6 +178,7 @@ class Project:
         cancel: threading.Event | None = None,
     ) -> Iterator[Trials]:
         """Give a loop the study's workers, with its summaries kept in `folder`."""
+        folder.hold()
         with closing(open_workers(jobs or self.settings.jobs, self.settings.scheduler)) as workers:
             yield Trials(folder.cache, workers, progress, cancel)
 

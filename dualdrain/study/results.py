@@ -21,7 +21,8 @@ from dualdrain.rain.storm import Storm
 from dualdrain.report.figures.choice import choose_scenario
 from dualdrain.report.figures.style import Style
 from dualdrain.settings import suggest, validate
-from dualdrain.study.folder import read_manifest
+from dualdrain.study.folder import check_unchanged, read_manifest
+from dualdrain.study.published import as_published, load_tables, tables_from_csv
 from dualdrain.swmm.engine.results import Record, read_run
 from dualdrain.units import UnitSystem
 
@@ -50,6 +51,7 @@ class Results(Mapping[str, Scenario]):
         self.units: UnitSystem = run["units"]
         self._style = Style(self.title, self.language, self.units, run["report"]["depth_limit_m"])
         self._ensembles: dict[str, Ensemble] = {}  # for the terminal
+        self._problems: pd.DataFrame | None = None  # as published: a later `build` replaces problems.csv
         self._scenarios = {scenario.name: scenario for scenario in scenarios}
 
     def __getitem__(self, name: str) -> Scenario:
@@ -114,37 +116,57 @@ def _storm(kept: Mapping[str, Any] | None) -> Storm | None:
 
 
 def load(folder: str | os.PathLike[str]) -> Results:
-    """Open the results that a run left in `folder`, without the study's input and without running again."""
+    """Open the results that a run left in `folder`, without the study's input and without running again.
+
+    The tables are those that the run published, whichever release wrote them.
+    """
     path = Path(folder).absolute()
-    run = read_manifest(path).get("run")
-    if not run:
+    manifest = read_manifest(path)
+    if not (run := manifest.get("run")):
         raise InputError(
             f"{folder}: there is no finished run here. Give the --out folder of `dualdrain run`."
         )
     try:
-        settings = validate(ReportSettings, run["report"])
-        if settings.observed and not settings.observed.exists():
-            settings = settings.model_copy(update={"observed": None})
-        catalogue = validate(Catalogue, run["catalogue"])
-        networks = {
-            name: load_network(path / name) for name in {kept["network"] for kept in run["scenarios"]}
-        }
-        scenarios = []
-        for kept in run["scenarios"]:
-            network, place = networks[kept["network"]], path / kept["folder"]
-            runs = {kind: read_run(Record.load(place, kind), network, place) for kind in kept["models"]}
-            scenarios.append(
-                analyse(
-                    *(kept["name"], network, runs["dual"], runs.get("traditional"), settings),
-                    catalogue=catalogue,
-                    storm=_storm(kept["storm"]),
-                    variant=kept["variant"],
-                )
-            )
+        check_unchanged(path, manifest, _files_read(run))
+        return _reopen(path, run)
     except InputError:
         raise
     except (OSError, RuntimeError, KeyError, TypeError, ValueError) as error:
         raise InputError(
             f"{folder}: a file of the run is missing or changed ({error}). Run it again."
         ) from None
-    return Results(path, scenarios, run)
+
+
+def _files_read(run: Mapping[str, Any]) -> list[str]:
+    names = []
+    for kept in run["scenarios"]:
+        names += [kept["network"], *filter(None, [kept.get("tables")])]
+        names += [
+            f"{kept['folder']}/{kind}{suffix}" for kind in kept["models"] for suffix in (".out", ".json")
+        ]
+    return list(dict.fromkeys(names))
+
+
+def _reopen(path: Path, run: Mapping[str, Any]) -> Results:
+    settings = validate(ReportSettings, run["report"])
+    has_tables = all("tables" in kept for kept in run["scenarios"])
+    if settings.observed and (has_tables or not settings.observed.exists()):
+        settings = settings.model_copy(update={"observed": None})
+    catalogue = validate(Catalogue, run["catalogue"])
+    networks = {name: load_network(path / name) for name in {kept["network"] for kept in run["scenarios"]}}
+    scenarios, problems = [], None
+    for kept in run["scenarios"]:
+        network, place = networks[kept["network"]], path / kept["folder"]
+        runs = {kind: read_run(Record.load(place, kind), network, place) for kind in kept["models"]}
+        today = analyse(
+            *(kept["name"], network, runs["dual"], runs.get("traditional"), settings),
+            catalogue=catalogue,
+            storm=_storm(kept["storm"]),
+            variant=kept["variant"],
+        )
+        tables = load_tables(path / kept["tables"]) if has_tables else tables_from_csv(today, place)
+        scenarios.append(as_published(today, tables))
+        problems = tables.get("study", {}).get("problems", problems)
+    results = Results(path, scenarios, run)
+    results._problems = problems
+    return results

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import closing
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,7 @@ from dualdrain.study.ensemble.running import ENSEMBLE_FILES, chosen_jobs, failur
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.jobs import RUN_SUFFIXES, Done, Job, plan_jobs, run_jobs
 from dualdrain.study.project import Project
+from dualdrain.study.published import TABLES_FILE, save_tables
 from dualdrain.study.results import Results, describe_storm
 from dualdrain.swmm.engine.process import Cancelled
 from dualdrain.tables import write_csv
@@ -29,6 +31,24 @@ _SCENARIO_TABLES = [
     f"{stem}.csv"
     for stem in ("streets", "inlets", "manholes", "pipes", "hydrographs", "ponds", "hazard", "balance")
 ]
+DESIGN_VARIANT = "design"
+DESIGN_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
+
+
+@dataclass(frozen=True, eq=False)
+class Staged:
+    """A finished run whose files, all but the page, wait to be published."""
+
+    folder: OutputFolder
+    results: Results
+    failures: dict[str, DualdrainError]
+    files: dict[str, Path]
+    run: dict[str, Any]
+    fingerprints: dict[str, str]
+    outdated: list[str]
+
+    def publish(self, more: Mapping[str, Path]) -> None:
+        self.folder.publish(self.files | dict(more), self.run, self.fingerprints, self.outdated)
 
 
 def run_study(
@@ -37,24 +57,13 @@ def run_study(
     jobs: int | None,
     progress: Progress,
     cancel: threading.Event | None,
-    *,
-    with_page: bool = True,
 ) -> Results:
-    """Run and publish the scenarios, then the ensembles. What fails is raised once the rest is published.
-
-    A caller that publishes a page of its own passes `with_page=False`. It gets none unless a scenario fails.
-    """
-    planned = plan_jobs(project)
-    raise_errors(check_settings(project.network, project.settings.report, catalogue=project.catalogue))
-    ensembles = chosen_jobs(project, planned)
-    _check_free(folder, planned, ensembles)
+    """Run and publish the scenarios, then the ensembles. What fails is raised once the rest is published."""
+    planned, ensembles = _plan(project, folder)
     with closing(open_workers(jobs or project.settings.jobs, project.settings.scheduler)) as workers:
-        outcomes = run_jobs(planned, folder, workers, progress, cancel)
-        failures = {job.scenario: end for job, end in outcomes.items() if isinstance(end, DualdrainError)}
-        if all(job.scenario in failures for job in planned):
-            raise _together(failures)
-        done = {job: end for job, end in outcomes.items() if isinstance(end, Done)}
-        results = _publish(project, folder, done, failures, _outdated(planned, failures), with_page)
+        staged = _stage(project, folder, run_jobs(planned, folder, workers, progress, cancel))
+        results, failures = staged.results, staged.failures
+        staged.publish(write_page(project, folder, results, about(project, failures)))
         trials = Trials(folder.cache, workers, progress, cancel)
         found, faults = _run_ensembles(
             project, [job for job in ensembles if job.scenario not in failures], folder, trials
@@ -65,6 +74,34 @@ def run_study(
     if failures or faults:
         raise _together(failures | faults)
     return results
+
+
+def stage_study(
+    project: Project,
+    folder: OutputFolder,
+    jobs: int | None,
+    progress: Progress,
+    cancel: threading.Event | None,
+) -> Staged:
+    """Run every scenario and publish nothing, for a caller that has files of its own to go with them."""
+    planned, _ = _plan(project, folder)
+    with closing(open_workers(jobs or project.settings.jobs, project.settings.scheduler)) as workers:
+        staged = _stage(project, folder, run_jobs(planned, folder, workers, progress, cancel))
+    if staged.failures:
+        raise _together(staged.failures)
+    return staged
+
+
+def _plan(project: Project, folder: OutputFolder) -> tuple[list[Job], list[Job]]:
+    """Return the jobs and those with an ensemble, once nothing would stop their results being written."""
+    jobs = plan_jobs(project)
+    raise_errors(check_settings(project.network, project.settings.report, catalogue=project.catalogue))
+    ensembles = chosen_jobs(project, jobs)
+    folder.hold()
+    runs = [job.stem + suffix for job in jobs for suffix in RUN_SUFFIXES]
+    tables = _in_folders(jobs, [*_SCENARIO_TABLES, TABLES_FILE]) + _in_folders(ensembles, ENSEMBLE_FILES)
+    folder.check_free([*_RUN_FILES, *_network_files(jobs).values(), *tables, *runs], _outdated(folder, jobs))
+    return jobs, ensembles
 
 
 @stage("page")
@@ -105,17 +142,19 @@ def _in_folders(jobs: Iterable[Job], names: Sequence[str]) -> list[str]:
     return [f"{job.folder}/{name}" for job in jobs if job.kind == "dual" for name in names]
 
 
-def _check_free(folder: OutputFolder, jobs: Sequence[Job], ensembles: Sequence[Job]) -> None:
-    """Find, before any run, the files that would stop its results from being written."""
-    runs = [job.stem + suffix for job in jobs for suffix in RUN_SUFFIXES]
-    tables = _in_folders(jobs, _SCENARIO_TABLES) + _in_folders(ensembles, ENSEMBLE_FILES)
-    folder.check_free([*_RUN_FILES, *_network_files(jobs).values(), *tables, *runs])
-
-
-def _outdated(jobs: Sequence[Job], failures: Mapping[str, DualdrainError]) -> list[str]:
-    """Return the results of an earlier run that would pass for this one's, since it may not replace them."""
-    failed = [job for job in jobs if job.scenario in failures]
-    return _in_folders(jobs, [*ENSEMBLE_FILES, "observed.csv"]) + _in_folders(failed, _SCENARIO_TABLES)
+def _outdated(folder: OutputFolder, jobs: Sequence[Job]) -> list[str]:
+    """Return the files of an earlier run or design that would pass for this one's if they stayed."""
+    ours, earlier = folder.manifest.get("files", {}), (folder.manifest.get("run") or {}).get("scenarios", ())
+    designed = {
+        kept["folder"] for kept in earlier if kept["variant"] == DESIGN_VARIANT and "design.csv" in ours
+    }
+    again = {job.folder for job in jobs}
+    return [
+        *DESIGN_TABLES,
+        "design.dxf",
+        *(name for name in ours if name.partition("/")[0] in designed - again),
+        *_in_folders(jobs, [*ENSEMBLE_FILES, *_SCENARIO_TABLES, TABLES_FILE, "observed.csv"]),
+    ]
 
 
 def _network_files(jobs: Sequence[Job]) -> dict[str, str]:
@@ -123,14 +162,11 @@ def _network_files(jobs: Sequence[Job]) -> dict[str, str]:
     return {job.variant: f"{job.folder}/network.gpkg" for job in reversed(jobs)}
 
 
-def _publish(
-    project: Project,
-    folder: OutputFolder,
-    done: Mapping[Job, Done],
-    failures: Mapping[str, DualdrainError],
-    outdated: Sequence[str],
-    with_page: bool,
-) -> Results:
+def _stage(project: Project, folder: OutputFolder, outcomes: Mapping[Job, Done | DualdrainError]) -> Staged:
+    failures = {job.scenario: end for job, end in outcomes.items() if isinstance(end, DualdrainError)}
+    if all(job.scenario in failures for job in outcomes):
+        raise _together(failures)
+    done = {job: end for job, end in outcomes.items() if isinstance(end, Done)}
     scenarios = _analysed(project, {job: end for job, end in done.items() if job.scenario not in failures})
     networks = _network_files(list(scenarios))
     run = describe_run(project) | {
@@ -147,17 +183,15 @@ def _publish(
         save_network(project.network, staged("network.gpkg"))  # the user's copy, which we never read
         for variant, name in networks.items():
             save_network(project.variants.get(variant, project.models).network, staged(name))
-        for job, scenario in scenarios.items():
+        problems = problem_table(project.problems)
+        for number, (job, scenario) in enumerate(scenarios.items()):
             for stem, table in scenario.csv_tables().items():
                 write_csv(table, staged(f"{job.folder}/{stem}.csv"))
-        write_csv(problem_table(project.problems), staged("problems.csv"))
+            save_tables(scenario, None if number else problems, staged(f"{job.folder}/{TABLES_FILE}"))
+        write_csv(problems, staged("problems.csv"))
         write_csv(results.summary, staged("summary.csv"))
-    if with_page or failures:
-        files |= write_page(project, folder, results, about(project, failures))
-    else:
-        outdated = [*outdated, "report.html"]
-    folder.publish(files, run, {job.stem: end.fingerprint for job, end in done.items()}, outdated)
-    return results
+    fingerprints = {job.stem: end.fingerprint for job, end in done.items()}
+    return Staged(folder, results, failures, files, run, fingerprints, _outdated(folder, list(outcomes)))
 
 
 @stage("analysis")
@@ -189,6 +223,7 @@ def _describe(job: Job, scenario: Scenario, network_file: str) -> dict[str, Any]
         "variant": job.variant,
         "network": network_file,
         "models": list(scenario.outcomes),
+        "tables": f"{job.folder}/{TABLES_FILE}",
         "storm": describe_storm(job.storm),
     }
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -87,6 +88,10 @@ def test_an_output_file_with_a_hole_is_not_read(unchanged, tmp_path):
     out = tmp_path / "out/i60/dual.out"
     data = out.read_bytes()
     out.write_bytes(data[:8192] + data[12_288:])
+    with pytest.raises(dualdrain.InputError, match="has changed"):
+        dualdrain.load(tmp_path / "out")
+    manifest = tmp_path / "out/dualdrain.json"  # as the first release wrote it, with no digest of the results
+    manifest.write_text(re.sub(r'(dual\.out": \[\s*")\w+', r"\1", manifest.read_text()))
     with pytest.raises(dualdrain.InputError, match="not a whole SWMM output"):
         dualdrain.load(tmp_path / "out")
 

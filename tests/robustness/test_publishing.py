@@ -13,15 +13,15 @@ NAMES = ("report.html", "T10/dual.inp", "summary.csv", "T10/streets.csv", "netwo
 
 
 def publish(path, text, names=NAMES, **options):
-    folder = OutputFolder(path)
-    files = {name: folder.staged(name) for name in names}
-    for file in files.values():
-        file.write_text(text)
-    folder.publish(files, {"title": text}, **options)
+    with OutputFolder(path) as folder:
+        files = {name: folder.staged(name) for name in names}
+        for file in files.values():
+            file.write_text(text)
+        folder.publish(files, {"title": text}, **options)
 
 
 def contents(path):
-    files = (file for file in path.rglob("*") if file.is_file() and ".dualdrain-work" not in file.parts)
+    files = (file for file in path.rglob("*") if file.is_file() and ".dualdrain-" not in str(file))
     return {file.relative_to(path).as_posix(): file.read_text() for file in files}
 
 
@@ -51,8 +51,8 @@ def test_a_kill_at_any_rename_leaves_no_mixed_run_that_looks_whole(tmp_path, mon
         assert left == before or not read_manifest(tmp_path)
         assert not {"old", "new"} <= set(left.values())
         assert "report.html" not in left or "T10/streets.csv" in left
-        OutputFolder(tmp_path)
-        assert contents(tmp_path) == before
+        with OutputFolder(tmp_path):
+            assert contents(tmp_path) == before
     assert last > 2 * len(NAMES)
     assert {name for name, text in contents(tmp_path).items() if text in ("old", "new")} == set(NAMES)
 

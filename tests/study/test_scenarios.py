@@ -116,7 +116,7 @@ def test_trials_keep_their_order_their_failures_and_only_their_summaries(tmp_pat
     assert [first["m3"], third["m3"]] == pytest.approx([300, 900], rel=0.03)
     assert isinstance(failed, dualdrain.DualdrainError)
     assert shares.index(1) == len(shares) - 1
-    assert [file.suffix for file in folder.path.rglob("*") if file.is_file()] == [".json"] * 2
+    assert [file.suffix for file in folder.cache.rglob("*") if file.is_file()] == [".json"] * 2
 
     started = engine_runs(monkeypatch)
     with project.trials(folder) as loop:
@@ -129,6 +129,6 @@ def test_a_new_title_keeps_the_summaries_of_trials(tmp_path, monkeypatch):
     started = engine_runs(monkeypatch)
     for title in "Draft", "Final":
         project = project_of(tmp_path, "layers", title=title)
-        with project.trials(project.folder(tmp_path / "out"), 1) as loop:
+        with project.folder(tmp_path / "out") as folder, project.trials(folder, 1) as loop:
             loop.run([Trial(project.models, "traditional", project.first_storm)], runoff)
         assert len(started) == 1

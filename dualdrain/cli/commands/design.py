@@ -3,7 +3,19 @@ from typing import Annotated
 
 import typer
 
-from dualdrain.cli.options import DateOrder, Input, Jobs, Lang, Out, Rain, RainUnit, Scheduler, open_study
+from dualdrain.cli.options import (
+    DateOrder,
+    Input,
+    Jobs,
+    Lang,
+    Out,
+    Rain,
+    RainUnit,
+    Scheduler,
+    Strict,
+    exit_unless_passed,
+    open_study,
+)
 
 
 def command(
@@ -27,6 +39,7 @@ def command(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     lang: Lang = None,
+    strict: Strict = False,
 ) -> None:
     """Find cheap inlets, pipes and tanks that bring the streets within limits.
 
@@ -47,3 +60,5 @@ def command(
         with progress_bars() as listen:
             design = study.design(out, jobs=jobs, progress=listen)
         tell_design(design)
+    if strict:
+        exit_unless_passed(design.results, design.met)

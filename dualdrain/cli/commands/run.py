@@ -1,4 +1,16 @@
-from dualdrain.cli.options import DateOrder, Input, Jobs, Lang, Out, Rain, RainUnit, Scheduler, open_study
+from dualdrain.cli.options import (
+    DateOrder,
+    Input,
+    Jobs,
+    Lang,
+    Out,
+    Rain,
+    RainUnit,
+    Scheduler,
+    Strict,
+    exit_unless_passed,
+    open_study,
+)
 
 
 def command(
@@ -10,6 +22,7 @@ def command(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
     lang: Lang = None,
+    strict: Strict = False,
 ) -> None:
     """Run both models for every storm and variant, and write the report.
 
@@ -18,4 +31,6 @@ def command(
     """
     from dualdrain.cli.running import run_and_tell
 
-    run_and_tell(open_study(path, rain, rain_unit, date_order, lang, scheduler), out, jobs)
+    results = run_and_tell(open_study(path, rain, rain_unit, date_order, lang, scheduler), out, jobs)
+    if strict:
+        exit_unless_passed(results)

@@ -15,6 +15,7 @@ from dualdrain.log import stage
 from dualdrain.network.store import problem_table
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.study.calibration_settings import CalibrationSettings
+from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
 from dualdrain.study.rewrite import study_text
 from dualdrain.tables import write_csv
@@ -52,14 +53,27 @@ def calibrate(
     progress: Progress | None,
     cancel: threading.Event | None,
 ) -> Calibration:
-    study, settings = project.settings, project.settings.calibration
+    settings = project.settings.calibration
     if settings is None:
         raise InputError(
             f"{source.name if source else project.title}: it has no [calibration] table. Give a study.toml "
             "with [calibration.parameters], and [[calibration.gauges]] or [[calibration.floods]]."
         )
     observed = [gauge.file for gauge in settings.gauges] + [flood.file for flood in settings.floods]
-    folder = project.folder(out, source, *observed)
+    with project.folder(out, source, *observed) as folder:
+        return _calibrate(project, settings, source, folder, jobs, progress, cancel)
+
+
+def _calibrate(
+    project: Project,
+    settings: CalibrationSettings,
+    source: Path | None,
+    folder: OutputFolder,
+    jobs: int | None,
+    progress: Progress | None,
+    cancel: threading.Event | None,
+) -> Calibration:
+    study = project.settings
     folder.check_free([*_TABLES, "study.toml", "fit.png"])
     seen, axes = _prepare(project, settings)
     misfit = Misfit(project, seen, axes, settings.max_runs)
@@ -87,8 +101,7 @@ def calibrate(
     files["study.toml"].write_text(study_text(fitted, source, folder.path, _NOTE), "utf-8")
     with stage("figure"):
         draw_fit(seen, stages, project.network, project.style).savefig(files["fit.png"])
-    folder.publish(files)
-    folder.discard(set(_TABLES) - files.keys())
+    folder.publish(files, outdated=_TABLES)
     warnings = [problem.message for problem in problems if problem.severity == "warning"]
     return Calibration(
         folder.path / "study.toml",

@@ -17,7 +17,7 @@ from dualdrain.study.about import about
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.project import Project
 from dualdrain.study.rewrite import study_text
-from dualdrain.study.running import run_study, write_page
+from dualdrain.study.running import DESIGN_TABLES, DESIGN_VARIANT, stage_study, write_page
 from dualdrain.study.settings import StudySettings
 from dualdrain.tables import write_csv
 from dualdrain.workflows.design.costs import PLACEHOLDERS
@@ -32,8 +32,7 @@ from dualdrain.workflows.design.run_summary import PlanSummary, summarise
 from dualdrain.workflows.design.tables import improvement_table, trial_table
 from dualdrain.workflows.design.warnings import design_warnings, in_english
 
-VARIANT = "design"
-_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
+_OTHER_FILES = ("design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv", "network.gpkg")
 _NOTE = "Written by `dualdrain design`. Its last edits are the improvements that design.csv lists."
 
 
@@ -46,16 +45,29 @@ def design(
     cancel: threading.Event | None,
 ) -> Design:
     inputs = DesignInputs(project)
-    folder = project.folder(out, source, project.settings.design.costs)
-    folder.check_free([*_TABLES, "design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv"])
+    with project.folder(out, source, project.settings.design.costs) as folder:
+        return _design(inputs, source, folder, jobs, progress, cancel)
+
+
+def _design(
+    inputs: DesignInputs,
+    source: Path | None,
+    folder: OutputFolder,
+    jobs: int | None,
+    progress: Progress,
+    cancel: threading.Event | None,
+) -> Design:
+    project = inputs.project
+    folder.check_free([*DESIGN_TABLES, *_OTHER_FILES])
     with stage("search"), project.trials(folder, jobs, progress, cancel) as trials:
         found = search_both(inputs, trials)
     search = found.searches["dual"]
     plan = search.attempts.best.plan
     edits = edits_of(plan)
     compared = _before_and_after(inputs, edits)
-    results = run_study(compared, folder, jobs, progress, cancel, with_page=False)
-    after = [results[f"{storm}+{VARIANT}" if edits else storm] for storm in inputs.storms]
+    staged = stage_study(compared, folder, jobs, progress, cancel)
+    results = staged.results
+    after = [results[f"{storm}+{DESIGN_VARIANT}" if edits else storm] for storm in inputs.storms]
     summaries = [summarise(each.dual.run, each.network, inputs.limits, ()) for each in after]
     final = search.attempts.judged(plan, PlanSummary(summaries))
     traditional = found.searches.get("traditional")
@@ -78,7 +90,7 @@ def design(
     added = {"edits": (*project.settings.edits, *edits)} if edits else {}
     designed = project.settings.model_copy(update=added)
     study = study_text(_with_report_limit(designed), source, folder.path, _NOTE)
-    _publish(made, compared, folder, study, page_data(made, inputs, found, said))
+    staged.publish(_files(made, compared, folder, study, page_data(made, inputs, found, said)))
     if not project.settings.design.costs and not (folder.path / PLACEHOLDERS.name).exists():
         # It is the user's to edit, so it is never replaced.
         shutil.copyfile(PLACEHOLDERS, folder.path / PLACEHOLDERS.name)
@@ -95,16 +107,16 @@ def _with_report_limit(settings: StudySettings) -> StudySettings:
 
 
 def _before_and_after(inputs: DesignInputs, edits: Sequence[AnyEdit]) -> Project:
-    variants = {VARIANT: Variant(edits=tuple(edits))} if edits else {}
+    variants = {DESIGN_VARIANT: Variant(edits=tuple(edits))} if edits else {}
     settings = inputs.project.settings.model_copy(update={"variants": variants, "ensemble": None})
     return inputs.project.narrowed(_with_report_limit(settings), inputs.storms)
 
 
-def _publish(
+def _files(
     made: Design, project: Project, folder: OutputFolder, study: str, data: Mapping[str, Any]
-) -> None:
+) -> dict[str, Path]:
     tables = made.works, made.traditional_works, made.diagnosis, made.misses, made.trials
-    written = {name: table for name, table in zip(_TABLES, tables, strict=True) if table is not None}
+    written = {name: table for name, table in zip(DESIGN_TABLES, tables, strict=True) if table is not None}
     files = {name: folder.staged(name) for name in (*written, "design.dxf", "study.toml")}
     for name, table in written.items():
         write_csv(pd.DataFrame(table).drop(columns="geometry", errors="ignore").reset_index(), files[name])
@@ -116,6 +128,6 @@ def _publish(
         files["design.dxf"],
     )
     files["study.toml"].write_text(study, "utf-8")
-    files |= write_page(project, folder, made.results, dataclasses.replace(about(project, {}), design=data))
-    folder.publish(files)
-    folder.discard(set(_TABLES) - files.keys())
+    return files | write_page(
+        project, folder, made.results, dataclasses.replace(about(project, {}), design=data)
+    )

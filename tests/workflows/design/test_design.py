@@ -94,6 +94,37 @@ def test_a_design_renders_its_page_once(toy):
     assert first_command.count("page: done") == 1 and "dualdrain design: done" in first_command
 
 
+def shown_files(out):
+    files = (file for file in out.rglob("*") if file.is_file() and ".dualdrain" not in str(file))
+    return {file: file.read_bytes() for file in files if file.suffix != ".log"}
+
+
+def test_a_second_design_that_is_stopped_at_its_last_step_changes_nothing(toy, tmp_path, monkeypatch):
+    study = shutil.copytree(toy[0].parent, tmp_path / "copy") / "study.toml"
+    before = shown_files(study.parent / "out")
+
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("dualdrain.workflows.design.running.write_improvements", interrupt)
+    with pytest.raises(KeyboardInterrupt):
+        dualdrain.open(study, settings={"language": "es"}).design(study.parent / "out", jobs=1)
+    assert shown_files(study.parent / "out") == before
+
+
+def test_an_edited_designed_study_is_kept_and_a_run_leaves_none_of_the_design_beside_it(toy, tmp_path):
+    study = shutil.copytree(toy[0].parent, tmp_path / "copy") / "study.toml"
+    out = study.parent / "out"
+    with (out / "study.toml").open("a") as designed:
+        designed.write("# Checked on site\n")
+    with pytest.raises(dualdrain.InputError, match=r"study\.toml.*was edited"):
+        design_of(study)
+    assert list(dualdrain.open(study).run(out, jobs=1)) == ["toy"]
+    left = {file.relative_to(out).as_posix() for file in shown_files(out)}
+    assert not {"design.csv", "design.dxf", "trials.csv", "toy+design/streets.csv"} & left
+    assert "Checked on site" in (out / "study.toml").read_text("utf-8")
+
+
 def test_a_design_can_be_stopped(tmp_path):
     cancel, study = threading.Event(), dualdrain.open(write_toy(tmp_path))
     with pytest.raises(dualdrain.DualdrainError, match="stopped"):
@@ -142,7 +173,7 @@ def test_a_tank_holds_the_outfall_peak_while_the_streets_are_drained(tmp_path):
     assert design.works.area_m2.max() < 600 and design.traditional_works is None
 
 
-def test_a_limit_that_cannot_be_met_is_explained_in_spanish_too(tmp_path, visit):  # noqa: F811
+def test_a_limit_that_cannot_be_met_is_explained_in_spanish_too(tmp_path, visit, cli):  # noqa: F811
     design = design_of(write_toy(tmp_path, tables={"language": "es"}, fixed_pipes=["P2"], max_runs=24))
     assert not design.met and "pipe" not in set(design.works.work)
     assert set(design.diagnosis.cause) <= {"sewer", "both"}
@@ -150,6 +181,7 @@ def test_a_limit_that_cannot_be_met_is_explained_in_spanish_too(tmp_path, visit)
     page = visit(design.report().path)
     assert "no cumple sus límites" in page.inner_text(".headline")
     assert "P2 no se puede ampliar" in page.inner_text("[data-table=misses]")
+    assert cli("design", "study.toml", "--out", "out", "--strict", cwd=tmp_path).returncode == 3
 
 
 def test_a_hazard_criterion_is_a_limit_too(tmp_path):

@@ -129,7 +129,7 @@ def _every_design():
 def cheapest_by_search(study, folder, limits_m, jobs=1):
     """Return the least cost that meets each depth, by running every design in order of cost."""
     project, found = dualdrain.open(study)._project, {}
-    with project.trials(project.folder(folder), jobs) as trials:
+    with project.folder(folder) as out, project.trials(out, jobs) as trials:
         for cost, edits in sorted(_every_design(), key=lambda design: design[0]):
             trial = Trial(project.models_for(project.edited(edits)), "dual", None)
             (depth_m,) = trials.run([trial], _deepest)
