@@ -1,6 +1,6 @@
 """The district's six-storm study against the published recipe, its accuracy, and the cost of stepping.
 
-    python -m benchmarks.district_study CASES_FOLDER [speed] [accuracy] [storage] [stepping]
+    python -m benchmarks.district_study CASES_FOLDER [speed] [accuracy] [stepping]
 
 The folder holds district.dxf and district-recipe.inp. Run it on an idle machine.
 """
@@ -11,15 +11,13 @@ import tempfile
 import time
 from pathlib import Path
 
-from scipy.integrate import cumulative_trapezoid
-
 import dualdrain
 from dualdrain.rain import RainSettings, load_storms
 from dualdrain.swmm.engine.process import RunControl, simulate
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import RerunAdjustments
-from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
 from tests.swmm.bare import run_bare
 
 IDF = "k=156.28,m=0.3132,n=0.5263"  # Coyol, from Peña Calva (2022)
@@ -76,20 +74,6 @@ def accuracy(cases, folder):
         )
 
 
-def storage(cases, folder):
-    """The water that came in, less what left and what the conduits hold, stands in the nodes."""
-    study = dualdrain.open(cases / "district.dxf", settings={"rain": ONE_STORM})
-    run, manholes = study.run(folder)["T10"].dual.run, study.network.manholes
-    gain = run.runoff + manholes.sewage_m3s.sum() - run.outfall_flow.sum(axis=1)
-    in_links = run.link_volume.sum(axis=1)
-    in_nodes = cumulative_trapezoid(gain, 60 * gain.index, initial=0) - (in_links - in_links.iloc[0])
-    in_shafts = ENGINE_MANHOLE_M2 * run.node_depth[manholes.index[manholes.has_shaft]].sum(axis=1)
-    print(
-        f"Nodes hold up to {in_nodes.max():.0f} m³, where the shafts have room for {in_shafts.max():.0f} m³; "
-        f"the runoff is {run.balance.runoff:.0f} m³"
-    )
-
-
 def stepping(cases, folder):
     project = dualdrain.open(cases / "district.dxf", settings={"rain": ONE_STORM})._project
     model, network = project.models.write("dual", project.first_storm, RerunAdjustments()), project.network
@@ -106,7 +90,7 @@ def stepping(cases, folder):
 
 
 if __name__ == "__main__":
-    parts = {part.__name__: part for part in (speed, accuracy, storage, stepping)}
+    parts = {part.__name__: part for part in (speed, accuracy, stepping)}
     for chosen in sys.argv[2:] or parts:
         with tempfile.TemporaryDirectory() as scratch:
             parts[chosen](Path(sys.argv[1]).resolve(), Path(scratch))

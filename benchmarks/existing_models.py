@@ -17,7 +17,6 @@ from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.existing.transform.models import ExistingModels
-from dualdrain.swmm.existing.transform.upgrade import sealed_nodes
 from dualdrain.swmm.settings import ModelSettings, SimulationSettings
 
 
@@ -55,7 +54,7 @@ def upgrade(model: ExistingModel, *, mend: bool) -> dict[str, str]:
     )
     models = ExistingModels(model, network, ModelSettings(simulation=SimulationSettings(mend=mend)))
     (original, original_s), (dual, dual_s) = (timed_run(models, kind) for kind in ("traditional", "dual"))
-    sealed = sealed_nodes(models.network)
+    sealed = models.network.exchange_manholes
     return {
         "sealed": f"{len(sealed)} of {len(network.manholes)}",
         "runoff": f"{100 * (dual.balance.runoff / original.balance.runoff - 1):+.3f} %",

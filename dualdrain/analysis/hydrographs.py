@@ -34,3 +34,9 @@ def hydrograph_table(network: Network, run: Run, settings: ReportSettings) -> pd
         named.rename(columns="pipe_{}_m3s".format),
     ]
     return pd.concat(parts, axis=1).rename_axis(index="time_min", columns=None)
+
+
+def at_shown_steps(table: pd.DataFrame, run: Run) -> pd.DataFrame:
+    """Return the rows at the report step that the user asked for."""
+    is_shown = (table.index.to_numpy() * 60).round() % (run.shown_step_s or 1) == 0
+    return table[is_shown] if is_shown.sum() > 1 else table

@@ -1,5 +1,6 @@
 """One model's results, as tables."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import geopandas as gpd
@@ -8,7 +9,7 @@ import pandas as pd
 
 from dualdrain.analysis.balance import balance_table
 from dualdrain.analysis.hazard import Exposure, hazard_table
-from dualdrain.analysis.hydrographs import hydrograph_table
+from dualdrain.analysis.hydrographs import at_shown_steps, hydrograph_table
 from dualdrain.analysis.observed import distances
 from dualdrain.analysis.ponds import pond_table
 from dualdrain.analysis.series import duration
@@ -38,6 +39,7 @@ class Outcome:
     hydrographs: pd.DataFrame
     balance: pd.DataFrame
     observed: gpd.GeoDataFrame | None  # if the study has observations
+    _peaks: Mapping[str, float]  # over all saved results, of which `hydrographs` may show only some
 
     @property
     def summary(self) -> dict[str, float | bool]:
@@ -47,9 +49,9 @@ class Outcome:
         return {
             "rain_mm": 1000 * balance.rain / balance.area_m2 if balance.area_m2 else 0.0,
             "runoff_m3": balance.runoff,
-            "outflow_peak_m3s": float(self.hydrographs.outflow_m3s.max()),
+            "outflow_peak_m3s": self._peaks["outflow_m3s"],
             "sewer_overflow_m3": float(self.inlets.overflow_m3.sum() + self.manholes.overflow_m3.sum()),
-            "ponded_peak_m3": float(self.hydrographs.ponded_m3.max()),
+            "ponded_peak_m3": self._peaks["ponded_m3"],
             "surface_outflow_m3": balance.surface_outflow,
             "lost_m3": balance.lost,
             "street_depth_max_m": float(np.nanmax(depths, initial=0)),
@@ -100,6 +102,7 @@ def outcome_of(
         ponds = ponds.assign(observed=distances(ponds, observed) <= settings.observed_radius_m)
         gap = distances(observed, ponds)
         observed = observed.assign(distance_m=gap, hit=gap <= settings.observed_radius_m)
+    hydrographs = hydrograph_table(network, run, settings)
     return Outcome(
         run=run,
         streets=streets.set_crs(network.crs),
@@ -108,7 +111,11 @@ def outcome_of(
         pipes=pipe_table(network, run, settings).set_crs(network.crs),
         ponds=ponds.set_crs(network.crs),
         hazard=hazard.sort_values("criterion", kind="stable"),
-        hydrographs=hydrograph_table(network, run, settings),
+        hydrographs=at_shown_steps(hydrographs, run),
         balance=balance_table(run.balance),
         observed=observed,
+        _peaks={
+            "outflow_m3s": run.outflow_peak_m3s(network.sewer_outfalls),
+            "ponded_m3": float(hydrographs.ponded_m3.max()),
+        },
     )

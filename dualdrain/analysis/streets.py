@@ -62,4 +62,5 @@ def inlet_table(network: Network, run: Run) -> gpd.GeoDataFrame:
         overflow_max_m3s=back.max(),
         overflow_m3=volume(back),
         overflow_min=duration(back > TRICKLE_M3S),
+        beyond_range=[run.beyond_range.get(id_, "") for id_ in inlets.index],
     )

@@ -10,7 +10,8 @@ from dualdrain.app.session import Session
 from dualdrain.app.tasks import RECORD
 from dualdrain.network.store import load_network
 from dualdrain.study.folder import read_manifest
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 
 
 def describe_output(out: Path) -> dict[str, Any] | None:

@@ -21,8 +21,9 @@ from dualdrain.execution.tasks import Reduction, Trial
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.process import Cancelled, RunControl
+from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.reruns import run_checked
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.swmm.model import Model
 
 CONNECT_S = 10.0

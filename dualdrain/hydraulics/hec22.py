@@ -61,8 +61,9 @@ def _equivalent_slope(inlet: InletType, section: Section, flow: Floats, grade: f
     width, depression = _depression(inlet, section)
     if not depression:
         return sx
-    apron = gutter.plain_section(sx, section.roughness, width, min(depression, 0.5))
-    eo = gutter.flow_share(apron, gutter.depth_at_flow(apron, flow, grade=grade), (0.0, width))
+    # A local depression is too short to draw the flow into it, so Eo is that of the gutter upstream.
+    upstream = gutter.plain_section(sx, section.roughness, section.gutter_width_m, section.depression_m)
+    eo = gutter.flow_share(upstream, gutter.depth_at_flow(upstream, flow, grade=grade), (0.0, width))
     return sx + depression / width * eo
 
 

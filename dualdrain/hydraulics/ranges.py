@@ -20,7 +20,7 @@ def range_warnings(
     """Return a sentence for each way in which this use of an inlet leaves its equation's tested range.
 
     Give `grade` (m/m) for an inlet on a grade, with the `flow` (m³/s) that arrives if it is known. Give no
-    grade for one in a sag, with the pond's `depth` (m) if it is known.
+    grade for one in a sag. `depth` (m) is the water's at the curb, if it is known.
     """
     found = []
     if inlet.height_m and section.shape == "inverted":
@@ -30,7 +30,7 @@ def range_warnings(
     if grade is None:
         return found + _in_sag(inlet, depth)
     if flow:
-        depth = float(gutter.depth_at_flow(section, flow, grade=grade))
+        depth = depth or float(gutter.depth_at_flow(section, flow, grade=grade))
         found += _overfull(section, depth)
     if inlet.kind == "upc_grate":
         return found + _upc_size(inlet, units) + _upc_street(section, grade, flow, depth)

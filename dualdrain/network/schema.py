@@ -29,6 +29,7 @@ MANHOLES = Element(
         "has_shaft": Column(True),  # if not, pipes meet there under ground, and it may have no rim
         "sewage_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),
         "storage_m2": Column(unit="m2"),  # plan area of a tank; unset for an ordinary manhole
+        "diameter_m": Column(unit="m"),  # inside; unset for the size that its pipes need
         **_ORIGIN,
     },
     ids="nodes",

@@ -27,7 +27,7 @@ def rain_unit(text: str) -> RainUnit | None:
     """Return the unit of rain that `text` spells, if it is one.
 
     >>> rain_unit("mm/5min")
-    RainUnit(kind='intensity', size=12.0)
+    RainUnit(kind='intensity', size=12.0, period_s=0)
     """
     plain, cumulative = CUMULATIVE.subn("", fold(text))
     length, _, period = read_unit(plain.strip(" -_")).partition("/")

@@ -72,7 +72,7 @@ UNITS: dict[Measure, dict[str, float]] = {
 _GUTTER = "from_node to_node section road_side length_m street"
 _COVER = "land_use impervious curve_number"
 _COLUMNS: dict[str, str] = {
-    "manholes": "kind rim_m invert_m depth_m has_shaft sewage_m3s storage_m2 x y",
+    "manholes": "kind rim_m invert_m depth_m diameter_m has_shaft sewage_m3s storage_m2 x y",
     "outfalls": "system rim_m invert_m depth_m x y",
     "pipes": "from_node to_node kind shape diameter_m width_m side_slope barrels length_m from_invert_m "
     "to_invert_m from_depth_m to_depth_m slope roughness material",

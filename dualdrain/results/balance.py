@@ -28,3 +28,17 @@ class Balance:
     final_storage: float
     routing_error_pct: float
     unconverged_pct: float  # of the routing steps
+
+
+@dataclass(frozen=True)
+class SewerStorage:
+    """The water (m³) in the sewer, and the room for it, at the time when it most overfills that room."""
+
+    held_m3: float
+    room_m3: float
+    slack_m3: float  # by which the two can differ through the error of measuring them
+    time_min: float
+
+    @property
+    def is_overfull(self) -> bool:
+        return self.held_m3 > self.room_m3 + self.slack_m3

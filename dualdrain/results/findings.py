@@ -5,16 +5,21 @@ from typing import Literal
 
 FindingKind = Literal[
     "routing-continuity",  # value: the error, %
-    "full-sewer",  # the same, where water that stands in the sewer at the end can explain it
+    "full-sewer",  # the same, with the sewer under pressure at the end; only in runs of the first release
+    "false-storage",  # m³ more than the sewer has room for
+    "own-false-storage",  # the same, in a user's model that is run as it is
     "runoff-continuity",  # the error, %
     "local-continuity",  # the worst node's imbalance, % of all inflow
     "lost-water",  # m³
     "unconverged",  # % of the steps
     "oscillating-inlets",  # how many
     "water-left",  # m³ on the streets at the end
+    "inlet-range",  # how many inlets left their equation's tested range
+    "coarse-results",  # the time between saved results, s
+    "smaller-runoff-step",  # the new one, s
     "smaller-step",  # the new longest step, s
     "taller-sections",  # the tallest wall, m
-    "own-shafts",  # how many
+    "own-shafts",  # how many; only in runs of the first release
     "longer-run",  # minutes after the rain
 ]
 
@@ -26,6 +31,6 @@ class Finding:
     kind: FindingKind
     level: Literal["fault", "note", "mended"]
     value: float
-    message: str  # in English, with the places
+    message: str  # with the places
     table: str = ""
     places: tuple[str, ...] = ()  # ids in `table`, the worst first

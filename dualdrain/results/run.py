@@ -1,11 +1,12 @@
 """What one run of one model gave, in SI and under the Network's ids."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, field
 from typing import Literal
 
 import pandas as pd
 
-from dualdrain.results.balance import Balance
+from dualdrain.results.balance import Balance, SewerStorage
 from dualdrain.results.findings import Finding
 
 ModelKind = Literal["dual", "traditional"]
@@ -25,7 +26,7 @@ class Run:
     node_depth: pd.DataFrame  # m above the invert: manholes, outfalls and gutter nodes
     node_flooding: pd.DataFrame  # m³/s over the top of a node, whether it ponds or is lost
     node_ponded: pd.DataFrame  # m³ standing above the top of a node
-    outfall_flow: pd.DataFrame  # m³/s
+    outfall_flow: pd.DataFrame  # m³/s; negative while the receiving water comes in
     link_flow: pd.DataFrame  # m³/s: pipes and gutters. A pipe that inlets split shows its last piece
     link_depth: pd.DataFrame  # m, at the middle
     link_velocity: pd.DataFrame  # m/s
@@ -45,6 +46,18 @@ class Run:
     balance: Balance
     findings: tuple[Finding, ...] = ()
     attempts: int = 1  # runs of the engine, reruns included
+    sewer_storage: SewerStorage | None = None  # if any pipe was ever full
+    stepwise_outflow_peak_m3s: float | None = None  # of all the sewer's outfalls, over every routing step
+    inlet_zigzag_m3s: pd.Series | None = None  # the most that its flow went up and down from step to step
+    beyond_range: Mapping[str, str] = field(default_factory=dict)  # how each inlet left its equation's range
+    shown_step_s: float = 0.0  # at which hydrographs are given, if the series here are finer
+
+    def outflow_peak_m3s(self, sewer_outfalls: pd.Index) -> float:
+        """Return the greatest flow out of the sewer's outfalls together."""
+        if self.stepwise_outflow_peak_m3s is not None:
+            return self.stepwise_outflow_peak_m3s
+        flows = self.outfall_flow.reindex(columns=sewer_outfalls, fill_value=0)
+        return float(flows.sum(axis=1).clip(lower=0).max())
 
     @property
     def trusted(self) -> bool:

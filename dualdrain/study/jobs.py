@@ -15,7 +15,8 @@ from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
 from dualdrain.study.project import Project
 from dualdrain.swmm.engine.process import RunControl
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.swmm.settings import RerunAdjustments
 
 RUN_SUFFIXES = (".inp", ".rpt", ".out", ".json")

@@ -23,7 +23,8 @@ from dualdrain.report.figures.style import Style
 from dualdrain.settings import suggest, validate
 from dualdrain.study.folder import check_unchanged, read_manifest
 from dualdrain.study.published import as_published, load_tables, tables_from_csv
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.units import UnitSystem
 
 if TYPE_CHECKING:

@@ -17,10 +17,14 @@ class NameMap:
     turned: list[str] = field(default_factory=list)  # pipes whose link points the other way
     spills: dict[str, str] = field(default_factory=dict)
     captures: dict[str, str] = field(default_factory=dict)  # each inlet's link down to the sewer
+    upper_captures: dict[str, str] = field(default_factory=dict)  # a second, that takes part of its flow
     returns: dict[str, str] = field(default_factory=dict)  # and its link back up
     street_inlets: dict[str, str] = field(default_factory=dict)  # or its conduit in [INLET_USAGE]
     lids: dict[str, str] = field(default_factory=dict)
     subcatchments: dict[str, str] = field(default_factory=dict)
+
+    def outfall_names(self, id_: str) -> list[str]:
+        return [self.nodes[id_], *self.outfall_copies.get(id_, [])]
 
 
 @dataclass(frozen=True)
@@ -36,3 +40,6 @@ class Model:
     # The model runs until the streets have drained, but at least until this time from its start.
     # Its end is then written into the text. With None it runs to the end that the text gives.
     may_stop_after_s: float | None = None
+    is_as_written: bool = False  # a user's own, with any false storage that it has
+    shown_step_s: float = 0.0  # at which hydrographs are given, where the engine saves more often
+    plan_areas_m2: Mapping[str, float] = field(default_factory=dict)  # the true ones, where we added storage

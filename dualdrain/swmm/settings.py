@@ -119,6 +119,5 @@ class RerunAdjustments:
 
     step_share: float = 1.0  # of the usual routing step
     depths_m: Mapping[str, float] = field(default_factory=dict)  # that each gutter node's walls must hold
-    surcharged: frozenset[str] = frozenset()  # manholes
     overtopped: tuple[str, ...] = ()  # the nodes whose water stood highest above their walls
-    storage_nodes: frozenset[str] = frozenset()  # manholes that get a storage node beside them
+    runoff_share: float = 1.0  # of the usual runoff step

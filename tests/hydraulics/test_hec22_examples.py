@@ -84,9 +84,8 @@ IN_THE_GUTTER_OR_AT_THE_INLET = pytest.mark.parametrize(
 )
 
 
-@IN_THE_GUTTER_OR_AT_THE_INLET
-def test_example_7_2_gives_the_capture_of_a_depressed_opening(section, keys):
-    caught = capture_on_grade(opening(9.84, **keys), section, 1.77 * CFS, grade=0.01)
+def test_example_7_2_gives_the_capture_of_an_opening_in_a_depressed_gutter():
+    caught = capture_on_grade(opening(9.84), depressed(1), 1.77 * CFS, grade=0.01)
     assert caught / CFS == approx(1.55, rel=0.01)
 
 

@@ -166,3 +166,11 @@ def test_a_grate_of_odd_proportions_says_which_exponent_it_got():
     grate = InletType(kind="upc_grate", length_m=1.0, width_m=0.32, open_share=0.35)
     (warning,) = range_warnings(grate, LOCAL, grade=0.01)
     assert "B = 1.12" in warning and "B = 0.82 is used" in warning
+
+
+def test_a_local_depression_takes_its_frontal_share_from_the_plain_gutter_upstream():
+    """By hand: T = 2.14 m, Eo = 0.59, Se = 0.069, LT = 2.74 m, so E = 0.52."""
+    inlet = InletType(
+        kind="curb", length_m=0.9144, height_m=0.15, depression_m=0.0508, depression_width_m=0.6096
+    )
+    assert capture_on_grade(inlet, LOCAL, 0.028317, grade=0.01) / 0.028317 == pytest.approx(0.517, abs=0.003)

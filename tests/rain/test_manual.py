@@ -18,7 +18,7 @@ def examples(language):
 
 @pytest.mark.parametrize("line", examples("sh"))
 def test_the_manuals_commands_run(cli, tmp_path, line):
-    (tmp_path / "maxima.csv").write_text(examples("csv")[1])
+    (tmp_path / "maxima.csv").write_text(examples("csv")[-1])
     arguments = shlex.split(line)[1:]
     assert cli(*arguments, cwd=tmp_path).returncode == 0
     assert (tmp_path / arguments[-1]).exists()

@@ -11,7 +11,8 @@ from swmm.toolkit.shared_enum import ObjectType
 
 from dualdrain.problems import InputError
 from dualdrain.swmm.engine.process import RunControl, simulate
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.swmm.inp import values
 from dualdrain.swmm.inp.document import Document, split
 from dualdrain.swmm.inp.fields import upper_name

@@ -11,7 +11,8 @@ from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.swmm.engine.process import RunControl, simulate
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.models import BuiltModels
@@ -28,6 +29,7 @@ class Rig:
         self.section, self.inlet_types = section, inlet_types
         self.rows = defaultdict(list)
         self.inflows = {}
+        self.held_m = {}  # nodes whose water is held at a depth
         self.places = {}
 
     def _add(self, table, id_, geometry, **values):
@@ -105,6 +107,11 @@ class Rig:
                 for node, q in self.inflows.items()
             ],
         )
+        rows = document.by_name("JUNCTIONS", "STORAGE")
+        for node, depth in self.held_m.items():
+            row = rows[model.name_map.nodes[node].upper()]
+            document.add("STORAGE", [(row.name, row["elevation"], 99, depth, "FUNCTIONAL", 0, 0, 1e8, 0, 0)])
+            row.remove()
         model = dataclasses.replace(model, text=document.text())
         return read_run(
             Record.of(model, simulate(model, network, folder, RunControl()), folder), network, folder

@@ -58,7 +58,8 @@ def _median(sizes: pd.Series) -> float:
 def judge_unit(stated: str | None, clues: list[SizeClue]) -> str:
     """Return the unit in which the sizes are likeliest, given the one that the header has `stated`.
 
-    >>> judge_unit("in", [Cue("a pipe", 50.0, 45.0, 2.2)]), judge_unit("m", [Cue("a pipe", 5e4, 45.0, 2.2)])
+    >>> short, long = (SizeClue("a pipe", size, 45.0, 2.2) for size in (50.0, 5e4))
+    >>> judge_unit("in", [short]), judge_unit("m", [long])
     ('m', 'mm')
     """
     doubts = _DOUBT | ({stated: _DOUBT_IF_STATED[stated]} if stated else {})

@@ -107,7 +107,8 @@ def fields_by_name(fields: pd.DataFrame, role: str) -> dict[str, str]:
             field
             for pattern in _PATTERNS.get(column, ())
             for field in free
-            if re.fullmatch(pattern, split_name(field, column)[0])
+            if (role, column) != ("manholes", "diameter_m")  # which is as often the lid's
+            and re.fullmatch(pattern, split_name(field, column)[0])
         )
         if field := next((field for field in (*exact, *alike) if _suits(fields[field], column)), None):
             found[column] = field

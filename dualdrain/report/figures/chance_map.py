@@ -122,7 +122,7 @@ class _Legend:
         for inlet in leaders.itertuples():
             self._line(inlet.Index[:22], x=0.1)
             error = style.measure(inlet.saved_error_m, "short_length")
-            saved = f"{style.number(inlet.saved_length_m, 'stretch')} ± {error}"
+            saved = f"{style.number(inlet.saved_length_m, 'short_length')} ± {error}"
             self._axes.text(
                 0.06, self._y, str(inlet.rank), **lettering(10, ha="right", va="center", weight="bold")
             )

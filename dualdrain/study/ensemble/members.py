@@ -56,7 +56,7 @@ def summarise(run: Run, network: Network, *, depth_limit_m: float) -> dict[str, 
     streets = street_table(
         network, run, gutter_water(network, run), ReportSettings(depth_limit_m=depth_limit_m)
     )
-    minutes, sewers = run.node_depth.index, network.sewer_outfalls
+    minutes = run.node_depth.index
     return {
         "depth_m": streets.depth_max_m.to_numpy(float).round(4),
         "flooded_m": streets.flooded_length_m.to_numpy(float).round(2),
@@ -67,7 +67,7 @@ def summarise(run: Run, network: Network, *, depth_limit_m: float) -> dict[str, 
         "run": {
             "flooded_length_m": streets.flooded_length_m.sum(),
             "street_depth_max_m": streets.depth_max_m.max(),
-            "outflow_peak_m3s": pick(run.outfall_flow, sewers, minutes).sum(axis=1).max(),
+            "outflow_peak_m3s": run.outflow_peak_m3s(network.sewer_outfalls),
             "continuity_error_pct": run.balance.routing_error_pct,
             "trusted": run.trusted,
         },

@@ -85,6 +85,7 @@ def _owners(name_map: NameMap, network: Network) -> dict[tuple[bool, str], tuple
         owners |= {(True, name): (table, id_) for id_ in ids for name in name_map.links.get(id_, ())}
     for table, names in (
         ("inlets", name_map.captures),
+        ("inlets", name_map.upper_captures),
         ("inlets", name_map.returns),
         ("lids", name_map.lids),
         ("spills", name_map.spills),

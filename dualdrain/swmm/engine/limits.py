@@ -2,15 +2,11 @@
 
 from dualdrain.problems import InputError
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
-from dualdrain.swmm.inp.values import moment, report_step_s
+from dualdrain.swmm.inp.values import moment, report_step_s, step_bytes
 from dualdrain.swmm.model import Model
 
 LONGEST_RUN_DAYS = 3660
 MOST_OUTPUT_GB = 50
-
-# What an object adds to the output file at each report step.
-_BYTES = {"SUBCATCHMENTS": 32} | dict.fromkeys(NODE_SECTIONS, 24) | dict.fromkeys(LINK_SECTIONS, 20)
 
 
 def check_length(model: Model) -> None:
@@ -23,7 +19,7 @@ def check_length(model: Model) -> None:
             "days. Correct END_DATE in its [OPTIONS], or give model.duration_h in a study, or give --rain."
         )
     steps = (end - start).total_seconds() / max(report_step_s(document), 1)
-    size_gb = steps * sum(_BYTES.get(block.name, 0) * len(block.lines) for block in document.blocks) / 1e9
+    size_gb = steps * step_bytes(document) / 1e9
     if size_gb > MOST_OUTPUT_GB:
         raise InputError(
             f"The {model.kind} model would save about {size_gb:,.0f} GB of results, and the limit is "

@@ -1,15 +1,14 @@
 """A run's check of itself."""
 
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import Run
-from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
-from dualdrain.swmm.write.sewer import WIDTH_LENT
 
 CONTINUITY_LIMIT_PCT = 1.0
 UNCONVERGED_LIMIT_PCT = 25.0
@@ -17,17 +16,25 @@ _LOCAL_LIMIT_PCT = 0.5
 _LEFT_SHARE = 0.1  # of the most water on the streets
 _LEAST_M3 = 1.0
 _PLACES_NAMED = 5
+_COARSE_STEP_S = 120
 
-# An inlet oscillates if its flow turns at this share of the routing steps, and also zigzags in the saved
-# results, at this many steps, by more than both a share of its peak and a least flow.
+# An inlet oscillates if its flow turns at this share of the routing steps, and also zigzags from step to
+# step by more than both a share of its peak and a least flow.
 _TURNING_SHARE = 0.02
-_ZIGZAGS = 4
 _ZIGZAG_SHARE = 0.1
 _ZIGZAG_M3S = 0.001
 
 
-def check_run(run: Run, network: Network) -> list[Finding]:
-    return [*_continuity(run, network), *_lost(run, network), *_steadiness(run), *_left(run, network)]
+def check_run(run: Run, network: Network, *, as_written: bool = False) -> list[Finding]:
+    """Return what a run's checks find. `as_written` says that the model is a user's own, uncorrected."""
+    return [
+        *_continuity(run, network),
+        *_false_storage(run, as_written),
+        *_lost(run, network),
+        *_steadiness(run),
+        *_left(run, network),
+        *_coarse(run),
+    ]
 
 
 def _worst(values: pd.Series) -> tuple[str, ...]:
@@ -53,38 +60,12 @@ def _unexplained(run: Run, network: Network) -> pd.Series:
     return (run.nodes.imbalance_m3.abs() - around.reindex(run.nodes.index, fill_value=0)).clip(lower=0)
 
 
-def _above_pipes(run: Run, network: Network) -> pd.Series:
-    """Return the most water (m³) that each manhole can hold above its pipes' crowns as the run ends."""
-    pipes, heads = network.pipes, run.node_depth.iloc[-1] + network.node_levels()
-    lent_m2 = np.tile(
-        WIDTH_LENT * np.fmax(pipes.width_m, pipes.diameter_m) * pipes.barrels * pipes.length_m, 2
-    )
-    nodes = np.r_[pipes.from_node, pipes.to_node]
-    crowns = np.r_[pipes.from_invert_m, pipes.to_invert_m] + np.tile(pipes.diameter_m, 2)
-    above = pd.Series(heads.reindex(nodes).to_numpy() - crowns).clip(lower=0)
-    held = (lent_m2 * above).groupby(nodes).sum() + ENGINE_MANHOLE_M2 * above.groupby(nodes).max()
-    return held[held.index.isin(network.exchange_manholes)]
-
-
-def surcharged_at_end(run: Run, network: Network) -> tuple[str, ...]:
-    """Return the manholes under pressure at the end, fullest first, if they can hold all that is missing."""
-    balance, held = run.balance, _above_pipes(run, network).sort_values(ascending=False)
-    missing_m3 = balance.routing_error_pct / 100 * (balance.runoff + balance.other_inflow)
-    return tuple(held.index[held > 0]) if run.kind == "dual" and 0 < missing_m3 <= held.sum() else ()
-
-
 def _continuity(run: Run, network: Network) -> Iterator[Finding]:
     balance, imbalance = run.balance, _unexplained(run, network)
     table, places = _node_places(imbalance, network)
     local = 100 * imbalance.max() / max(balance.runoff + balance.other_inflow, _LEAST_M3)
     error = balance.routing_error_pct
-    if error > CONTINUITY_LIMIT_PCT and (holding := surcharged_at_end(run, network)):
-        message = (
-            f"The water in pipes and streets is out of balance by {error:.2f} %. The run ends with the sewer "
-            "under pressure, and SWMM does not count the water that stands above full pipes."
-        )
-        yield Finding("full-sewer", "fault", error, message, "manholes", holding[:_PLACES_NAMED])
-    elif not abs(error) <= CONTINUITY_LIMIT_PCT:
+    if not abs(error) <= CONTINUITY_LIMIT_PCT:
         message = f"The water in pipes and streets is out of balance by {error:.2f} %{_at(places)}."
         yield Finding("routing-continuity", "fault", error, message, table, places)
     elif local > _LOCAL_LIMIT_PCT:
@@ -95,21 +76,35 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
         yield Finding("runoff-continuity", "fault", error, message)
 
 
+def _false_storage(run: Run, as_written: bool) -> Iterator[Finding]:
+    if (storage := run.sewer_storage) and storage.is_overfull:
+        excess = storage.held_m3 - storage.room_m3
+        sizes = {"held": storage.held_m3, "room": storage.room_m3, "excess": excess, "time": storage.time_min}
+        message = Message("checks.false_storage", **sizes)
+        if as_written:
+            yield Finding("own-false-storage", "fault", excess, Message("checks.correctable", fault=message))
+        else:
+            yield Finding("false-storage", "fault", excess, message)
+
+
 def _lost(run: Run, network: Network) -> Iterator[Finding]:
     if run.balance.lost > 0:
-        table, places = _node_places(run.nodes.flooded_m3[run.nodes.max_ponded_m3 == 0], network)
+        lost = run.nodes.flooded_m3[run.nodes.max_ponded_m3 == 0]
+        table, places = _node_places(lost, network)
         message = f"{run.balance.lost:,.1f} m³ overflowed and was thrown away{_at(places)}."
-        yield Finding("lost-water", "fault", run.balance.lost, message, table, places)
+        # Away from any street, to throw overflow away is what a pipes-only model does.
+        with_street = lost.index.isin([*network.surface.nodes, *network.exchange_manholes])
+        is_fault = run.kind == "dual" and (lost[with_street].any() or not lost.any())
+        yield Finding("lost-water", "fault" if is_fault else "note", run.balance.lost, message, table, places)
 
 
 def oscillating_inlets(run: Run) -> pd.Series:
-    """Return the number of zigzags of each inlet that oscillates."""
-    flow = (run.inlet_capture - run.inlet_return)[run.inlet_turns.index[run.inlet_turns > _TURNING_SHARE]]
-    change = np.diff(flow.to_numpy(), axis=0)
-    is_large = np.abs(change) > np.maximum(_ZIGZAG_SHARE * flow.abs().max().to_numpy(), _ZIGZAG_M3S)
-    turns = (change[1:] * change[:-1] < 0) & is_large[1:] & is_large[:-1]
-    zigzags = pd.Series(turns.sum(axis=0), index=flow.columns)
-    return zigzags[zigzags >= _ZIGZAGS]
+    """Return the size (m³/s) of the zigzag of each inlet that oscillates."""
+    if run.inlet_zigzag_m3s is None:
+        return pd.Series(dtype=float)
+    sizes = run.inlet_zigzag_m3s[run.inlet_turns > _TURNING_SHARE]
+    peaks = (run.inlet_capture[sizes.index] - run.inlet_return[sizes.index]).abs().max()
+    return sizes[sizes > np.maximum(_ZIGZAG_SHARE * peaks, _ZIGZAG_M3S)]
 
 
 def _steadiness(run: Run) -> Iterator[Finding]:
@@ -131,3 +126,17 @@ def _left(run: Run, network: Network) -> Iterator[Finding]:
         yield Finding(
             "water-left", "note", float(total.iloc[-1]), message, "gutters" if is_dual else "manholes", places
         )
+
+
+def _coarse(run: Run) -> Iterator[Finding]:
+    minutes = run.runoff.index
+    if len(minutes) > 1 and (step_s := round(60 * (minutes[1] - minutes[0]))) > _COARSE_STEP_S:
+        yield Finding("coarse-results", "note", step_s, Message("checks.coarse_results", step=step_s))
+
+
+def inlet_range(run: Run, beyond: Collection[str]) -> Iterator[Finding]:
+    """Name those of the inlets `beyond` their equation's range that caught the most."""
+    if beyond:
+        places = _worst(run.inlet_capture[list(beyond)].sum())
+        message = Message("checks.inlet_range", count=len(beyond), places=places)
+        yield Finding("inlet-range", "note", len(beyond), message, "inlets", places)

@@ -40,6 +40,10 @@ class AreaValue(IntEnum):
 class SystemValue(IntEnum):
     RAIN = 1
     RUNOFF = 4
+    INFLOW = 9
+    FLOODING = 10
+    OUTFLOW = 11
+    STORAGE = 12
 
 
 def seconds_since(start: datetime, days: NDArray[np.float64]) -> NDArray[np.float64]:

@@ -21,6 +21,7 @@ from dualdrain.swmm.engine.output import Output
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import set_moment
 from dualdrain.swmm.model import Model
+from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
 
 
 class EngineCrash(DualdrainError):
@@ -50,12 +51,25 @@ def write_model(model: Model, folder: Path) -> Path:
     return path
 
 
-def simulate(model: Model, network: Network, folder: Path, control: RunControl) -> dict[str, Any]:
-    """Run `model`, leaving its .inp, .rpt and .out in `folder`, and return the engine's totals."""
+def simulate(
+    model: Model, network: Network, folder: Path, control: RunControl, *, may_give_up: bool = False
+) -> dict[str, Any]:
+    """Run `model`, leaving its .inp, .rpt and .out in `folder`, and return the engine's totals.
+
+    With `may_give_up`, it stops as soon as it has shown how it must be run again.
+    """
     path = write_model(model, folder)
     surface = network.surface.links if model.kind == "dual" else ()
+    names = model.name_map
+    street_ends = [
+        name for id_ in network.surface.outfalls if id_ in names.nodes for name in names.outfall_names(id_)
+    ]
+    street_nodes = [names.nodes[id_] for id_ in network.surface.nodes if id_ in names.nodes and may_give_up]
     orders = {
         "stem": model.kind,
+        "surface_outfalls": _plain(street_ends),
+        "give_up_over": _plain(street_nodes),
+        "rain_ends_s": (model.may_stop_after_s or LEAST_AFTER_RAIN_S) - LEAST_AFTER_RAIN_S,
         "may_stop_after_s": model.may_stop_after_s,
         "surface_links": _plain([name for id_ in surface for name in model.name_map.links.get(id_, ())]),
         "ponding_nodes": _plain(list(model.name_map.nodes.values())) if model.kind == "traditional" else [],
@@ -67,7 +81,8 @@ def simulate(model: Model, network: Network, folder: Path, control: RunControl) 
     _check_written(path, model.encoding)
     if stopped := answer["totals"]["stopped"]:
         _record_end(path, model.encoding, datetime.fromisoformat(stopped))
-    return answer["totals"]
+    # The peak would take in the streets' outfalls that the worker could not look up.
+    return answer["totals"] | ({} if _plain(street_ends) == street_ends else {"outflow_peak": None})
 
 
 def _check_written(path: Path, encoding: str) -> None:

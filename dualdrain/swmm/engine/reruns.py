@@ -2,14 +2,20 @@
 
 import dataclasses
 from pathlib import Path
+from typing import Any
 
+from dualdrain.messages import Message
 from dualdrain.rain.storm import Storm
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import ModelKind, Run
+from dualdrain.swmm.engine.inlet_ranges import beyond_range
 from dualdrain.swmm.engine.limits import check_length
-from dualdrain.swmm.engine.numerical_checks import CONTINUITY_LIMIT_PCT, check_run, surcharged_at_end
+from dualdrain.swmm.engine.numerical_checks import CONTINUITY_LIMIT_PCT, check_run, inlet_range
 from dualdrain.swmm.engine.process import RunControl, simulate
-from dualdrain.swmm.engine.results import Record, read_run
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.results import read_run
+from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.values import routing_step_s, seconds
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import RerunAdjustments
 from dualdrain.swmm.write.models import Models
@@ -18,7 +24,6 @@ from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
 MOST_ATTEMPTS = 3
 _FREEBOARD = 1.15
 _LEAST_FREEBOARD_M = 0.05
-_CURED_BY_SMALLER_STEP = ("routing-continuity", "oscillating-inlets")
 
 
 def run_checked(
@@ -38,20 +43,24 @@ def run_checked(
     for attempt in range(1, attempts + 1):
         model = first if first and attempt == 1 else models.write(kind, storm, adjustments)
         check_length(model)
-        record = Record.of(model, simulate(model, network, folder, control), folder)
+        totals = simulate(model, network, folder, control, may_give_up=attempt < attempts)
+        record = Record.of(model, totals, folder)
         run = read_run(record, network, folder)
-        findings = check_run(run, network)
-        better = _next_adjustments(adjustments, run, findings, models)
+        findings = check_run(run, network, as_written=model.is_as_written)
+        better = _next_adjustments(adjustments, run, findings, models, gave_up=record.totals["gave_up"])
         if better == adjustments or attempt == attempts:
             break
         adjustments = better
-    findings += _adjustment_findings(adjustments, model, run, models.settings.simulation.step_s)
-    dataclasses.replace(record, findings=tuple(findings), attempts=attempt).save(folder)
-    return dataclasses.replace(run, findings=tuple(findings), attempts=attempt)
+    is_ours = kind == "dual" and models.can_rerun(kind)
+    beyond = beyond_range(run, network, models.settings.exchange) if is_ours else {}
+    findings += [*inlet_range(run, beyond), *_adjustment_findings(adjustments, model, run)]
+    ending: dict[str, Any] = {"findings": tuple(findings), "attempts": attempt, "beyond_range": beyond}
+    dataclasses.replace(record, **ending).save(folder)
+    return dataclasses.replace(run, **ending)
 
 
 def _next_adjustments(
-    adjustments: RerunAdjustments, run: Run, findings: list[Finding], models: Models
+    adjustments: RerunAdjustments, run: Run, findings: list[Finding], models: Models, *, gave_up: bool
 ) -> RerunAdjustments:
     """Return the adjustments for another attempt; the same ones if none would help."""
     network = models.network
@@ -61,26 +70,27 @@ def _next_adjustments(
     is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (
         2 if adjustments == RerunAdjustments() else 1
     )
-    holding = surcharged_at_end(run, network) if is_off else ()
-    is_rough = (is_off and not holding) or any(finding.kind in _CURED_BY_SMALLER_STEP for finding in findings)
-    has_links = models.settings.exchange.inlet_links != "street"
-    storage_nodes = adjustments.storage_nodes or frozenset(holding if has_links else ())
-    if not is_rough and not overtopped and storage_nodes == adjustments.storage_nodes:
+    kinds = {finding.kind for finding in findings}
+    # In a model of ours, water that the sewer has no room for is water that too long a step has mislaid.
+    is_rough = (is_off or bool(kinds & {"oscillating-inlets", "false-storage"})) and not gave_up
+    is_runoff_off = "runoff-continuity" in kinds and not gave_up
+    if not (is_rough or overtopped or is_runoff_off):
         return adjustments
-    depths = (_FREEBOARD * on_street.max_depth_m + _LEAST_FREEBOARD_M).to_dict()
-    surcharged = adjustments.surcharged.union(run.nodes.index[run.nodes.surcharged_min > 0])
-    step_share = adjustments.step_share / (2 if is_rough else 1)
     return RerunAdjustments(
-        step_share, depths, surcharged, overtopped or adjustments.overtopped, storage_nodes
+        step_share=adjustments.step_share / (2 if is_rough else 1),
+        depths_m=(_FREEBOARD * on_street.max_depth_m + _LEAST_FREEBOARD_M).to_dict(),
+        overtopped=overtopped or adjustments.overtopped,
+        runoff_share=adjustments.runoff_share / (4 if is_runoff_off else 1),
     )
 
 
-def _adjustment_findings(
-    adjustments: RerunAdjustments, model: Model, run: Run, step_s: float
-) -> list[Finding]:
+def _adjustment_findings(adjustments: RerunAdjustments, model: Model, run: Run) -> list[Finding]:
     told = []
+    if adjustments.runoff_share < 1:
+        step = seconds(Document(model.text).option("WET_STEP"), 3600)
+        told.append(Finding("smaller-runoff-step", "mended", step, Message("checks.runoff_step", step=step)))
     if adjustments.step_share < 1:
-        step = step_s * adjustments.step_share
+        step = routing_step_s(Document(model.text))
         fitted = ", and the street sections were fitted to the water's depth" if adjustments.depths_m else ""
         message = f"The routing step was cut to at most {step:g} s{fitted}."
         told.append(Finding("smaller-step", "mended", step, message))
@@ -88,12 +98,6 @@ def _adjustment_findings(
         tallest = float(adjustments.depths_m[places[0]])
         message = f"Street sections were raised to hold {tallest:.2f} m of water at {', '.join(places)}."
         told.append(Finding("taller-sections", "mended", tallest, message, "gutter_nodes", places))
-    if count := len(adjustments.storage_nodes):
-        message = (
-            f"At {count:,} of the manholes, still under pressure at the end, the shaft was made a storage "
-            "node of its own, so that SWMM counts its water."
-        )
-        told.append(Finding("own-shafts", "mended", count, message))
     if model.may_stop_after_s:
         extra_s = run.runoff.index[-1] * 60 + model.warm_up_s - model.may_stop_after_s
         if extra_s > LEAST_AFTER_RAIN_S / 2:

@@ -1,10 +1,6 @@
 """From the files that the engine left to a Run."""
 
-import dataclasses
-import json
-import re
 from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import datetime, timedelta
 from pathlib import Path
 from typing import Any
@@ -16,108 +12,29 @@ from dualdrain.hydraulics.pipes import full_section, manning_flow
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.results.balance import Balance
-from dualdrain.results.findings import Finding
-from dualdrain.results.run import ModelKind, Run
+from dualdrain.results.run import Run
 from dualdrain.swmm.engine.output import AreaValue, LinkValue, NodeValue, Output, SystemValue, seconds_since
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.series import Series
+from dualdrain.swmm.engine.sewer_storage import ends_above_crown, sewer_storage
 from dualdrain.swmm.inp.units import Units
-from dualdrain.swmm.model import Model, NameMap
+from dualdrain.swmm.model import NameMap
 from dualdrain.units import FOOT
-
-RECORD_FORMAT = 1
-
-
-@dataclass(frozen=True)
-class Record:
-    """What a run's .out file does not hold. It is kept beside it, so that the run can be opened again."""
-
-    kind: ModelKind
-    name_map: NameMap
-    encoding: str
-    warm_up_s: float
-    totals: Mapping[str, Any]  # from the engine, in the model's units
-    findings: tuple[Finding, ...] = ()
-    attempts: int = 1
-
-    @classmethod
-    def of(cls, model: Model, totals: Mapping[str, Any], folder: Path) -> "Record":
-        report = (folder / f"{model.kind}.rpt").read_bytes().decode(model.encoding, "replace")
-        return cls(
-            model.kind, model.name_map, model.encoding, model.warm_up_s, {**totals, **_from_report(report)}
-        )
-
-    def save(self, folder: Path) -> None:
-        fields = {
-            "kind": self.kind,
-            "key": vars(self.name_map),
-            "encoding": self.encoding,
-            "warm_up_s": self.warm_up_s,
-            "totals": self.totals,
-            "findings": [dataclasses.asdict(finding) for finding in self.findings],
-            "tries": self.attempts,
-        }
-        (folder / f"{self.kind}.json").write_text(json.dumps({"format": RECORD_FORMAT, **fields}), "ascii")
-
-    @classmethod
-    def load(cls, folder: Path, kind: ModelKind) -> "Record":
-        fields = json.loads((folder / f"{kind}.json").read_text("ascii"))
-        findings = tuple(
-            Finding(**found | {"places": tuple(found["places"])}) for found in fields["findings"]
-        )
-        kept = fields["encoding"], fields["warm_up_s"], fields["totals"], findings, fields.get("tries", 1)
-        return cls(kind, NameMap(**fields["key"]), *kept)
-
-
-def _from_report(report: str) -> dict[str, Any]:
-    """Return the two figures that the engine gives only in its report."""
-    unconverged = re.search(r"(?:% of Steps|Percent) Not Converging *: *([\d.]+)", report)
-    inflows = report.partition("Node Inflow Summary")[2].partition("Node Surcharge Summary")[0]
-    errors = re.findall(r"^  (\S+) +(?:JUNCTION|STORAGE|DIVIDER) .* (-?[\d.]+)\r?$", inflows, re.M | re.A)
-    return {
-        "unconverged_pct": float(unconverged[1]) if unconverged else 0.0,
-        "node_errors_pct": {name: float(error) for name, error in errors if float(error)},
-    }
-
-
-class _Series:
-    """The output's values in SI, under the Network's ids."""
-
-    def __init__(self, output: Output, storm_start: datetime) -> None:
-        dates, self._values = output.read()
-        self.minutes = pd.Index(seconds_since(storm_start, dates) / 60, name="time_min")
-        names = {NodeValue: output.nodes, LinkValue: output.links, AreaValue: output.areas, SystemValue: [""]}
-        self._columns = {kind: {name: n for n, name in enumerate(each)} for kind, each in names.items()}
-
-    def frame(self, value: Any, names: Mapping[str, str], unit: float) -> pd.DataFrame:
-        columns = [self._columns[type(value)][name] for name in names.values()]
-        values = self._values[type(value), value][:, columns] * np.float32(unit)
-        return pd.DataFrame(values, self.minutes, pd.Index(list(names), dtype=str, name="id"), copy=False)
-
-    def summed(self, value: Any, names: Mapping[str, list[str]], unit: float) -> pd.DataFrame:
-        total = self.frame(value, {id_: each[0] for id_, each in names.items()}, unit)
-        further = [(position, name) for position, each in enumerate(names.values()) for name in each[1:]]
-        values = total.to_numpy(copy=True)
-        more = self.frame(value, {str(n): name for n, (_, name) in enumerate(further)}, unit).to_numpy()
-        np.add.at(values.T, np.array([position for position, _ in further], int), more.T)
-        return pd.DataFrame(values, total.index, total.columns, copy=False)
-
-    def system(self, value: SystemValue, unit: float) -> pd.Series:
-        return self.frame(value, {"": ""}, unit).iloc[:, 0].rename(None)
 
 
 def read_run(record: Record, network: Network, folder: Path) -> Run:
     output = Output(folder / f"{record.kind}.out", record.encoding)
     name_map, units = record.name_map, output.units
     storm_start = datetime.fromisoformat(record.totals["start"]) + timedelta(seconds=record.warm_up_s)
-    series = _Series(output, storm_start)
+    series = Series(output, storm_start)
     node_totals = pd.DataFrame(record.totals["nodes"], index=output.nodes)
     link_totals = pd.DataFrame(record.totals["links"], index=output.links)
+    link_totals["zigzag"] = pd.Series(
+        {output.links[at]: size for at, size in record.totals.get("zigzags", ())}, dtype=float
+    )
 
     nodes = {id_: name_map.nodes[id_] for id_ in network.node_levels().index if id_ in name_map.nodes}
-    outfalls = {
-        id_: [nodes[id_], *name_map.outfall_copies.get(id_, [])]
-        for id_ in network.outfalls.index
-        if id_ in nodes
-    }
+    outfalls = {id_: name_map.outfall_names(id_) for id_ in network.outfalls.index if id_ in nodes}
     links = {
         id_: name_map.links[id_]
         for id_ in [*network.pipes.index, *network.gutters.index]
@@ -142,6 +59,14 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
         node_table.loc[list(set(inlets.sewer_node)), ["flooded_m3", "flooded_min", "max_flooding_m3s"]] = 0.0
 
     volume = series.summed(LinkValue.VOLUME, links, units.volume)
+    link_table = _link_table(link_totals, links, network, units, storm_start)
+    # The engine takes a necked pipe for full only when the neck is.
+    link_table["full_min"] = np.fmax(
+        link_table.full_min, _minutes_full(depth, network).reindex(link_table.index)
+    )
+    heights = network.conduits.diameter_m[network.conduits.kind != "channel"].reindex(link_table.index)
+    link_table["max_depth_m"] = np.fmin(link_table.max_depth_m, heights)
+    shares = _shares_of_joined(links, network)
     return Run(
         kind=record.kind,
         rain_mm_h=series.system(SystemValue.RAIN, units.rain * 1e3),
@@ -149,32 +74,73 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
         node_depth=depth,
         node_flooding=flooding,
         node_ponded=series.frame(NodeValue.VOLUME, nodes, units.volume) * (node_table.max_ponded_m3 > 0),
-        outfall_flow=series.summed(NodeValue.INFLOW, outfalls, units.flow),
+        outfall_flow=_outfall_flows(series, output, record.totals, outfalls),
         link_flow=series.frame(LinkValue.FLOW, last, units.flow) * direction,
-        link_depth=series.frame(LinkValue.DEPTH, middle, units.length),
+        link_depth=np.fmin(series.frame(LinkValue.DEPTH, middle, units.length), heights.to_numpy("f4")),
         link_velocity=series.frame(LinkValue.VELOCITY, middle, units.length) * direction,
-        link_volume=volume * _shares_of_joined(links, network),
+        link_volume=volume * shares,
         spill_flow=series.frame(LinkValue.FLOW, name_map.spills, units.flow),
         inlet_capture=capture,
         inlet_return=returned,
         lid_flow=series.frame(LinkValue.FLOW, name_map.lids, units.flow),
         subcatchment_runoff=runoff,
         nodes=node_table,
-        links=_link_table(link_totals, links, network, units, storm_start),
-        inlet_turns=_inlet_turns(link_totals, name_map) / record.totals["steps"],
-        balance=_balance(record.totals, node_totals, outfalls, network, units),
+        links=link_table,
+        inlet_turns=_most_by_inlet(link_totals.flowTurns, name_map) / record.totals["steps"],
+        inlet_zigzag_m3s=_most_by_inlet(link_totals.zigzag.fillna(0), name_map) * units.flow,
+        balance=_balance(
+            record.totals, _outfall_volumes(record.totals, node_totals, units), outfalls, network, units
+        ),
         findings=record.findings,
         attempts=record.attempts,
+        sewer_storage=sewer_storage(series, output, record, network, depth, volume * shares),
+        stepwise_outflow_peak_m3s=(peak := record.totals.get("outflow_peak")) and peak * units.flow,
+        shown_step_s=record.shown_step_s,
+        beyond_range=record.beyond_range,
     )
 
 
-def _inlet_flows(series: _Series, name_map: NameMap, units: Units) -> tuple[pd.DataFrame, pd.DataFrame]:
+def _outfall_flows(
+    series: Series, output: Output, totals: Mapping[str, Any], outfalls: Mapping[str, list[str]]
+) -> pd.DataFrame:
+    """Return the flow out of each outfall, which is negative while the receiving water comes in."""
+    unit = output.units.flow
+    if "outfalls" not in totals:  # a run of the first release
+        return series.summed(NodeValue.INFLOW, outfalls, unit)
+    flows = series.summed(NodeValue.LATERAL_INFLOW, outfalls, unit)
+    owners = {name: id_ for id_, names in outfalls.items() for name in names}
+    values = flows.to_numpy(copy=True)
+    for outfall in totals["outfalls"]:
+        if id_ := owners.get(output.nodes[outfall["node"]]):
+            for link, sign in outfall["links"]:
+                values[:, flows.columns.get_loc(id_)] += (
+                    sign * series.of(LinkValue.FLOW, output.links[link]) * unit
+                )
+    return pd.DataFrame(values, flows.index, flows.columns)
+
+
+def _outfall_volumes(totals: Mapping[str, Any], nodes: pd.DataFrame, units: Units) -> pd.Series:
+    """Return the water (m³) that left by each outfall, by its name."""
+    if "outfalls" not in totals:
+        return nodes.inflow * units.volume
+    return pd.Series({nodes.index[each["node"]]: each["left"] * units.flow for each in totals["outfalls"]})
+
+
+def _minutes_full(depth: pd.DataFrame, network: Network) -> pd.Series:
+    """Return how long the water stood above each closed conduit's crown at both its ends."""
+    pipes = network.conduits[network.conduits.kind != "channel"]
+    step = depth.index[1] - depth.index[0] if len(depth) > 1 else 0.0
+    return pd.Series(np.logical_and(*ends_above_crown(depth, pipes, network)).sum(axis=0) * step, pipes.index)
+
+
+def _inlet_flows(series: Series, name_map: NameMap, units: Units) -> tuple[pd.DataFrame, pd.DataFrame]:
     """Return each inlet's flow down and up. In a user's own model, one link may carry both."""
     ids = list(name_map.captures | name_map.returns)
-    down, up = (
+    down, upper, up = (
         series.frame(LinkValue.FLOW, names, units.flow).reindex(columns=ids, fill_value=np.float32(0))
-        for names in (name_map.captures, name_map.returns)
+        for names in (name_map.captures, name_map.upper_captures, name_map.returns)
     )
+    down += upper
     return down.clip(lower=0) - up.clip(upper=0), up.clip(lower=0) - down.clip(upper=0)
 
 
@@ -251,12 +217,12 @@ def _full_bore(pipes: pd.DataFrame) -> pd.Series:
     return flows.where(flows > 0)
 
 
-def _inlet_turns(totals: pd.DataFrame, name_map: NameMap) -> pd.Series:
-    turns = [
-        pd.Series(names, dtype=object).map(totals.flowTurns)
-        for names in (name_map.captures, name_map.returns)
+def _most_by_inlet(by_link: pd.Series, name_map: NameMap) -> pd.Series:
+    values = [
+        pd.Series(names, dtype=object).map(by_link)
+        for names in (name_map.captures, name_map.upper_captures, name_map.returns)
     ]
-    return pd.concat(turns, axis=1).max(axis=1).astype(float)
+    return pd.concat(values, axis=1).max(axis=1).astype(float)
 
 
 def _street_inlet_flows(
@@ -280,7 +246,7 @@ def _street_inlet_flows(
 
 def _balance(
     totals: Mapping[str, Any],
-    nodes: pd.DataFrame,
+    left_m3: pd.Series,
     outfalls: Mapping[str, list[str]],
     network: Network,
     units: Units,
@@ -291,7 +257,7 @@ def _balance(
     # The toolkit leaves these two in ft³, whatever the model's units.
     stored = [totals["routing"][name] * FOOT**3 for name in ("initStorage", "finalStorage")]
     names = [name for id_ in network.surface.outfalls for name in outfalls.get(id_, [])]
-    surface = float(nodes.inflow[names].sum()) * units.volume
+    surface = float(left_m3[names].sum())
     return Balance(
         area_m2=area,
         rain=runoff["rainfall"],

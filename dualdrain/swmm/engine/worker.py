@@ -8,15 +8,26 @@ import json
 import math
 import sys
 from datetime import datetime, timedelta
+from itertools import pairwise
 from typing import Any
 
 from pyswmm import Simulation
 from swmm.toolkit import solver
-from swmm.toolkit.shared_enum import LinkResult, NodeProperty, NodeResult, ObjectType, SubcatchProperty
+from swmm.toolkit.shared_enum import (
+    LinkResult,
+    LinkType,
+    NodeProperty,
+    NodeResult,
+    NodeType,
+    ObjectType,
+    SubcatchProperty,
+)
 
 _LOOK_EVERY_S = 300
 _DRAINED_SHARE = 0.02  # of the most water that stood on the streets
 _STILL_SHARE = 0.002  # of that water, or of all runoff, between two looks
+_RECEDED_SHARE = 0.995  # of a peak
+_ZIGZAG_STEPS = 12  # enough for the ringing after a surge to die away
 _NODE_STATS = (
     "maxDepth",
     "maxDepthDate",
@@ -36,6 +47,7 @@ class Drainage:
         self._links = [solver.project_get_index(ObjectType.LINK, name) for name in links]
         self._nodes = [solver.project_get_index(ObjectType.NODE, name) for name in nodes]
         self._most = self._stored = self._runoff = 0.0
+        self.is_receding = False
 
     def look(self) -> bool:
         """Return whether runoff has all but ended, and the water has gone or is going nowhere."""
@@ -45,8 +57,82 @@ class Drainage:
         self._most = max(self._most, stored)
         is_still = abs(stored - self._stored) <= _STILL_SHARE * self._most
         is_dry = runoff - self._runoff <= _STILL_SHARE * runoff
+        self.is_receding = stored < _RECEDED_SHARE * self._most
         self._stored, self._runoff = stored, runoff
         return is_dry and (is_still or stored <= _DRAINED_SHARE * self._most)
+
+
+class Outflow:
+    """Follows the outfalls at every step. The engine's own flow at one has no sign."""
+
+    def __init__(self, on_surface: list[str]) -> None:
+        nodes = range(solver.project_get_count(ObjectType.NODE))
+        self.links: dict[int, list[tuple[int, int]]] = {
+            node: [] for node in nodes if solver.node_get_type(node) == NodeType.OUTFALL
+        }
+        for link in range(solver.project_get_count(ObjectType.LINK)):
+            for node, sign in zip(solver.link_get_connections(link), (-1, 1), strict=True):
+                if node in self.links:  # the engine turns an adverse conduit round, but not its flow's sign
+                    self.links[node].append((link, sign * solver.link_get_direction(link)))
+        self._on_surface = {solver.project_get_index(ObjectType.NODE, name) for name in on_surface}
+        self.left = dict.fromkeys(self.links, 0.0)  # the flow out, summed over seconds
+        self.peak = 0.0
+
+    def look(self, step_s: float, *, is_reported: bool) -> None:
+        from_sewer = 0.0
+        for node, links in self.links.items():
+            flow = solver.node_get_result(node, NodeResult.LATERAL_INFLOW)
+            for link, sign in links:
+                flow += sign * solver.link_get_result(link, LinkResult.FLOW)
+            self.left[node] += max(flow, 0) * step_s
+            from_sewer += 0 if node in self._on_surface else flow
+        self.peak = max(self.peak, from_sewer if is_reported else 0)
+
+    def totals(self) -> dict[str, Any]:
+        outfalls = [
+            {"node": node, "links": links, "left": self.left[node]} for node, links in self.links.items()
+        ]
+        return {"outfalls": outfalls, "outflow_peak": self.peak}
+
+
+class Zigzags:
+    """Samples the flow in weirs, orifices and outlets at a few steps in a row, which are never saved."""
+
+    def __init__(self) -> None:
+        links = range(solver.project_get_count(ObjectType.LINK))
+        self._links = [link for link in links if solver.link_get_type(link) != LinkType.CONDUIT]
+        self._flows: dict[int, list[float]] = {}
+        self.sizes: dict[int, float] = {}  # the largest by which a link's flow went up and down, step by step
+
+    def start(self) -> None:
+        self._flows = self._flows or {link: [] for link in self._links}
+
+    def look(self) -> None:
+        zigzagging = {}
+        for link, flows in self._flows.items():
+            flows.append(solver.link_get_result(link, LinkResult.FLOW))
+            if len(flows) == 2 and flows[0] == flows[1]:
+                continue
+            if len(flows) > 2 and (flows[-1] - flows[-2]) * (flows[-2] - flows[-3]) >= 0:
+                continue
+            if len(flows) < _ZIGZAG_STEPS:
+                zigzagging[link] = flows
+            else:
+                size = min(abs(after - before) for before, after in pairwise(flows))
+                self.sizes[link] = max(size, self.sizes.get(link, 0))
+        self._flows = zigzagging
+
+
+def _is_bound_to_be_repeated(street_nodes: list[int], drainage: Drainage) -> bool:
+    """Whether water has topped a street's walls, and has stood as deep as it will: all that a rerun needs."""
+    if not drainage.is_receding:
+        return False
+    stats = [solver.node_get_stats(node) for node in street_nodes]
+    return any(each.maxPondedVol > 0 for each in stats) and all(
+        solver.node_get_result(node, NodeResult.DEPTH) < _RECEDED_SHARE * each.maxDepth
+        for node, each in zip(street_nodes, stats, strict=True)
+        if each.maxPondedVol > 0
+    )
 
 
 def _tell(**message: Any) -> None:
@@ -91,19 +177,30 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
         length_s = (simulation.end_time - start).total_seconds()
         expected_s = may_stop_after_s or length_s
         drainage = Drainage(orders["surface_links"], orders["ponding_nodes"])
+        outflow, zigzags = Outflow(orders["surface_outfalls"]), Zigzags()
+        reported_s = (simulation.report_start - start).total_seconds()
+        street_nodes = [solver.project_get_index(ObjectType.NODE, name) for name in orders["give_up_over"]]
         every_s = _LOOK_EVERY_S if may_stop_after_s else max(length_s / 100, 1)
-        look_s, steps, stopped = every_s, 0, None
+        look_s, steps, stopped, gave_up, last_s = every_s, 0, None, False, 0.0
         # One engine step at a time: a longer stride would cut steps short, and so change the results.
         for _ in simulation:
             steps += 1
-            if (simulation.current_time - start).total_seconds() < look_s:
+            now_s = (simulation.current_time - start).total_seconds()
+            outflow.look(now_s - last_s, is_reported=now_s >= reported_s)
+            zigzags.look()
+            last_s = now_s
+            if now_s < look_s:
                 continue
             _tell(progress=min(look_s / expected_s, 0.99))
-            if may_stop_after_s and drainage.look() and look_s >= may_stop_after_s:
+            is_drained = bool(may_stop_after_s or street_nodes) and drainage.look()
+            gave_up = look_s >= orders["rain_ends_s"] and _is_bound_to_be_repeated(street_nodes, drainage)
+            if gave_up or (may_stop_after_s and is_drained and look_s >= may_stop_after_s):
                 stopped = (start + timedelta(seconds=look_s)).isoformat()
                 break
             look_s += every_s
-        return _totals() | {"start": start.isoformat(), "stopped": stopped, "steps": steps}
+            zigzags.start()
+        ending = {"start": start.isoformat(), "stopped": stopped, "gave_up": gave_up, "steps": steps}
+        return _totals() | outflow.totals() | ending | {"zigzags": list(zigzags.sizes.items())}
 
 
 def main() -> None:

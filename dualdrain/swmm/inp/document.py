@@ -101,6 +101,15 @@ class Row:
         """Give fields new values. Those that the line leaves out before them become 0."""
         self.rewrite(in_order(self.section, fields, split(self.block.lines[self.position])))
 
+    def take(self) -> list[str]:
+        """Remove the line and its description, and return them."""
+        lines, first = self.block.lines, self.position
+        while re.match(r"\s*;(?!;)", lines[first - 1]):
+            first -= 1
+        taken = [line.rstrip("\r\n") for line in lines[first : self.position + 1]]
+        lines[first : self.position + 1] = [""] * len(taken)
+        return taken
+
     def remove(self) -> None:
         self.block.lines[self.position] = ""
 

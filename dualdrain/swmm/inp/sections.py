@@ -14,6 +14,7 @@ _BY_STEM = {heading.partition("|")[0]: heading.replace("|", "") for heading in _
 ORDER = tuple(_BY_STEM.values())
 NODE_SECTIONS = ("JUNCTIONS", "OUTFALLS", "DIVIDERS", "STORAGE")
 LINK_SECTIONS = ("CONDUITS", "PUMPS", "ORIFICES", "WEIRS", "OUTLETS")
+OPEN_SHAPES = ("STREET", "IRREGULAR", "TRAPEZOIDAL", "RECT_OPEN", "TRIANGULAR", "PARABOLIC", "POWER")
 
 COLUMNS = {
     "RAINGAGES": "Name Format Interval SCF Source",

@@ -5,9 +5,12 @@ from datetime import datetime, timedelta
 
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.numbers import number
+from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 
 _MONTHS = ("JAN", "FEB", "MAR", "APR", "MAY", "JUN", "JUL", "AUG", "SEP", "OCT", "NOV", "DEC")
 _DEFAULT_DATE = "01/01/2004"
+# What an object adds to the output file at each report step.
+_BYTES = {"SUBCATCHMENTS": 32} | dict.fromkeys(NODE_SECTIONS, 24) | dict.fromkeys(LINK_SECTIONS, 20)
 
 
 def seconds(text: str, plain_unit_s: float = 3600) -> float:
@@ -60,3 +63,8 @@ def set_moment(document: Document, which: str, moment: datetime) -> None:
     """Set the date and time of START, REPORT_START or END."""
     document.set_option(f"{which}_DATE", f"{moment:%m/%d/%Y}")
     document.set_option(f"{which}_TIME", f"{moment:%H:%M:%S}")
+
+
+def step_bytes(document: Document) -> int:
+    """Return about how much each report step adds to the output file."""
+    return sum(_BYTES.get(block.name, 0) * len(block.lines) for block in document.blocks)

@@ -1,9 +1,14 @@
 """What the models take for granted where the study is silent."""
 
+import math
+
+from dualdrain.messages import Message
 from dualdrain.network import Network
+from dualdrain.network.manhole_sizes import BENCHING_M, LEAST_DIAMETER_M, manhole_areas
 from dualdrain.problems import Origin, Problem
 from dualdrain.settings import Settings
 from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.write.outfalls import has_stage, tailwater_sources
 from dualdrain.swmm.write.sewer import modelled_length
 from dualdrain.swmm.write.street_inlets import choose_conduits
 from dualdrain.swmm.write.traditional import LEAST_POND_M2
@@ -24,6 +29,27 @@ def _defaults(what: str, table: str, settings: Settings, keys: tuple[str, ...]) 
     )
 
 
+def _storage_assumptions(network: Network) -> list[Problem]:
+    manholes, origin = network.manholes, Origin("dualdrain's defaults")
+    unsized = manholes.has_shaft & manholes.diameter_m.isna() & manholes.storage_m2.isna()
+    problems = [Problem("assumption", "necked-pipes", Message("model.necked_pipes"), origin)]
+    if len(areas := manhole_areas(network)[unsized]):
+        sizes = {"least": LEAST_DIAMETER_M, "benching": BENCHING_M, "total": areas.sum()}
+        message = Message("model.manhole_areas", count=len(areas), **sizes)
+        problems.append(Problem("assumption", "manhole-areas", message, origin))
+    return problems
+
+
+def _tailwater_assumptions(network: Network, settings: ModelSettings) -> list[Problem]:
+    messages = {
+        street: Message("model.tailwater", street=street, sewer=sewer)
+        for street, sewer in tailwater_sources(network, settings).items()
+        if has_stage(settings.outfalls.by_id.get(sewer, settings.outfalls))
+        or not math.isnan(network.outfalls.stage_m[sewer])
+    }
+    return network.problems_at("outfalls", messages, "assumption", "street-tailwater")
+
+
 def surface_assumptions(network: Network, settings: ModelSettings) -> list[Problem]:
     """Return the assumptions of any dual model whose streets we write."""
     exchange, problems = settings.exchange, []
@@ -31,6 +57,7 @@ def surface_assumptions(network: Network, settings: ModelSettings) -> list[Probl
         problems += _defaults("Inlets", "exchange", exchange, ("on_grade_depth_m", "return_coefficient"))
     if len(network.lids):
         problems += _defaults("Manhole lids", "exchange", exchange, _LID_KEYS)
+    problems += [*_storage_assumptions(network), *_tailwater_assumptions(network, settings)]
     if exchange.inlet_links == "street":
         kept = network.inlets.index.difference(list(choose_conduits(network, exchange)))
         message = (

@@ -5,6 +5,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import product
 
 import numpy as np
 
@@ -25,6 +26,11 @@ _GRADE_RATIO = 1.03  # grades closer than this share a curve
 _LEAST_BYPASS = 0.015  # of the approach flow, so that the curve has a finite slope where all is caught
 _TESTED_FLOW_M3S = 0.2  # in a hollow, water deeper than this flow is taken for a pond
 _BLEND = 1.5
+_UPPER_CRESTS_M = np.arange(0.02, 0.11, 0.01)
+_UPPER_BANDS_M = (0.03, 0.05, 0.075, 0.1, 0.15, 0.2)
+_POND_M = 0.3
+_DROWNED_FLOWS = np.array([0.05, 0.1, 0.25, 0.5, 0.75])  # of the free capture from a pond that deep
+_DROWNED_BY_M = {0.05: 1.0, 0.15: 1.0, 0.3: 0.8, 0.5: 0.5}  # the sewer's head over the gutter, and its weight
 
 Curve = tuple[Floats, Floats]
 
@@ -49,6 +55,10 @@ class Site:
     exits: tuple[tuple[Section, float, float], ...]  # section, wall height and grade of each gutter leaving
     in_hollow: bool
     on_grade_depth_m: float
+
+    @property
+    def can_pond(self) -> bool:
+        return self.in_hollow or not self.exits
 
 
 def find_sites(
@@ -108,12 +118,61 @@ def capture_curves(site: Site) -> list[Curve]:
     return [thinned(DEPTHS_M, flows) for flows in np.maximum.accumulate(curves, axis=1)]
 
 
-def thinned(keys: Floats, flows: Floats) -> Curve:
-    """Return few enough points that the engine reads them quickly, with lines between them still true."""
+@lru_cache(maxsize=16_384)
+def split_for_drowning(site: Site, number: int) -> tuple[Curve, float, Curve]:
+    """Return an opening's curve in two parts: one from the gutter, and one from a crest (m) above it.
+
+    In a free fall they add up to the whole. Once the sewer drowns them, both have the whole difference of
+    head, as all the strips of a real opening do, and so pass about what an orifice would. A weir link would
+    too, but its flow rises so steeply from equal heads that it oscillates.
+    """
+    crest_m, band_m = _upper_band(site.openings[number], site.section)
+    depths = np.union1d(DEPTHS_M, np.round([crest_m, band_m, crest_m + band_m], 5))
+    whole = np.interp(depths, *capture_curves(site)[number])
+    lower, upper = _parts(depths, whole, crest_m, band_m)
+    return (
+        thinned(depths, lower, whole),
+        crest_m,
+        thinned(depths, upper, np.interp(depths + crest_m, depths, whole)),
+    )
+
+
+def _parts(depths: Floats, whole: Floats, crest_m: float, band_m: float) -> tuple[Floats, Floats]:
+    """Return each part's flow by the head on it. The upper one takes the rise of `whole` within its band."""
+    upper = np.interp(crest_m + np.minimum(depths, band_m), depths, whole) - np.interp(crest_m, depths, whole)
+    in_band = np.interp(np.clip(depths, crest_m, crest_m + band_m), depths, whole)
+    return whole - in_band + in_band[0], upper
+
+
+@lru_cache(maxsize=1024)
+def _upper_band(opening: Opening, section: Section) -> tuple[float, float]:
+    """Return the upper part's crest and height (m) that bring a drowned inlet's pond nearest to true."""
+    depths = np.linspace(0, 2, 1001)
+    free = np.interp(depths, DEPTHS_M, in_sag(opening, section))
+    flows = _DROWNED_FLOWS * np.interp(_POND_M, depths, free)
+    orifice = max(free[-1], _NO_FLOW_M3S) / np.sqrt(depths[-1])  # in a deep pond, any inlet is one
+
+    def miss_m(band: tuple[float, float]) -> float:
+        (lower, upper), worst = _parts(depths, free, *band), 0.0
+        for sewer, weight in _DROWNED_BY_M.items():
+            true = np.maximum(np.interp(flows, free, depths), sewer + (flows / orifice) ** 2)
+            passed = np.interp(depths - sewer, depths, lower)
+            passed += np.interp(depths - max(sewer, band[0]), depths, upper)
+            worst = max(worst, weight * np.abs(np.interp(flows, passed, depths) - true).max())
+        return worst
+
+    return min(product(_UPPER_CRESTS_M.round(2).tolist(), _UPPER_BANDS_M), key=miss_m)
+
+
+def thinned(keys: Floats, flows: Floats, whole: Floats | None = None) -> Curve:
+    """Return few enough points that the engine reads them quickly, with lines between them still true.
+
+    Their error is judged against `whole`, if the flows are only part of it.
+    """
     kept = np.isin(np.arange(len(keys)), [0, len(keys) - 1])
     while True:
         miss = np.abs(np.interp(keys, keys[kept], flows[kept]) - flows) / (
-            _CURVE_TOLERANCE * flows + _NO_FLOW_M3S
+            _CURVE_TOLERANCE * (flows if whole is None else whole) + _NO_FLOW_M3S
         )
         if miss.max() <= 1:
             return keys[kept], flows[kept]

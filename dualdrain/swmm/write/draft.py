@@ -1,7 +1,8 @@
 """A model while it is being written: its text, its units, and the names given so far."""
 
+import math
 import pickle
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 
@@ -17,6 +18,8 @@ from dualdrain.swmm.inp.names import Names, as_remark
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.units import FLOW_UNITS
 from dualdrain.swmm.model import NameMap
+
+_CLEARANCE_M = 0.0001
 
 
 @dataclass(frozen=True)
@@ -41,6 +44,10 @@ class Draft:
         self.units = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")]
         self.name_map = NameMap()
         self.storm_start: datetime | None = None  # of a storm that has dates
+        self.calm_step_s = math.inf  # the longest that the sewer bears when it is full
+        self.has_sewer_junctions = True  # until all are sealed as storage nodes
+        self.plan_areas_m2: dict[str, float] = {}  # the true ones of the nodes that we made storage, by name
+        self.conductances_m2s: dict[str, float] = {}  # the steepest dQ/dH of each outlet up from the sewer
         self.nodes: dict[str, Node] = {}
         self.node_names = self._names_in(*NODE_SECTIONS, "SUBCATCHMENTS")  # an outlet may name either
         self.link_names = self._names_in(*LINK_SECTIONS)
@@ -49,7 +56,7 @@ class Draft:
             if row.has("name"):
                 self.data_names.claim(row["name"])
         self._map_unit_m = map_unit_m
-        self._offsets_are_levels = document.option("LINK_OFFSETS") == "ELEVATION"
+        self.offsets_are_levels = document.option("LINK_OFFSETS") == "ELEVATION"
         links = document.rows(*LINK_SECTIONS)
         self._linked = {row[end].upper() for row in links for end in ("from_node", "to_node")}
         self._waiting: dict[str, list[str]] = {}
@@ -63,6 +70,11 @@ class Draft:
     def add(self, section: str, /, *cells: Cell, **fields: Cell) -> None:
         """Add a line: of `fields`, or of `cells` in the sections that are lists of numbers."""
         self._waiting.setdefault(section, []).append(join(in_order(section, fields) if fields else cells))
+
+    def move(self, row: Row, section: str, cells: Sequence[Cell]) -> None:
+        """Put a line in another section, with the comments above it, which SWMM shows as its description."""
+        row.rewrite(cells)
+        self._waiting.setdefault(section, []).extend(row.take())
 
     def rows(self, *sections: str) -> dict[str, Row]:
         """Return the rows of these sections by upper-case name, with all that has been added."""
@@ -90,7 +102,12 @@ class Draft:
     def offset(self, node: Node, level_m: float) -> float:
         """Return what the model writes for the end of a link that meets `node` at `level_m`."""
         level_m = max(level_m, node.invert_m)
-        return self.length(level_m if self._offsets_are_levels else level_m - node.invert_m)
+        return self.length(level_m if self.offsets_are_levels else level_m - node.invert_m)
+
+    def crest(self, ends: tuple[Node, Node], level_m: float) -> float:
+        """Return a regulator's offset. The engine warns of a crest that rounds to below its far node."""
+        start, end = ends
+        return self.offset(start, max(level_m, end.invert_m + _CLEARANCE_M * (end.invert_m > start.invert_m)))
 
     def map_places(self, places: ArrayLike) -> Floats:
         """Return rows of x and y in the coordinates of the model's own map."""

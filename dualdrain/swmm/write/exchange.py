@@ -1,21 +1,33 @@
 """The links between street and sewer: each inlet's way down and way back, and lids that lift."""
 
 import math
+from collections.abc import Set
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
-from dualdrain.swmm.inp.fields import Cell
+from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.settings import ExchangeSettings
 from dualdrain.swmm.write import street_inlets
-from dualdrain.swmm.write.capture_curves import DEPTHS_M, Curve, Opening, capture_curves, find_sites
+from dualdrain.swmm.write.capture_curves import (
+    DEPTHS_M,
+    Curve,
+    Opening,
+    Site,
+    capture_curves,
+    find_sites,
+    split_for_drowning,
+)
 from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.street_grades import StreetGrades
+from dualdrain.swmm.write.surcharge import SHARP_CREST
 from dualdrain.units import FOOT, GRAVITY
 
 _LEAST_BEND_M = 0.6
+_HEAD_RATIOS = np.r_[0, 0.1, 0.25, 0.5, 0.75, 1.3 ** np.arange(30)]  # lines between them follow the rating
 
 
 class _Curves:
@@ -33,9 +45,15 @@ class _Curves:
 
 
 def add_inlets(
-    draft: Draft, network: Network, street_grades: StreetGrades, settings: ExchangeSettings
+    draft: Draft,
+    network: Network,
+    street_grades: StreetGrades,
+    settings: ExchangeSettings,
+    junctions: Set[str],
 ) -> None:
+    """Add the inlets. `junctions` has the upper-case names of the nodes that will not be storage nodes."""
     curves = _Curves(draft)
+    ways_up = _WaysUp(draft, curves, junctions)
     inlets = {inlet.Index: inlet for inlet in network.inlets.itertuples()}
     conduits = street_inlets.choose_conduits(network, settings)
     for ids, site in find_sites(network, street_grades, settings.on_grade_depth_m):
@@ -45,31 +63,37 @@ def add_inlets(
                 street_inlets.add_usage(draft, inlet, conduits[id_], opening, site)
                 continue
             street, sewer = draft.nodes[inlet.gutter_node], draft.link_end(inlet.sewer_node)
-            add_capture = _add_weir if settings.inlet_links == "weir" else _add_outlet
-            draft.name_map.captures[id_] = add_capture(
-                draft, curves, inlet, (street, sewer), opening, capture
-            )
-            _bend(draft, draft.name_map.captures[id_], street, sewer)
+            ends, names = (street, sewer), draft.name_map
+            if settings.inlet_links == "weir":
+                names.captures[id_] = _add_weir(draft, curves, inlet, ends, opening, capture)
+            elif site.can_pond:
+                lower, crest_m, upper = split_for_drowning(site, ids.index(id_))
+                names.captures[id_] = _add_outlet(draft, curves, inlet, ends, lower)
+                ends = street, draft.link_end(inlet.sewer_node)
+                names.upper_captures[id_] = _add_outlet(draft, curves, inlet, ends, upper, crest_m)
+            else:
+                names.captures[id_] = _add_outlet(draft, curves, inlet, ends, capture)
+            _bend(draft, names.captures[id_], street, sewer)
             if not sewer.outfall:
-                draft.name_map.returns[id_] = _add_return(
-                    draft, curves, inlet, (sewer, street), opening, settings
-                )
-                _bend(draft, draft.name_map.returns[id_], sewer, street)
+                names.returns[id_] = _add_return(ways_up, inlet, (sewer, street), opening, site, settings)
+                _bend(draft, names.returns[id_], sewer, street)
 
 
 def _add_outlet(
-    draft: Draft, curves: _Curves, inlet: Any, ends: tuple[Node, Node], opening: Opening, capture: Curve
+    draft: Draft, curves: _Curves, inlet: Any, ends: tuple[Node, Node], capture: Curve, crest_m: float = 0.0
 ) -> str:
-    _, sewer = ends
-    curve = curves.name(f"capture_{inlet.type}", "Rating", capture[0], capture[1] / draft.units.flow)
-    return _add_rated_link(draft, inlet.Index, "inlet", ends, sewer.invert_m, curve)
+    """Add an inlet's way down, or with a crest over the gutter, its upper part."""
+    (street, sewer), part = ends, "_upper" if crest_m else ""
+    curve = curves.name(f"capture_{inlet.type}{part}", "Rating", capture[0], capture[1] / draft.units.flow)
+    level_m = max(street.invert_m, sewer.invert_m) + crest_m
+    return _add_rated_link(draft, f"{inlet.Index}{part}", f"inlet{part}", ends, level_m, curve)
 
 
 def _add_rated_link(
     draft: Draft, id_: str, role: str, ends: tuple[Node, Node], crest_m: float, curve: str
 ) -> str:
     """Add a one-way link that follows `curve` by the head across it."""
-    crest = draft.offset(ends[0], crest_m)
+    crest = draft.crest(ends, crest_m)
     return draft.add_link(
         "OUTLETS", id_, role, *ends, from_offset=crest, type="TABULAR/HEAD", curve=curve, gated="YES"
     )
@@ -92,7 +116,7 @@ def _add_weir(
     curve = curves.name(f"capture_{inlet.type}", "Weir", heads, coefficients)
     fields: dict[str, Cell] = {
         "type": "TRANSVERSE",
-        "from_offset": draft.offset(street, sewer.invert_m),
+        "from_offset": draft.crest(ends, street.invert_m),
         "coefficient": coefficients[0],
         "gated": "YES",
         "surcharges": "YES",
@@ -110,26 +134,65 @@ def _gate_loss_share(speed_per_root_head: Any) -> Any:
     return 4 / GRAVITY * speed_per_root_head**2 * np.exp(-1.15 * speed_per_root_head / math.sqrt(FOOT))
 
 
+@dataclass(frozen=True)
+class _WaysUp:
+    """Adds one-way openings from the sewer to the street."""
+
+    draft: Draft
+    curves: _Curves
+    junctions: Set[str]
+
+    def add_rated(self, id_: str, role: str, ends: tuple[Node, Node], crest_m: float, rating: Curve) -> str:
+        (heads, flows), draft = rating, self.draft
+        curve = self.curves.name(role, "Rating", heads, flows / draft.units.flow)
+        name = _add_rated_link(draft, id_, role, ends, crest_m, curve)
+        draft.conductances_m2s[name] = float(np.max(np.diff(flows) / np.maximum(np.diff(heads), 1e-9)))
+        return name
+
+    def add_orifice(
+        self,
+        id_: str,
+        role: str,
+        ends: tuple[Node, Node],
+        crest_m: float,
+        size_m: tuple[float, float],
+        coefficient: float,
+        *,
+        can_pond: bool = False,
+    ) -> str:
+        """Add an outlet link with an orifice's rating; or, as a junction needs a link's dQ/dH, an orifice.
+
+        The engine's own orifice jumps where it turns from weir flow under a pond, and so oscillates there.
+        """
+        if upper_name(ends[0].name) in self.junctions:
+            return _add_bottom_orifice(self.draft, id_, role, ends, crest_m, size_m, coefficient)
+        area_m2, perimeter_m = size_m[0] * size_m[1], 2 * sum(size_m)
+        weir_flow_ends_m = coefficient * area_m2 / (SHARP_CREST * perimeter_m)
+        # Under a pond an opening is an orifice at any head, and in the open a weir. One curve serves both.
+        shares = np.minimum(np.sqrt(_HEAD_RATIOS), _HEAD_RATIOS ** (1 if can_pond else 1.5))
+        heads = weir_flow_ends_m * _HEAD_RATIOS
+        flows = coefficient * area_m2 * math.sqrt(2 * GRAVITY * weir_flow_ends_m) * shares
+        return self.add_rated(id_, role, ends, crest_m, (heads, flows))
+
+
 def _add_return(
-    draft: Draft,
-    curves: _Curves,
+    ways_up: _WaysUp,
     inlet: Any,
     ends: tuple[Node, Node],
     opening: Opening,
+    site: Site,
     settings: ExchangeSettings,
 ) -> str:
-    _, street = ends
-    id_ = f"{inlet.Index}_up"
+    link = f"{inlet.Index}_up", "inlet_return", ends, ends[1].invert_m
     if opening.type.return_curve:
         heads, flows = np.array(opening.type.return_curve).T
-        curve = curves.name(f"return_{inlet.type}", "Rating", heads, opening.units * flows / draft.units.flow)
-        return _add_rated_link(draft, id_, "inlet_return", ends, street.invert_m, curve)
+        return ways_up.add_rated(*link, (heads, opening.units * flows))
     # Rising water lifts debris off, so the opening counts as clean.
     size = opening.type.open_area_m2 / opening.type.length_m, opening.type.length_m * opening.units
-    return _add_orifice(draft, id_, "inlet_return", ends, street.invert_m, size, settings.return_coefficient)
+    return ways_up.add_orifice(*link, size, settings.return_coefficient, can_pond=site.can_pond)
 
 
-def _add_orifice(
+def _add_bottom_orifice(
     draft: Draft,
     id_: str,
     role: str,
@@ -143,24 +206,24 @@ def _add_orifice(
     for _ in range(8):  # there is no real gate, so make up for its loss
         written = coefficient / math.sqrt(1 - _gate_loss_share(written * math.sqrt(2 * GRAVITY)))
     fields: dict[str, Cell] = {
-        "from_offset": draft.offset(ends[0], crest_m),
+        "from_offset": draft.crest(ends, crest_m),
         "coefficient": round(written, 4),
     }
     name = draft.add_link("ORIFICES", id_, role, *ends, type="BOTTOM", **fields, gated="YES", close_time=0)
-    # The longer side goes as the height. The flow is the same, but the engine counts the sewer node as under
+    # The longer side goes as the height. The flow is the same, but the engine counts a junction as under
     # pressure only above the orifice's top, and in that state an outlet link makes it oscillate.
     draft.add_opening(name, "RECT_CLOSED", max(size_m), min(size_m))
     return name
 
 
-def add_lids(draft: Draft, network: Network, settings: ExchangeSettings) -> None:
+def add_lids(draft: Draft, network: Network, settings: ExchangeSettings, junctions: Set[str]) -> None:
     lift_m = settings.lid_thickness_m * settings.lid_relative_density
     gap = settings.lid_thickness_m, math.pi * settings.lid_diameter_m
-    rims = network.manholes.rim_m.to_dict()
+    rims, ways_up = network.manholes.rim_m.to_dict(), _WaysUp(draft, _Curves(draft), junctions)
     for lid in network.lids[network.lids.manhole.isin(network.manholes.index)].itertuples():
         sewer, street = draft.nodes[lid.manhole], draft.nodes[lid.gutter_node]
         crest = float(np.fmax(rims[lid.manhole], street.invert_m)) + lift_m
-        name = _add_orifice(draft, lid.Index, "lid", (sewer, street), crest, gap, settings.lid_coefficient)
+        name = ways_up.add_orifice(lid.Index, "lid", (sewer, street), crest, gap, settings.lid_coefficient)
         draft.name_map.lids[lid.Index] = name
 
 

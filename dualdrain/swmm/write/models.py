@@ -15,11 +15,18 @@ from dualdrain.swmm.inp.names import as_remark
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.options import new_document, set_routing, set_runoff_steps, shortest_step_s
-from dualdrain.swmm.write.period import set_period, warm_up_s
+from dualdrain.swmm.write.options import (
+    longest_step_s,
+    new_document,
+    set_routing,
+    set_runoff_steps,
+    shortest_step_s,
+)
+from dualdrain.swmm.write.period import refine_report_step, set_period, warm_up_s
 from dualdrain.swmm.write.pipe_splitting import Pieces, cut_at_inlets, join_between_manholes
 from dualdrain.swmm.write.retention import add_retention
 from dualdrain.swmm.write.runoff import NO_RAIN, add_gauges, add_subcatchments, choose_gauges
+from dualdrain.swmm.write.sealing import seal_sewer
 from dualdrain.swmm.write.sewer import add_sewer
 from dualdrain.swmm.write.structures import add_structures, is_structure
 from dualdrain.swmm.write.surface import add_surface
@@ -78,9 +85,10 @@ class BuiltModels:
         draft = drafted.copy()
         document, title = draft.document, f"{self.title}: {kind} model" if self.title else f"The {kind} model"
         document.add_lines("TITLE", [as_remark(f"{title}, {storm.name}" if storm else title)])
-        set_runoff_steps(document, storm)
+        set_runoff_steps(document, storm, adjustments)
         may_stop_after_s = set_period(document, storm, simulation)
-        set_routing(document, simulation, adjustments, shortest_step_s(self.network, lengthened=True))
+        shown_step_s = refine_report_step(document)
+        set_routing(draft, simulation.step_s, shortest_step_s(self.network, lengthened=True), adjustments)
         if kind == "traditional":
             document.set_option("MAX_TRIALS", _TRADITIONAL_TRIALS)
 
@@ -101,6 +109,8 @@ class BuiltModels:
             draft.name_map,
             warm_up_s=warm_up_s(simulation),
             may_stop_after_s=may_stop_after_s,
+            shown_step_s=shown_step_s,
+            plan_areas_m2=draft.plan_areas_m2,
         )
 
     def draft_network(
@@ -115,11 +125,17 @@ class BuiltModels:
         return draft, *self._add_traditional(draft, areas)
 
     def _add_dual(self, draft: Draft, adjustments: RerunAdjustments) -> Pieces:
-        network, pieces = cut_at_inlets(self.network, adjustments.surcharged)
+        network, pieces = cut_at_inlets(self.network)
         structures = is_structure(network)
         add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
-        add_surface(draft, network, network.manholes.index, self.settings, adjustments)
-        add_structures(draft, network, network.pipes.index[structures])
+        add_surface(
+            draft,
+            network,
+            network.pipes.index[structures],
+            network.manholes.index,
+            self.settings,
+            adjustments,
+        )
         return pieces
 
     def _add_traditional(self, draft: Draft, areas: gpd.GeoDataFrame) -> tuple[Pieces, gpd.GeoDataFrame]:
@@ -127,8 +143,9 @@ class BuiltModels:
         draft.name_map.turned.extend(turned)
         structures = is_structure(network)
         add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
-        add_ponds(draft, network)
         add_structures(draft, network, network.pipes.index[structures])
+        add_ponds(draft, network)
+        seal_sewer(draft, network, (), {}, longest_step_s(draft.document, self.settings.simulation))
         return pieces, gather_subcatchments(areas, network, self.network.node_points())
 
 

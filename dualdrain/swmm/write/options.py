@@ -7,16 +7,19 @@ from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.fields import Cell
-from dualdrain.swmm.inp.units import FLOW_UNITS
-from dualdrain.swmm.inp.values import clock_text
+from dualdrain.swmm.inp.values import clock_text, report_step_s, routing_step_s
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
+from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.sewer import modelled_length
 from dualdrain.units import GRAVITY, UnitSystem
 
 # Lots are small: with a 5-minute step, their runoff comes out over 1 % too high.
 RUNOFF_STEP_S = 60
+_RUNOFF_STEPS_PER_BLOCK = 5  # of rain, since the engine takes each step's last runoff for its mean
 # A node under pressure keeps an imbalance in proportion to this: 0.5 mm costs 1 % of a small storm.
 _HEAD_TOLERANCE_M = 0.0002
+# More trials let a storage node overshoot as its pipes fill, which makes water. A junction needs them.
+_TRIALS, _TRIALS_WITH_JUNCTIONS = 6, 16
 _COURANT_SHARE = 0.75
 _SHORTEST_STEP_S = (0.5, 4.0)
 _GUTTER_DEPTH_M = 0.15
@@ -31,9 +34,9 @@ def new_document(units: UnitSystem, settings: ModelSettings) -> Document:
     return document
 
 
-def set_runoff_steps(document: Document, storm: Storm | None) -> None:
-    runoff_step = min(RUNOFF_STEP_S, storm.step_s if storm else RUNOFF_STEP_S)
-    document.set_option("WET_STEP", clock_text(runoff_step))
+def set_runoff_steps(document: Document, storm: Storm | None, adjustments: RerunAdjustments) -> None:
+    step_s = min(RUNOFF_STEP_S, storm.step_s / _RUNOFF_STEPS_PER_BLOCK if storm else RUNOFF_STEP_S)
+    document.set_option("WET_STEP", clock_text(max(step_s * adjustments.runoff_share, 1)))
     document.set_option("DRY_STEP", clock_text(5 * RUNOFF_STEP_S))
 
 
@@ -59,15 +62,16 @@ def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
     return round(float(np.clip(_OVER_COURANT * quickest_s, *_SHORTEST_STEP_S)), 1)
 
 
-def set_routing(
-    document: Document,
-    settings: SimulationSettings,
-    adjustments: RerunAdjustments,
-    shortest_s: float = _SHORTEST_STEP_S[0],
-) -> None:
+def longest_step_s(document: Document, settings: SimulationSettings) -> float:
+    """Return the step that manholes' areas must suit. A shorter one in the study leaves them as they are."""
+    longest_s = max(settings.step_s, SimulationSettings().step_s)
+    return min(longest_s, routing_step_s(document)) if document.option("ROUTING_STEP") else longest_s
+
+
+def set_routing(draft: Draft, step_s: float, shortest_s: float, adjustments: RerunAdjustments) -> None:
     """Set the routing that a dual model needs, and save every object's results."""
-    length = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")].length
-    step = min(settings.step_s, settings.report_step_s) * adjustments.step_share
+    document, length = draft.document, draft.units.length
+    step = min(step_s, draft.calm_step_s, report_step_s(document)) * adjustments.step_share
     options: dict[str, Cell] = {
         "FLOW_ROUTING": "DYNWAVE",
         "ALLOW_PONDING": "YES",
@@ -76,8 +80,9 @@ def set_routing(
         "ROUTING_STEP": step,
         "VARIABLE_STEP": _COURANT_SHARE * adjustments.step_share,
         "MINIMUM_STEP": min(step, shortest_s * adjustments.step_share),
+        "LENGTHENING_STEP": 0,  # a lengthened conduit stores water over a length that it does not have
         "HEAD_TOLERANCE": _HEAD_TOLERANCE_M / length,
-        "MAX_TRIALS": 16,
+        "MAX_TRIALS": _TRIALS_WITH_JUNCTIONS if draft.has_sewer_junctions else _TRIALS,
         "THREADS": 1,  # scenarios run side by side instead
     }
     for name, value in options.items():

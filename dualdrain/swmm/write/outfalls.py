@@ -4,13 +4,13 @@ from datetime import datetime
 from pathlib import Path
 
 import numpy as np
+import shapely
 
 from dualdrain.network import Network
 from dualdrain.problems import Problem
 from dualdrain.rain.units import SECONDS
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.settings import suggest
-from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.values import clock_text
 from dualdrain.swmm.settings import Boundary, ModelSettings
 from dualdrain.swmm.write.draft import Draft
@@ -29,13 +29,40 @@ def check_boundaries(network: Network, settings: ModelSettings) -> list[Problem]
     ]
 
 
+def has_stage(boundary: Boundary) -> bool:
+    return boundary.boundary in ("fixed", "series")
+
+
+def tailwater_sources(network: Network, settings: ModelSettings) -> dict[str, str]:
+    """Return the nearest sewer outfall to each street outfall that has no boundary of its own.
+
+    A street that ends lower than that outfall's invert drains to some other water, and is left out.
+    """
+    streets, sewers = (
+        network.outfalls.loc[ids] for ids in (network.surface.outfalls, network.sewer_outfalls)
+    )
+    streets = streets[streets.stage_m.isna() & ~streets.index.isin(list(settings.outfalls.by_id))]
+    if streets.empty or sewers.empty:
+        return {}
+    nearest = sewers.iloc[shapely.STRtree(sewers.geometry.to_numpy()).nearest(streets.geometry.to_numpy())]
+    shares_water = streets.invert_m.to_numpy() >= nearest.invert_m.to_numpy()
+    return dict(zip(streets.index[shares_water], nearest.index[shares_water], strict=True))
+
+
 def add_outfalls(draft: Draft, network: Network, system: str, settings: ModelSettings) -> None:
     """Add the outfalls of the "sewer" or of the "surface"."""
-    usual = settings.outfalls if system == "sewer" else Boundary()
     role = "outfall" if system == "sewer" else "surface_outfall"
+    inherited = {} if system == "sewer" else tailwater_sources(network, settings)
     for outfall in network.outfalls[network.outfalls.system == system].itertuples():
-        boundary = settings.outfalls.by_id.get(outfall.Index, usual)
-        fields: dict[str, Cell] = {"type": boundary.boundary.upper()}
+        if source := inherited.get(outfall.Index):
+            fields = {name: cell for name, cell in draft.nodes[source].outfall.items() if name != "route_to"}
+            if "stage" in fields:
+                draft.add_node("OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, **fields)
+                continue
+        boundary = settings.outfalls.by_id.get(outfall.Index, settings.outfalls)
+        if system != "sewer" and outfall.Index not in settings.outfalls.by_id and not has_stage(boundary):
+            boundary = Boundary()
+        fields = {"type": boundary.boundary.upper()}
         if not np.isnan(outfall.stage_m):
             fields = {"type": "FIXED", "stage": draft.length(outfall.stage_m)}
         elif boundary.stage_m is not None:

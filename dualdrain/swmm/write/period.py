@@ -5,11 +5,21 @@ from datetime import datetime, timedelta
 
 from dualdrain.rain.storm import Storm
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.inp.values import clock_text, set_moment
+from dualdrain.swmm.inp.values import (
+    clock_text,
+    moment,
+    report_step_s,
+    routing_step_s,
+    saved_from,
+    set_moment,
+    step_bytes,
+)
 from dualdrain.swmm.settings import SimulationSettings
 
 LEAST_AFTER_RAIN_S = 3600
 MOST_AFTER_RAIN_S = 12 * 3600
+FINE_STEP_S = 60
+_MOST_BYTES = 3e8  # that a finer report step may make of the output file
 _DESIGN_STORM_START = datetime(2020, 1, 1)
 
 
@@ -30,3 +40,21 @@ def set_period(document: Document, storm: Storm | None, settings: SimulationSett
     set_moment(document, "END", start + warm_up + timedelta(seconds=rain_s + after_s))
     document.set_option("REPORT_STEP", clock_text(settings.report_step_s))
     return None if is_fixed else warm_up.total_seconds() + rain_s + LEAST_AFTER_RAIN_S
+
+
+def refine_report_step(document: Document) -> float:
+    """Make the engine save results often enough for peaks and volumes, and return the step that it had.
+
+    That is a whole part of the step that it had, of a minute or less, unless the file would be too large.
+    """
+    shown_s = round(report_step_s(document))
+    length_s = (moment(document, "END") - saved_from(document)).total_seconds()
+    least_s = max(
+        routing_step_s(document) if document.option("ROUTING_STEP") else 1,
+        length_s * step_bytes(document) / _MOST_BYTES,
+    )
+    parts = [step for step in range(1, min(shown_s, 86_400) + 1) if not shown_s % step and step >= least_s]
+    fine = [step for step in parts if step <= FINE_STEP_S]
+    if (step_s := max(fine) if fine else min(parts, default=shown_s)) < shown_s:
+        document.set_option("REPORT_STEP", clock_text(step_s))
+    return shown_s

@@ -1,7 +1,6 @@
 """The sewer as each model has it: cut where inlets join it, or whole from manhole to manhole."""
 
 from collections import defaultdict
-from collections.abc import Collection
 from itertools import pairwise
 from typing import Any
 
@@ -11,16 +10,11 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
-from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.network import Network
-from dualdrain.units import GRAVITY
 
 # The shortest conduit sets the routing step, so an inlet joins any node that is nearer than this.
 SHORTEST_PIECE_M = 12.0
-_FULL_TOP_WIDTH = 0.39  # of a circle's diameter, at the 96 % of its depth where the engine takes it
-_STEEP_FROUDE = 1.3
-_LEAST_SPARED_M2 = 1.5  # less false area than about one manhole's is let be
 
 Stops = list[tuple[float, str]]  # the nodes along a pipe, each after its station
 Pieces = dict[str, list[str]]  # for each of the user's pipes, the pipes that stand for it, in order
@@ -37,23 +31,15 @@ def attach_to_pipe_ends(network: Network) -> Network:
     return network.replace(inlets=inlets)
 
 
-def cut_at_inlets(network: Network, surcharged: Collection[str] = ()) -> tuple[Network, Pieces]:
-    """Return the network with a node wherever inlets join a pipe, and each pipe's pieces.
-
-    `surcharged` names manholes that an earlier run found under pressure.
-    """
+def cut_at_inlets(network: Network) -> tuple[Network, Pieces]:
+    """Return the network with a node wherever inlets join a pipe, and each pipe's pieces."""
     pipes = network.pipes.to_dict("index")
     nodes = network.manholes.to_dict("index")
     names = UniqueNames([*network.node_levels().index, *pipes, *network.gutters.index], suffix=underscores)
     stops, joins = _place_inlets(network, names)
-    open_to_street = {*joins.values(), *network.lids.manhole} - set(network.outfalls.index)
-    under_pressure = open_to_street.intersection(surcharged)
     pieces = {}
     for id_, stations in stops.items():
         pipe = pipes[id_]
-        # Short pieces of a steep pipe breed roll waves, so there they must have been shown to be needed.
-        guarded = under_pressure if _is_steep(pipe) else open_to_street
-        stations = _with_guards(id_, pipe, stations, guarded, names)
         pieces[id_] = [id_, *(names.claim(f"{id_}.{n}") for n in range(2, len(stations)))]
         if len(stations) == 2:
             continue
@@ -80,41 +66,6 @@ def _place_inlets(network: Network, names: UniqueNames) -> tuple[dict[str, Stops
         for inlet, station in stations.items():
             joins[inlet] = min((node in outfalls, abs(at - station), node) for at, node in along)[-1]
     return stops, joins
-
-
-def _is_steep(pipe: dict[str, Any]) -> bool:
-    """Whether the pipe, as a half-full circle, runs well above critical flow."""
-    diameter, grade = pipe["diameter_m"], (pipe["from_invert_m"] - pipe["to_invert_m"]) / pipe["length_m"]
-    speed = manning_velocity(diameter / 4, grade, pipe["roughness"])
-    return bool(speed / np.sqrt(GRAVITY * np.pi * diameter / 8) > _STEEP_FROUDE)
-
-
-def _with_guards(
-    id_: str, pipe: dict[str, Any], stops: Stops, open_to_street: set[str], names: UniqueNames
-) -> Stops:
-    """Add a stop near each node that has an inlet or a lid, where the piece beyond it is long.
-
-    SWMM does not count such a node as under pressure until its water reaches the street. On the way up it
-    lends the node the top width of half of each full pipe, and so stores water that has no room to be.
-    """
-    guarded = stops[:1]
-    for (start, upper), (end, lower) in pairwise(stops):
-        wanted = [(start + SHORTEST_PIECE_M, upper), (end - SHORTEST_PIECE_M, lower)]
-        places = [station for station, node in wanted if node in open_to_street]
-        spared_m2 = _FULL_TOP_WIDTH * pipe["diameter_m"] * (end - start - SHORTEST_PIECE_M) / 2
-        if (
-            places
-            and pipe["kind"] == "gravity"
-            and spared_m2 > _LEAST_SPARED_M2
-            and end - start >= 2 * SHORTEST_PIECE_M
-        ):
-            if end - start < (len(places) + 1) * SHORTEST_PIECE_M:
-                places = [(start + end) / 2]
-            guarded += [
-                (station, names.claim(f"{id_}.g{len(guarded) + n}")) for n, station in enumerate(places)
-            ]
-        guarded.append((end, lower))
-    return guarded
 
 
 def _part(pipe: dict[str, Any], stations: np.ndarray, ends: list[str]) -> dict[str, Any]:

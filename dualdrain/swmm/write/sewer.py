@@ -18,7 +18,6 @@ from dualdrain.swmm.write.outfalls import add_outfalls
 
 _SHORTEST_PIPE_M = 5.0  # a shorter one would set the whole model's routing step
 _SHORTEST_VIRTUAL_M = 10.0
-WIDTH_LENT = 0.2  # by a full pipe to each of its nodes, as a share of its width, over its length
 
 
 def add_sewer(draft: Draft, network: Network, settings: ModelSettings) -> None:

@@ -1,9 +1,9 @@
 """The streets of a dual model."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
 from typing import Any
 
-import numpy as np
+import pandas as pd
 import shapely
 
 from dualdrain.network import Network
@@ -14,6 +14,7 @@ from dualdrain.swmm.write.coupling import couple
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.outfalls import add_outfalls
 from dualdrain.swmm.write.street_grades import StreetGrades, measure_grades
+from dualdrain.swmm.write.structures import add_structures
 from dualdrain.swmm.write.transects import add_transect
 
 # Any ponded area lets water rise above the walls, over the gutters' own width, instead of being lost.
@@ -24,11 +25,12 @@ _BROAD_CREST = 1.45  # m^0.5/s, for shallow flow over pavement
 def add_surface(
     draft: Draft,
     network: Network,
-    sealed: Iterable[str],
+    structures: pd.Index,
+    sealed: Collection[str],
     settings: ModelSettings,
     adjustments: RerunAdjustments,
 ) -> None:
-    """Add gutters and spills over the draft's sewer, and couple the two."""
+    """Add gutters and spills over the draft's sewer, then the pipes that are `structures`, and couple all."""
     street_grades = measure_grades(network, adjustments)
     ponded = _ABOVE_WALLS_M2 / draft.units.length**2
     for node in network.gutter_nodes.itertuples():
@@ -39,7 +41,8 @@ def add_surface(
     _add_gutters(draft, network, street_grades, as_streets=settings.exchange.inlet_links == "street")
     for spill in network.spills.itertuples():
         _add_spill(draft, spill)
-    couple(draft, network, sealed, street_grades, settings.exchange, adjustments)
+    add_structures(draft, network, structures)
+    couple(draft, network, sealed, street_grades, settings)
 
 
 def _add_gutters(draft: Draft, network: Network, street_grades: StreetGrades, *, as_streets: bool) -> None:
@@ -66,7 +69,7 @@ def _add_gutters(draft: Draft, network: Network, street_grades: StreetGrades, *,
 def _add_spill(draft: Draft, spill: Any) -> None:
     """Add a weir as an outlet link on the head across it, which stays calm when both sides stand level."""
     start, end = draft.link_end(spill.from_node), draft.link_end(spill.to_node)
-    crest = draft.offset(start, np.max([spill.crest_m, end.invert_m]))
+    crest = draft.crest((start, end), spill.crest_m)
     coefficient = _BROAD_CREST * spill.width_m * draft.units.length**1.5 / draft.units.flow
     rating: dict[str, Cell] = {"type": "FUNCTIONAL/HEAD", "coefficient": coefficient, "exponent": 1.5}
     draft.name_map.spills[spill.Index] = draft.add_link(

@@ -6,11 +6,16 @@ import pandas as pd
 import shapely
 
 from dualdrain.network import Network, make_table
+from dualdrain.network.manhole_sizes import manhole_areas
 from dualdrain.network.nearest import nearest_manhole
-from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.manholes import pond_over, seal_manholes
+from dualdrain.swmm.inp.document import Row
+from dualdrain.swmm.write.draft import Draft, Node
+from dualdrain.swmm.write.manholes import SEALED_M, pond_over, seal_junction
 
 LEAST_POND_M2 = 100.0  # for a manhole with little or no street near it
+_CHAMBER_OPENING = 0.04  # of its plan area: enough to fill it within centimetres of its manhole
+_CHAMBER_SLOT_M = 0.05
+_CHAMBER_ASIDE_M = 1.5  # on SWMM's map
 _SAMPLES_ALONG_GUTTER = (0.125, 0.375, 0.625, 0.875)
 
 
@@ -38,11 +43,37 @@ def ponded_areas(network: Network) -> dict[str, float]:
 
 
 def add_ponds(draft: Draft, network: Network) -> None:
-    """Let each manhole overflow into a pond, and seal the nodes that are under ground."""
-    areas, rows = ponded_areas(network), draft.node_rows()
-    for id_, area_m2 in areas.items():
-        pond_over(draft, rows[id_], area_m2)
-    seal_manholes(draft, network, (id_ for id_ in network.manholes.index if id_ not in areas))
+    """Let each manhole hold its water and overflow into a pond, and seal the nodes that are under ground."""
+    ponds, areas, rows = ponded_areas(network), manhole_areas(network), draft.node_rows()
+    for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
+        if id_ in ponds:
+            pond_over(draft, rows[id_], ponds[id_])
+            _add_chamber(draft, id_, rows[id_], areas[id_])
+        elif rows[id_].section == "JUNCTIONS":
+            seal_junction(draft, rows[id_], rim_m - invert_m)
+
+
+def _add_chamber(draft: Draft, id_: str, junction: Row, area_m2: float) -> None:
+    """Give a manhole its volume in a storage node beside it. Only junctions pond, and they hold nothing."""
+    manhole, area = draft.nodes[id_], round(area_m2 / draft.units.length**2, 4)
+    size = {"max_depth": draft.length(SEALED_M), "init_depth": junction.value("init_depth"), "p3": area}
+    name = draft.add_object(
+        "STORAGE",
+        f"{id_}_chamber",
+        "chamber",
+        elevation=junction["elevation"],
+        shape="FUNCTIONAL",
+        **size,
+        evaporation=0,
+    )
+    chamber = Node(name, manhole.invert_m, manhole.x + _CHAMBER_ASIDE_M, manhole.y + _CHAMBER_ASIDE_M)
+    draft.add("COORDINATES", name, *draft.map_places((chamber.x, chamber.y)))
+    fields = {"from_offset": draft.offset(manhole, manhole.invert_m), "coefficient": 0.65, "close_time": 0}
+    link = draft.add_link(
+        "ORIFICES", f"{id_}_chamber", "chamber", manhole, chamber, type="BOTTOM", gated="NO", **fields
+    )
+    draft.add_opening(link, "RECT_CLOSED", _CHAMBER_SLOT_M, _CHAMBER_OPENING * area_m2 / _CHAMBER_SLOT_M)
+    draft.plan_areas_m2 |= {manhole.name: 0.0, name: area_m2}
 
 
 def gather_subcatchments(

@@ -29,14 +29,13 @@ def summarise(run: Run, network: Network, limits: Limits, tank_sites: Sequence[s
     depth = pick(run.node_depth, pipes.from_node, minutes).to_numpy()
     smooth = flow.rolling(_SMOOTHED_STEPS, center=True, min_periods=1).mean().to_numpy()
     when = np.where(depth.any(axis=0), depth.argmax(axis=0), smooth.argmax(axis=0))
-    outfalls = network.sewer_outfalls
     sewer_nodes = run.nodes.index.difference(network.surface.nodes)
     return {
         "places": places.to_dict("split"),
         "heads_m": (network.node_levels() + run.nodes.max_depth_m)[sewer_nodes].to_dict(),
         "flows_m3s": dict(zip(pipes.index, smooth[when, np.arange(len(pipes))], strict=True)),
         "velocities_ms": run.links.max_velocity_ms.abs().reindex(pipes.index, fill_value=0).to_dict(),
-        "outflow_m3s": float(pick(run.outfall_flow, outfalls, minutes).sum(axis=1).max()),
+        "outflow_m3s": run.outflow_peak_m3s(network.sewer_outfalls),
         "flooded_m": flooded_m,
         "trusted": run.trusted,
         "minutes": minutes,

@@ -3,7 +3,6 @@
 import dataclasses
 import threading
 
-import numpy as np
 import pytest
 
 from dualdrain import InputError
@@ -52,9 +51,10 @@ def test_lost_water_is_a_fault_that_names_its_manhole(tmp_path):
     rig = with_lots(impervious=1)
     rig.rows["pipes"][0]["diameter_m"] = 0.1
 
+    rig.lid("lid", rig.slope("s", 0.02, 2)[0], "m.mh")
+
     def unseal(document):
-        row = next(document.rows("JUNCTIONS"))
-        row.rewrite([*row.cells[:4], 0, 0])
+        next(document.rows("STORAGE")).change(max_depth=3)
 
     result = edited(rig.network(), tmp_path, unseal, steady(36, 30))
     lost = by_kind(result.findings)["lost-water"]
@@ -74,9 +74,8 @@ def test_a_runoff_step_that_invents_water_is_a_fault(tmp_path):
 def test_an_inlet_that_oscillates_is_found_whatever_the_balance(tmp_path):
     network = closed_sag(1000, "curb")
     calm = checked(network, tmp_path, steady(36, 30))
-    swing = 1 + 0.3 * (-1) ** np.arange(len(calm.inlet_capture))
     rough = dataclasses.replace(
-        calm, inlet_capture=calm.inlet_capture.mul(swing, axis=0), inlet_turns=calm.inlet_turns + 0.9
+        calm, inlet_zigzag_m3s=0.3 * calm.inlet_capture.max(), inlet_turns=calm.inlet_turns + 0.9
     )
     assert calm.trusted
     assert by_kind(check_run(rough, network))["oscillating-inlets"].places == ("inlet",)
@@ -91,20 +90,13 @@ def test_a_step_that_is_too_long_is_cut_until_the_inlet_is_steady(tmp_path):
     assert by_kind(mended.findings)["smaller-step"].level == "mended"
 
 
-def test_a_run_that_ends_under_pressure_is_mended_by_counting_the_shafts_water(tmp_path):
-    """The engine does not count the water in a junction's shaft, of 1.167 m²."""
+def test_a_run_that_ends_under_pressure_counts_the_water_in_its_manholes(tmp_path):
     network = closed_sag(5000, "upc-1")
     network = network.replace(pipes=network.pipes.assign(diameter_m=0.08))
-    first = checked(network, tmp_path, steady(36, 30), after_rain_min=1, mend=False)
-    fault = by_kind(first.findings)["full-sewer"]
-    assert (first.trusted, fault.places) == (False, ("m.mh",))
-    in_shaft = 1.167 * first.node_depth["m.mh"].iloc[-1]
-    assert fault.value / 100 * first.balance.runoff == pytest.approx(in_shaft, rel=0.15)
-
-    mended = checked(network, tmp_path, steady(36, 30), after_rain_min=1)
-    assert mended.trusted
-    assert by_kind(mended.findings)["own-shafts"].value == 1
-    assert "smaller-step" not in by_kind(mended.findings)
+    result = checked(network, tmp_path, steady(36, 30), after_rain_min=1, mend=False)
+    in_manhole = result.balance.final_storage - result.link_volume.iloc[-1].sum()
+    assert in_manhole == pytest.approx(1.167 * result.node_depth["m.mh"].iloc[-1], rel=0.02)
+    assert in_manhole > 0.03 * result.balance.runoff and result.trusted
 
 
 def test_a_nodes_imbalance_is_no_more_than_its_inflow(tmp_path):

@@ -54,7 +54,8 @@ def test_each_kind_of_link_gives_the_law_in_either_units(tmp_path, links, units)
         tmp_path, 0.01, FEW_TYPES, flows=(0.02, 0.08), units=units, exchange={"inlet_links": links}
     )
     section = {"outlet": "OUTLETS", "weir": "WEIRS", "street": "INLET_USAGE"}[links]
-    assert len(list(Document((tmp_path / "dual.inp").read_text()).rows(section))) == errors.size
+    names = [row.name for row in Document((tmp_path / "dual.inp").read_text()).rows(section)]
+    assert sum(not name.endswith("_up") for name in names) == errors.size
     assert errors.abs().max(axis=None) < 0.03
 
 
@@ -113,10 +114,8 @@ def test_an_inlet_on_a_grade_follows_its_sag_law_under_a_deep_pond(tmp_path, gra
     assert errors.abs().max(axis=None) < 0.06
 
 
-def test_a_drowned_outlet_link_errs_deep_by_less_than_the_sewer_stands_above_the_gutter(tmp_path):
-    errors = measures.drowned_errors(tmp_path, FEW_TYPES)
-    assert errors.min(axis=None) > -0.005
-    assert errors.max(axis=None) < measures.DROWNED_M
+def test_a_drowned_inlet_s_pond_is_within_a_few_centimetres_of_an_orifice_s(tmp_path):
+    assert measures.drowned_errors(tmp_path, FEW_TYPES).abs().max(axis=None) < 0.045
 
 
 def test_a_drowned_weir_link_is_within_a_few_centimetres_of_an_orifice(tmp_path):

@@ -123,7 +123,7 @@ def test_any_name_or_title_stays_text_and_comes_back_as_it_was(tmp_path):
     result = run_checked(models, "dual", storm(1), tmp_path, RunControl())
     expected = [0.01 * (number + 1) for number in range(len(AWKWARD))]
     assert result.link_flow[AWKWARD].iloc[-1].tolist() == pytest.approx(expected, rel=0.001)
-    assert len(swmmio.Model(str(tmp_path / "dual.inp")).inp.junctions.index.unique()) == len(AWKWARD)
+    assert len(swmmio.Model(str(tmp_path / "dual.inp")).inp.storage.index.unique()) == len(AWKWARD)
 
 
 def test_every_shape_keeps_its_section_and_the_engines_full_bore_flow(tmp_path):

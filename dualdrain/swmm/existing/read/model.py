@@ -17,6 +17,7 @@ from dualdrain.swmm.existing.read.source import Source, open_source
 from dualdrain.swmm.existing.read.tables import Tables
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.inp.document import Document
+from dualdrain.swmm.inp.necks import remove_necks
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.values import is_on, moment
 from dualdrain.swmm.model import NameMap
@@ -44,6 +45,7 @@ class ExistingModel:
     frame: Frame
     files: Mapping[str, Path]  # that it reads, by the name that it gives them
     settings: ExistingSettings
+    had_necks: bool = False  # as a model of ours has: `text` is without them, and they are put back to run it
 
     @property
     def has_streets(self) -> bool:
@@ -67,6 +69,7 @@ def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True)
     raise_errors(engine_errors(source, files, own_rain=own_rain))
     _check_options(source)
 
+    had_necks = remove_necks(source.document)
     objects = read_objects(source)
     roles = find_roles(source, objects, settings)
     kinds = pipe_kinds(source, objects, roles, settings)
@@ -74,7 +77,9 @@ def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True)
     tables = Tables(source, objects, roles, read_places(source, objects))
     network = tables.network(kinds)
     text, frame = source.document.text(), tables.places.frame
-    return ExistingModel(path.name, text, source.encoding, network, tables.name_map, frame, files, settings)
+    return ExistingModel(
+        path.name, text, source.encoding, network, tables.name_map, frame, files, settings, had_necks
+    )
 
 
 def _check_numbers(source: Source) -> None:

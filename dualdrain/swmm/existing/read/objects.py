@@ -10,9 +10,9 @@ from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.curves import Points, storage_curves
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
-from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
+from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS, OPEN_SHAPES
+from dualdrain.swmm.inp.storage import own_depth, plan_areas, sealed_as
 
-OPEN_SHAPES = ("STREET", "IRREGULAR", "TRAPEZOIDAL", "RECT_OPEN", "TRIANGULAR", "PARABOLIC", "POWER")
 _SHAPES_WITH_WIDTH = (
     *("RECT_CLOSED", "RECT_OPEN", "RECT_TRIANGULAR", "RECT_ROUND", "TRAPEZOIDAL", "TRIANGULAR", "PARABOLIC"),
     *("POWER", "MODBASKETHANDLE", "HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH"),
@@ -116,30 +116,14 @@ def _node(source: Source, row: Row, curves: dict[str, Points]) -> Node:
     unit = source.units.length
     node = Node(row.name, row, row.value("elevation") * unit)
     if not node.is_outfall:
-        node.depth_m, node.surcharge_m = row.value("max_depth") * unit, row.value("surcharge_depth") * unit
+        node.depth_m, node.surcharge_m = own_depth(row, curves) * unit, row.value("surcharge_depth") * unit
     if row.section == "STORAGE":
-        with np.errstate(all="ignore"):
-            areas = _plan_areas(row, curves, np.linspace(0, node.depth_m / unit, 21)) * unit**2
+        depths = np.linspace(0, node.depth_m / unit, 21)
+        areas = plan_areas(row, curves, depths) * unit**2
         # A manhole's curve may swell half-way up, for the basements that it floods: only its ends count.
-        if max(areas[0], areas[-1]) > _LARGEST_MANHOLE_M2:
-            node.tank_m2 = float(np.nan_to_num(areas, posinf=0).mean())
+        if max(areas[0], 0 if sealed_as(row) else areas[-1]) > _LARGEST_MANHOLE_M2:
+            node.tank_m2 = float(np.nan_to_num(areas[: -1 if sealed_as(row) else None], posinf=0).mean())
     return node
-
-
-def _plan_areas(row: Row, curves: dict[str, Points], depths: np.ndarray) -> np.ndarray:
-    if row.has("curve"):
-        return np.interp(depths, *np.transpose(curves[upper_name(row["curve"])] or [(0, 0)]))
-    a, b, c = map(row.value, ("p1", "p2", "p3"))
-    match keyword(row["shape"], ("FUNCTIONAL", "CYLINDRICAL", "CONICAL", "PYRAMIDAL")):
-        case "FUNCTIONAL":
-            return c + a * depths**b
-        case "CYLINDRICAL":
-            return np.full_like(depths, np.pi * a * b / 4)
-        case "CONICAL":
-            return np.pi * b / a * (a / 2 + c * depths) ** 2
-        case "PYRAMIDAL":
-            return (a + 2 * c * depths) * (b + 2 * c * depths)
-    return np.pi * a * b / 4 * depths / c  # a paraboloid
 
 
 def _link(row: Row, nodes: dict[str, Node], unit: float, are_levels: bool) -> Link:

@@ -18,6 +18,7 @@ from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.numbers import number
+from dualdrain.swmm.inp.storage import BURIED, sealed_as
 from dualdrain.swmm.model import NameMap
 
 
@@ -89,6 +90,7 @@ class Tables:
         else:
             in_main = all(link.is_pump or kinds.get(link) == "force_main" for link in node.links)
             has_shaft = not (in_main and node.row.section == "JUNCTIONS" and node.links)
+            has_shaft &= sealed_as(node.row) != BURIED
             values = {"invert_m": node.invert_m, "rim_m": self._rim(node), "storage_m2": node.tank_m2}
             table, values = "manholes", values | {"has_shaft": has_shaft}
         self._add(table, self._id(node), node.row, self._point(node), tag=self.objects.tag(node), **values)
@@ -98,7 +100,7 @@ class Tables:
         """Return the level of the street that meets a node, or else its top. A depth of 0 gives none."""
         if levels := [link.level_at(node) for link in node.links if link in self.roles.streets]:
             return min(levels)
-        if node.depth_m <= 0:
+        if node.depth_m <= 0 or sealed_as(node.row) == BURIED:
             return math.nan
         # The engine raises a junction's top to its highest pipe's.
         pipes = [link for link in node.links if link.is_pipe and node.row.section != "STORAGE"]
@@ -163,11 +165,20 @@ class Tables:
     def _add_exchange_links(self, links: list[Link]) -> None:
         """Add the links between street and sewer. One that leads up pairs with one that leads down."""
         without_return = defaultdict(list)
+        uppers = [link for link in links if self.objects.tag(link) == "inlet_upper"]
+        links = [link for link in links if self.objects.tag(link) != "inlet_upper"]
         for link in links:
             if link.start in self.roles.surface:
                 self._add_inlet(self._id(link), link.row, link.start, link.end)
                 self.name_map.captures[self._id(link)] = link.name
                 without_return[link.end, link.start].append(self._id(link))
+        unshared = {ends: ids.copy() for ends, ids in without_return.items()}
+        for link in uppers:
+            if ids := unshared.get((link.end, link.start)):
+                self.name_map.upper_captures[ids.pop(0)] = link.name
+            else:
+                self._add_inlet(self._id(link), link.row, link.start, link.end)
+                self.name_map.captures[self._id(link)] = link.name
         for link in links:
             id_, partners = self._id(link), without_return[link.start, link.end]
             if link.start in self.roles.surface:
@@ -214,7 +225,7 @@ class Tables:
                 streets[inlet["sewer_node"]].append(gutter_nodes[inlet["gutter_node"]]["level_m"])
         for id_, levels in streets.items():
             node = self.objects.nodes[upper_name(self.name_map.nodes[id_])]
-            if node.depth_m <= 0 or node.surcharge_m > 0:
+            if node.depth_m <= 0 or node.surcharge_m > 0 or sealed_as(node.row) == BURIED:
                 manholes[id_]["rim_m"] = max(min(levels), node.invert_m)
 
     def _add_subcatchments(self) -> None:

@@ -12,6 +12,7 @@ from dualdrain.results.run import ModelKind
 from dualdrain.swmm.existing.read.files import keep_beside
 from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.transform.period import finer_report_step_s, replace_rain, shorten
+from dualdrain.swmm.existing.transform.routing import correct_storage
 from dualdrain.swmm.existing.transform.traditional import remove_streets, traditional_note, why_no_traditional
 from dualdrain.swmm.existing.transform.upgrade import add_streets, attach_to_model, upgrade_notes
 from dualdrain.swmm.inp.document import Document
@@ -21,6 +22,7 @@ from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.options import save_all_results
+from dualdrain.swmm.write.period import refine_report_step
 from dualdrain.swmm.write.structures import add_structures
 
 
@@ -72,18 +74,36 @@ class ExistingModels:
             shorten(document, model.settings.duration_h)
             if not model.has_streets:
                 document.set_option("REPORT_STEP", clock_text(finer_report_step_s(document, simulation)))
-        if kind == "dual" and not model.has_streets:
-            add_streets(draft, model, self.network, self._sealed, self.settings, adjustments)
-        elif kind == "traditional" and model.has_streets:
-            name_map = remove_streets(draft, model)
-        if kind == "dual" and len(self._street_structures):
-            draft.register_nodes(self.network)
-            add_structures(draft, self.network, self._street_structures)
+        shown_step_s = refine_report_step(document)
+        is_upgrade = kind == "dual" and not model.has_streets
+        is_corrected = model.settings.correct_storage or model.had_necks
+        if is_upgrade:
+            structures, sealed = self._street_structures, self._sealed
+            add_streets(draft, model, self.network, structures, sealed, self.settings, adjustments)
+        else:
+            if kind == "traditional" and model.has_streets:
+                name_map = remove_streets(draft, model)
+            elif kind == "dual" and len(self._street_structures):
+                draft.register_nodes(self.network)
+                add_structures(draft, self.network, self._street_structures)
+            if is_corrected:
+                correct_storage(draft, model.network)
         files = keep_beside(document, model.files, kind)
         draft.finish()
         if document.blocks[-1].name == "TRANSECTS":  # the engine ends a transect only at the next heading
             document.append_section("TAGS")
-        return Model(kind, document.text(), name_map, model.encoding, files, warm_up_s, may_stop_after_s)
+        return Model(
+            kind,
+            document.text(),
+            name_map,
+            model.encoding,
+            files,
+            warm_up_s,
+            may_stop_after_s,
+            is_as_written=not (is_upgrade or is_corrected),
+            shown_step_s=shown_step_s,
+            plan_areas_m2=draft.plan_areas_m2,
+        )
 
     def _report_step_notes(self) -> list[Problem]:
         document = Document(self._model.text)

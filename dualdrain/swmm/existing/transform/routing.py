@@ -1,64 +1,50 @@
 """The routing options of a pipes-only model that has been given streets."""
 
-import numpy as np
-
 from dualdrain.network import Network
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.fields import keyword
 from dualdrain.swmm.inp.values import routing_step_s, seconds
 from dualdrain.swmm.settings import RerunAdjustments, SimulationSettings
-from dualdrain.swmm.write.manholes import ENGINE_MANHOLE_M2
+from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.options import set_routing, shortest_step_s
-from dualdrain.swmm.write.sewer import WIDTH_LENT
-from dualdrain.units import GRAVITY
+from dualdrain.swmm.write.sealing import seal_sewer
 
-_LEAST_STEP_S = 0.5
 _OPTIONS_SET = (
     *("FLOW_ROUTING", "ROUTING_STEP", "VARIABLE_STEP", "MINIMUM_STEP", "INERTIAL_DAMPING"),
-    *("HEAD_TOLERANCE", "MAX_TRIALS", "ALLOW_PONDING"),
+    *("HEAD_TOLERANCE", "MAX_TRIALS", "ALLOW_PONDING", "SURCHARGE_METHOD", "LENGTHENING_STEP"),
 )
 
 
-def calm_step_s(network: Network) -> float:
-    """Return the longest step that can follow the water's swing in a sealed manhole between full pipes.
-
-    That swing has ω² = g Σ(A/L) / plan area, and the step must be under 2/ω. The engine's variable step
-    leaves full pipes out, so it misses this; short, wide pipes then drive heads of tens of metres.
-    """
-    pipes = network.pipes[network.pipes.kind == "gravity"]
-    widths = np.fmax(pipes.width_m, pipes.diameter_m) * pipes.barrels
-    each = pipes.assign(
-        pull=np.pi / 4 * pipes.diameter_m * widths / pipes.length_m,
-        area=WIDTH_LENT * widths * pipes.length_m,
-    )[["pull", "area"]]
-    nodes = each.groupby(pipes.from_node).sum().add(each.groupby(pipes.to_node).sum(), fill_value=0)
-    nodes = nodes[nodes.index.isin(network.manholes.index[network.manholes.storage_m2.isna()])]
-    steps = 2 * np.sqrt(nodes.area.clip(lower=ENGINE_MANHOLE_M2) / (GRAVITY * nodes.pull))
-    return max(round(float(np.nanmin(steps.to_numpy(float), initial=np.inf)), 1), _LEAST_STEP_S)
-
-
 def route_for_streets(
-    document: Document, network: Network, settings: SimulationSettings, adjustments: RerunAdjustments
+    draft: Draft, network: Network, settings: SimulationSettings, adjustments: RerunAdjustments
 ) -> None:
-    """Set the routing that streets need. The author's shorter step and way to surcharge stay."""
+    """Set the routing that streets need. The author's shorter step stays."""
+    step_s = min(routing_step_s(draft.document), settings.step_s)
+    set_routing(draft, step_s, shortest_step_s(network), adjustments)
+
+
+def correct_storage(draft: Draft, network: Network) -> None:
+    """Keep false storage out of a model that is otherwise run as its author wrote it."""
+    document = draft.document
     is_dynamic = keyword(document.option("FLOW_ROUTING", "DYNWAVE"), ("DYNWAVE", "DW"))
-    surcharge = document.option("SURCHARGE_METHOD")
-    step_s = min(routing_step_s(document), settings.step_s, calm_step_s(network))
-    set_routing(
-        document, settings.model_copy(update={"step_s": step_s}), adjustments, shortest_step_s(network)
-    )
-    if is_dynamic and surcharge:
-        document.set_option("SURCHARGE_METHOD", surcharge)
+    if not is_dynamic:
+        return
+    for option, storing_nothing in (("SURCHARGE_METHOD", "EXTRAN"), ("LENGTHENING_STEP", "0")):
+        if document.option(option):
+            document.set_option(option, storing_nothing)
+    seal_sewer(draft, network, (), {}, routing_step_s(document))
+    if draft.calm_step_s < routing_step_s(document):
+        document.set_option("ROUTING_STEP", draft.calm_step_s)
 
 
 def routing_changes(before: Document, network: Network, settings: SimulationSettings) -> list[str]:
     """Return each option that `route_for_streets` would change, in words."""
     after = Document(before.text())
-    route_for_streets(after, network, settings, RerunAdjustments())
+    route_for_streets(Draft(after), network, settings, RerunAdjustments())
     return [
         f"{name} {after.option(name)} (was {before.option(name) or 'unset'})"
         for name in _OPTIONS_SET
-        if _value(after.option(name)) != _value(before.option(name))
+        if _value(after.option(name)) != _value(before.option(name, "0"))
     ]
 
 

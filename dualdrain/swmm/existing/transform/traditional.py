@@ -9,9 +9,11 @@ from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.existing.read.files import reads_saved
 from dualdrain.swmm.existing.read.model import ExistingModel
+from dualdrain.swmm.inp.curves import storage_curves
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
+from dualdrain.swmm.inp.storage import SEALED, own_depth, sealed_as
 from dualdrain.swmm.model import NameMap
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.manholes import pond_over
@@ -29,7 +31,13 @@ def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
     links = [name_map.links[id_][0] for id_ in network.surface.links]
     links += [
         name
-        for names in (name_map.spills, name_map.captures, name_map.returns, name_map.lids)
+        for names in (
+            name_map.spills,
+            name_map.captures,
+            name_map.upper_captures,
+            name_map.returns,
+            name_map.lids,
+        )
         for name in names.values()
     ]
     return {upper_name(name_map.nodes[id_]) for id_ in network.surface.nodes}, set(map(upper_name, links))
@@ -147,14 +155,17 @@ def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
     areas, (_, links) = ponded_areas(network), _street_names(model)
     gutters = network.gutters
     with_street = {*network.exchange_manholes, *gutters.from_node, *gutters.to_node}
-    rows = draft.node_rows()
+    rows, curves = draft.node_rows(), storage_curves(document)
     for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
         row = rows[id_]
         is_open_junction = row.has("ponded_area") and row.value("surcharge_depth") <= 0
         diverts_to_street = row.section == "DIVIDERS" and upper_name(row["diverted_link"]) in links
-        if not diverts_to_street and not (id_ in areas and (id_ in with_street or is_open_junction)):
+        depth, start = own_depth(row, curves), row.value("init_depth")
+        is_ours = sealed_as(row) == SEALED
+        if not diverts_to_street and not (
+            id_ in areas and (id_ in with_street or is_open_junction or is_ours)
+        ):
             continue
-        depth, start = row.value("max_depth"), row.value("init_depth")
         if id_ in with_street and rim_m > invert_m:
             depth = max(draft.length(rim_m - invert_m), start)
         if row.has("ponded_area"):

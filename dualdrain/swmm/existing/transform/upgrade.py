@@ -1,6 +1,8 @@
 """What changes in a pipes-only model when it gets streets."""
 
-from collections.abc import Iterable
+from collections.abc import Collection
+
+import pandas as pd
 
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
@@ -10,11 +12,11 @@ from dualdrain.swmm.existing.read.model import ExistingModel
 from dualdrain.swmm.existing.transform.routing import route_for_streets, routing_changes
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.fields import upper_name
-from dualdrain.swmm.inp.values import is_on
+from dualdrain.swmm.inp.values import clock_text, is_on, seconds
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.manholes import STORAGE_WALLS_M
 from dualdrain.swmm.write.pipe_splitting import attach_to_pipe_ends
+from dualdrain.swmm.write.sealing import WALLS_M
 from dualdrain.swmm.write.surface import add_surface
 
 
@@ -54,7 +56,8 @@ def add_streets(
     draft: Draft,
     model: ExistingModel,
     network: Network,
-    sealed: Iterable[str],
+    structures: pd.Index,
+    sealed: Collection[str],
     settings: ModelSettings,
     adjustments: RerunAdjustments,
 ) -> None:
@@ -63,11 +66,14 @@ def add_streets(
     if not is_on(document, "ALLOW_PONDING"):
         for row in _with_ponded_area(document):
             row.change(ponded_area=0)
-    route_for_streets(document, network, settings.simulation, adjustments)
     for row in _hot_starts(document):
         row.remove()
     _place_on_map(draft)
-    add_surface(draft, network, sealed, settings, adjustments)
+    add_surface(draft, network, structures, sealed, settings, adjustments)
+    route_for_streets(draft, network, settings.simulation, adjustments)
+    if adjustments.runoff_share < 1:
+        step_s = seconds(document.option("WET_STEP", "00:05"), 3600) * adjustments.runoff_share
+        document.set_option("WET_STEP", clock_text(max(step_s, 1)))
     _move_outlets(draft, model, network)
 
 
@@ -114,7 +120,7 @@ def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSetting
     if tanks := sum(row.name in names for row in before.rows("STORAGE")):
         notes["raised-storage"] = (
             f"Of the nodes that got a street, {tanks} are storage nodes. Their walls are carried "
-            f"{STORAGE_WALLS_M:g} m higher in the dual model, so they also hold the water above them."
+            f"{WALLS_M:g} m higher in the dual model, so they also hold the water above them."
         )
     if changes := routing_changes(before, network, settings.simulation):
         notes["routing-changed"] = (

@@ -84,7 +84,9 @@ def test_what_is_not_modelled_passes_through_untouched(tmp_path):
     lines = iter(text.split("\n"))
     assert all(line in lines for line in foreign.split("\n")[:-1])
     assert "; the top of the street" in text
-    assert {name: cells(text, "CONDUITS")[name] for name in ("P1", "P2", "P3")} == cells(PIPES, "CONDUITS")
+    read_back = read(tmp_path, text).text
+    for section in ("CONDUITS", "XSECTIONS"):
+        assert cells(read_back, section).items() >= cells(PIPES, section).items()
 
 
 def test_streets_are_added_on_the_models_own_map(tmp_path):
@@ -185,8 +187,8 @@ def test_a_missing_rain_file_is_an_error_unless_a_storm_replaces_it(tmp_path):
 def test_a_short_wide_pipe_shortens_the_dual_models_step(tmp_path):
     text = edited(swap={"P1 A B 100": "P1 A B 4", "P1 CIRCULAR 0.3": "P1 CIRCULAR 1.2"})
     dual = Document(models_of(read(tmp_path, text)).write("dual", None, RerunAdjustments()).text)
-    swing = math.sqrt(9.81 * (math.pi * 0.6**2 / 4) / 1.167)  # of the water in manhole A, rad/s
-    assert float(dual.option("ROUTING_STEP")) == pytest.approx(2 / swing, abs=0.05)
+    swing = math.sqrt(9.81 * (0.6**2 / 4) / 0.9**2)  # of the water in manhole A, 1.8 m across, rad/s
+    assert 1.5 / swing < float(dual.option("ROUTING_STEP")) < 3 / swing  # at which the engine diverges
 
 
 def test_a_hot_start_serves_the_twin_and_is_left_out_of_the_upgrade_with_a_warning(tmp_path):

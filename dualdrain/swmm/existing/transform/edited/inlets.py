@@ -6,7 +6,7 @@ from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS
-from dualdrain.swmm.settings import ExchangeSettings, RerunAdjustments
+from dualdrain.swmm.settings import ExchangeSettings, ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.coupling import couple
 from dualdrain.swmm.write.street_grades import measure_grades
 from dualdrain.swmm.write.street_inlets import MOST_CLOGGED_PCT
@@ -26,23 +26,23 @@ def change_inlets(change: Change, settings: ExchangeSettings) -> None:
             usage = usages[upper_name(name_map.street_inlets[id_])]
             usage.change(number=int(usage.value("number", 1)), clogged=100 * clogging)
         elif name := name_map.captures.get(id_) or name_map.returns.get(id_):
-            _throttle(change, links[upper_name(name)], max(1 - clogging, _LEAST_OPEN))
+            for link in filter(None, (name, name_map.upper_captures.get(id_))):
+                _throttle(change, links[upper_name(link)], max(1 - clogging, _LEAST_OPEN))
     for inlet in typed[~typed.gutter_node.isin(change.after.gutter_nodes.index)].itertuples():
         change.refuse(f"inlet {inlet.Index} has no street node of its own, so it cannot be replaced.")
     if len(typed) and not change.errors:
-        network, as_links = change.after.replace(inlets=typed, lids=None), {"inlet_links": "outlet"}
-        adjustments = RerunAdjustments()
-        grades, settings = measure_grades(network, adjustments), settings.model_copy(update=as_links)
-        couple(
-            change.draft, network, (), grades, settings, adjustments
-        )  # its manholes stay as they were written
+        network = change.after.replace(inlets=typed, lids=None)
+        as_links = ModelSettings(exchange=settings.model_copy(update={"inlet_links": "outlet"}))
+        couple(change.draft, network, (), measure_grades(network, RerunAdjustments()), as_links)
 
 
 def _remove(change: Change, ids: Iterable[str]) -> None:
     document, name_map = change.draft.document, change.draft.name_map
     conduits = {upper_name(name_map.street_inlets.pop(id_, "")) for id_ in ids} - {""}
     links = {
-        upper_name(names.pop(id_, "")) for id_ in ids for names in (name_map.captures, name_map.returns)
+        upper_name(names.pop(id_, ""))
+        for id_ in ids
+        for names in (name_map.captures, name_map.upper_captures, name_map.returns)
     } - {""}
     document.remove((*LINK_SECTIONS, "XSECTIONS", "LOSSES", "VERTICES"), links)
     document.remove(["INLET_USAGE"], conduits)

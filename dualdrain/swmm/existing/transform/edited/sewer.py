@@ -8,7 +8,7 @@ from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import Cell, in_order, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
-from dualdrain.swmm.write.manholes import add_manhole, seal_manholes, tank_fields
+from dualdrain.swmm.write.manholes import add_manhole, seal_junction, tank_fields
 from dualdrain.swmm.write.sewer import add_pipe_section
 from dualdrain.swmm.write.structures import add_structures, meets_street
 
@@ -77,9 +77,10 @@ def _add_nodes(change: Change) -> None:
     draft, manholes = change.draft, change.added("manholes")
     for manhole in manholes.assign(storage_m2=math.nan).itertuples():  # which `_make_tanks` sees to
         add_manhole(draft, manhole)
-    seal_manholes(draft, change.after, manholes.index)
-    # The chamber below a tank overflows as the manhole did that the tank replaces.
     rows = draft.node_rows()
+    for id_ in manholes.index:
+        seal_junction(draft, rows[id_], 0)
+    # The chamber below a tank overflows as the manhole did that the tank replaces.
     for orifice in change.added("pipes").query("kind == 'orifice'").itertuples():
         if (tank := rows[orifice.from_node]).section == "JUNCTIONS":
             rows[orifice.to_node].change(

@@ -1,0 +1,103 @@
+"""The water that the engine holds in the sewer, beside the room that its pipes and manholes have."""
+
+import numpy as np
+import pandas as pd
+from scipy.integrate import cumulative_trapezoid
+
+from dualdrain.hydraulics.pipes import full_section
+from dualdrain.network import Network
+from dualdrain.network.manhole_sizes import manhole_areas
+from dualdrain.results.balance import SewerStorage
+from dualdrain.swmm.engine.output import NodeValue, Output, SystemValue
+from dualdrain.swmm.engine.record import Record
+from dualdrain.swmm.engine.series import Series
+
+_ROOM_SLACK = 0.05
+_INFLOW_SLACK = 0.005  # of what comes in meanwhile, which the continuity check answers for
+_LEAST_SLACK_M3 = 1.0
+
+
+def ends_above_crown(depth: pd.DataFrame, pipes: pd.DataFrame, network: Network) -> list[np.ndarray]:
+    """Return, for each end of the pipes, whether the water stands above its crown at each step."""
+    inverts, found = network.node_levels(), []
+    for end in ("from", "to"):
+        nodes = pipes[f"{end}_node"]
+        crowns = pipes[f"{end}_invert_m"] + pipes.diameter_m - inverts.reindex(nodes).to_numpy()
+        found.append(depth.reindex(columns=nodes).to_numpy() >= crowns.to_numpy() - 1e-4)
+    return found
+
+
+def sewer_storage(
+    series: Series,
+    output: Output,
+    record: Record,
+    network: Network,
+    depth: pd.DataFrame,
+    link_volume: pd.DataFrame,
+) -> SewerStorage | None:
+    """Return the two at the time when the sewer most overfills its room; None if no pipe is ever full.
+
+    What came in, less what left, is somewhere in the model. Whatever of it the engine does not list under a
+    conduit or a storage node stands in junctions, or over full pipes.
+    """
+    pipes = network.conduits[
+        (network.conduits.kind != "channel") & network.conduits.index.isin(link_volume.columns)
+    ]
+    is_topped = np.logical_or(*ends_above_crown(depth, pipes, network))
+    if not is_topped.any() or len(depth) < 2:
+        return None
+    units, seconds = output.units, 60 * series.minutes.to_numpy()
+    inflow, *outflows = (
+        series.system(value, units.flow).to_numpy(float)
+        for value in (SystemValue.INFLOW, SystemValue.OUTFLOW, SystemValue.FLOODING)
+    )
+    net = inflow - sum(outflows)
+    came, stayed = (cumulative_trapezoid(flow, seconds, initial=0) for flow in (inflow, net))
+    losses = sum(record.totals["routing"][name] for name in ("evapLoss", "seepLoss")) * units.volume
+    unlisted = (
+        stayed
+        - losses * came / max(came[-1], 1e-9)
+        - series.system(SystemValue.STORAGE, units.volume).to_numpy(float)
+    )
+    in_nodes, room_in_nodes = _in_manholes(series, output, record, network)
+    # Counted from when no pipe was full, so that a long run's small errors do not add up.
+    since = np.maximum.accumulate(np.where(is_topped.any(axis=1), 0, np.arange(len(seconds))))
+    beyond = unlisted + in_nodes - room_in_nodes
+
+    in_pipes = link_volume[pipes.index].to_numpy(float)
+    # The engine's volume is the mean of the two ends', so a pipe that is full at one may hold up to all.
+    room_in_pipes = np.where(is_topped, np.fmax(_full_volumes(pipes), in_pipes), in_pipes).sum(axis=1)
+    room = room_in_pipes + room_in_nodes
+    held = in_pipes.sum(axis=1) + room_in_nodes + beyond - beyond[since]
+    sampling = np.abs(np.diff(net)).max() * np.diff(seconds).max() / 2
+    slack = _ROOM_SLACK * room + _INFLOW_SLACK * (came - came[since]) + sampling + _LEAST_SLACK_M3
+    worst = int(np.argmax(np.where(is_topped.any(axis=1), (held - room) / slack, -np.inf)))
+    return SewerStorage(*(float(each[worst]) for each in (held, room, slack, series.minutes)))
+
+
+def _full_volumes(pipes: pd.DataFrame) -> np.ndarray:
+    areas = pd.Series(np.nan, pipes.index)
+    for shape, alike in pipes.groupby("shape"):
+        areas[alike.index] = full_section(
+            shape, *(alike[name].to_numpy() for name in ("diameter_m", "width_m", "side_slope"))
+        )[0]
+    return (areas * pipes.barrels * pipes.length_m).to_numpy()
+
+
+def _in_manholes(
+    series: Series, output: Output, record: Record, network: Network
+) -> tuple[np.ndarray, np.ndarray]:
+    """Return the water (m³) that the engine lists in manholes, and what their plan areas then hold."""
+    names, units = record.name_map.nodes, output.units
+    areas = {names[id_]: area for id_, area in manhole_areas(network).items() if id_ in names}
+    areas = pd.Series(areas | dict(record.plan_areas_m2), dtype=float)
+    own = dict(zip(areas.index, areas.index, strict=True))
+    listed, depth = (
+        series.frame(NodeValue.VOLUME, own, units.volume),
+        series.frame(NodeValue.DEPTH, own, units.length),
+    )
+    totals = pd.DataFrame(record.totals["nodes"], index=output.nodes).loc[areas.index]
+    listed = listed * (totals.maxPondedVol == 0)  # a pond is on the surface
+    is_users_own = listed.any() & ~areas.index.isin(list(record.plan_areas_m2))  # its curve is its geometry
+    room = np.where(is_users_own, listed, depth * areas)
+    return listed.to_numpy(float).sum(axis=1), room.sum(axis=1)
