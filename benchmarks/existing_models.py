@@ -17,11 +17,12 @@ from dualdrain.swmm.engine.reruns import run_checked
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.existing.transform.models import ExistingModels
-from dualdrain.swmm.settings import ModelSettings, SimulationSettings
+from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
 
 
 def timed_run(models: ExistingModels, kind: ModelKind) -> tuple[Run, float]:
     """Return a run, with the processor time that the engine took for it."""
+    models.write(kind, None, RerunAdjustments())  # which may itself run the original, to find its dry spells
     before = os.times().children_user
     with tempfile.TemporaryDirectory() as folder:
         run = run_checked(models, kind, None, Path(folder), RunControl())
@@ -63,8 +64,8 @@ def upgrade(model: ExistingModel, *, mend: bool) -> dict[str, str]:
         "lost at sealed": f"{dual.nodes.flooded_m3[sealed].sum():,.1f}",
         "continuity before": f"{original.balance.routing_error_pct:.2f} %",
         "continuity after": f"{dual.balance.routing_error_pct:.2f} %",
-        "time": f"× {dual_s / original_s:.0f}" if original_s else "",
-        "findings": " ".join(finding.message for finding in dual.findings),
+        "time": f"× {dual_s / original_s:.1f}" if original_s else "",
+        "findings": " ".join(finding.message for finding in dual.findings if finding.level == "fault"),
     }
 
 
@@ -76,7 +77,7 @@ def main() -> None:
     arguments = parser.parse_args()
     for path in arguments.models:
         model = read_model(path, ExistingSettings(duration_h=arguments.hours))
-        figures = play(model) if model.has_streets else upgrade(model, mend=arguments.mend)
+        figures = upgrade(model, mend=arguments.mend) if model.is_upgraded else play(model)
         print(path.stem, *(f"{name}: {value}" for name, value in figures.items()), sep=" | ", flush=True)
 
 

@@ -45,7 +45,8 @@ class Outcome:
     def summary(self) -> dict[str, float | bool]:
         """The model's row of summary.csv."""
         balance = self.run.balance
-        depths = np.concatenate([self.streets.depth_max_m, self.manholes.ponded_depth_max_m], dtype=float)
+        peaks = self.streets.depth_max_m, self.manholes.ponded_depth_max_m, self.ponds.depth_max_m
+        depths = np.concatenate([each.to_numpy(float) for each in peaks])
         return {
             "rain_mm": 1000 * balance.rain / balance.area_m2 if balance.area_m2 else 0.0,
             "runoff_m3": balance.runoff,

@@ -9,7 +9,7 @@ import shapely
 from shapely.ops import substring
 
 from dualdrain.analysis.series import duration, peak_time, pick, sum_by
-from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, top_width
+from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, street_basins, top_width
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.parts import connected_parts
@@ -32,7 +32,9 @@ def pond_table(
 
     A pond's geometry is the stretch of gutter that is deeper than the limit, or its manhole.
     """
-    found = [_in_gutters(network, run, streets, limit_m), _over_manholes(run, manholes, limit_m)]
+    in_gutters = _in_gutters(network, run, streets, limit_m)
+    basins = street_basins(network, run).drop(in_gutters.get("node", []), errors="ignore")
+    found = [in_gutters, *(_over_nodes(run, nodes, limit_m) for nodes in (manholes, basins))]
     ponds = pd.concat([part for part in found if len(part)] or found[:1]).reindex(columns=_COLUMNS)
     ponds = ponds.sort_values(["depth_max_m", "volume_max_m3"], ascending=False)
     places = network.node_points().reindex(ponds.node).to_numpy()
@@ -78,6 +80,8 @@ def _in_gutters(network: Network, run: Run, streets: pd.DataFrame, limit_m: floa
     depths = [end_depths(flooded, run, side) for side in ("from", "to")]
     width = sum(by_section(flooded, top_width, depth) for depth in depths) / 2
     area = pd.DataFrame(width * (wet.length_m * flooded.gutters.sides).to_numpy(), minutes)
+    is_first = ~wet.node.duplicated().to_numpy()
+    at_nodes = sum_by(pick(run.node_ponded, wet.node[is_first], minutes), pond[is_first], ids)
     share = wet.flooded_length_m / wet.length_m
     stretches = [
         substring(line, *((0, part) if at_start else (1 - part, 1)), normalized=True)
@@ -88,7 +92,7 @@ def _in_gutters(network: Network, run: Run, streets: pd.DataFrame, limit_m: floa
             "street": wet.street.replace("", None).groupby(pond).first().fillna(""),
             "node": groups.node.first(),
             "depth_max_m": groups.depth_max_m.first(),
-            "volume_max_m3": sum_by(pick(run.link_volume, wet.index, minutes), pond, ids).max(),
+            "volume_max_m3": (sum_by(pick(run.link_volume, wet.index, minutes), pond, ids) + at_nodes).max(),
             "area_max_m2": sum_by(area, pond, ids).max(),
             "flooded_length_m": groups.flooded_length_m.sum(),
             "geometry": pd.Series(stretches).groupby(pond).agg(shapely.union_all),
@@ -97,8 +101,8 @@ def _in_gutters(network: Network, run: Run, streets: pd.DataFrame, limit_m: floa
     )
 
 
-def _over_manholes(run: Run, manholes: pd.DataFrame, limit_m: float) -> pd.DataFrame:
-    wet = manholes[manholes.ponded_depth_max_m > limit_m]
+def _over_nodes(run: Run, nodes: pd.DataFrame, limit_m: float) -> pd.DataFrame:
+    wet = nodes[nodes.ponded_depth_max_m > limit_m]
     depth = pick(run.node_depth, wet.index, run.node_depth.index) - (wet.depth_max_m - wet.ponded_depth_max_m)
     return pd.DataFrame(
         {

@@ -53,6 +53,7 @@ def inlet_table(network: Network, run: Run) -> gpd.GeoDataFrame:
     captured, passed = volume(capture), volume(bypass)
     arrived = captured.groupby(inlets.gutter_node).transform("sum") + passed
     return inlets[["type", "gutter_node", "geometry"]].assign(
+        type=inlets["type"].where(inlets["type"] != "", inlets.own_type),
         depth_max_m=run.nodes.max_depth_m.reindex(inlets.gutter_node).to_numpy(dtype=float),
         capture_max_m3s=capture.max(),
         captured_m3=captured,

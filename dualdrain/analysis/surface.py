@@ -116,3 +116,16 @@ def street_volume(network: Network, run: Run) -> pd.Series:
     minutes = run.node_depth.index
     in_gutters = pick(run.link_volume, network.surface.links, minutes).sum(axis=1)
     return in_gutters + run.node_ponded.sum(axis=1).reindex(minutes, fill_value=0.0)
+
+
+def street_basins(network: Network, run: Run) -> pd.DataFrame:
+    """Return the peak depth and volume of each storage node of a street that lies below all its gutters."""
+    ends = [
+        network.gutters[f"{end}_offset_m"].set_axis(network.gutters[f"{end}_node"]) for end in ("from", "to")
+    ]
+    is_sunken = pd.concat(ends).groupby(level=0).min().reindex(network.gutter_nodes.index) > 0
+    seen = run.nodes.reindex(is_sunken.index[is_sunken]).query("max_ponded_m3 > 0")
+    depths = {"depth_max_m": seen.max_depth_m, "ponded_depth_max_m": seen.max_depth_m}
+    return network.gutter_nodes.loc[seen.index, ["geometry"]].assign(
+        **depths, ponded_max_m3=seen.max_ponded_m3
+    )

@@ -63,7 +63,7 @@ def reading_view(session: Session) -> dict[str, Any]:
         "bounds": (bounds - np.tile(origin, 2)).tolist(),
         "unit_m": network.source_unit_m,
         "is_model": bool(reading.model),
-        "has_streets": bool(reading.model and reading.model.has_streets),
+        "has_streets": bool(reading.model and not reading.model.is_upgraded),
         "layers": [_layer(layer, sketch, origin) | {"mapped": mapped[layer]} for layer, sketch in drawn],
         "network": {name: _objects(network, name, origin) for name in _SHOWN},
         "problems": describe_problems(network.problems),

@@ -15,6 +15,7 @@ if TYPE_CHECKING:
     from dualdrain import Results, Study
     from dualdrain.execution.tasks import Progress as Listener
 
+_TOLD_AT_ONCE = ("long-run", "no-street-sewer", "engine-warning")
 _LONGEST_NAME = 15  # that fits beside its model in 80 columns
 _COLUMNS = {
     "rain_mm": ("Rain\nmm", ".1f"),
@@ -65,6 +66,9 @@ def tell_network(study: "Study") -> None:
     messages.print(
         ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in counts.items())
     )
+    for problem in network.problems:
+        if problem.kind in _TOLD_AT_ONCE:
+            messages.print(str(problem))
     warnings, assumptions = (severities.get(severity, 0) for severity in ("warning", "assumption"))
     messages.print(f"Warnings: {warnings:,}. Assumptions: {assumptions:,}. They are listed in problems.csv.")
 

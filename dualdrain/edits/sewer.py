@@ -47,6 +47,7 @@ def resize_pipes(network: Network, edit: ResizePipes) -> Network:
     network = with_values(network, "pipes", ids, **sizes)
     pipes = network.pipes.loc[ids]
     if sizes["diameter_m"] or sizes["width_m"] or sizes["shape"]:
+        network = with_values(network, "pipes", ids, conveyance_share=1.0)
         needs_width = pipes["shape"].map(PIPE_SHAPES)
         faults = {
             "is {}, which takes no size here. Give a shape.": needs_width.isna(),

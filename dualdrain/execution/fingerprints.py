@@ -25,7 +25,9 @@ _NOT_METHODS = ("_bundled", "app", "cli", "layout", "messages", "rain", "read", 
 
 def model_fingerprint(model: Model, may_rerun: bool) -> str:
     """Return the digest of a run, which also depends on whether reruns are allowed."""
-    files = list(model.files.values())
+    files = [
+        hashlib.sha256(each).hexdigest() if isinstance(each, bytes) else each for each in model.files.values()
+    ]
     return fingerprint(
         [
             run_versions(),

@@ -9,6 +9,7 @@ from dualdrain.layout.geometry import Shapes, nearest
 from dualdrain.layout.notes import assumed_by_layer
 from dualdrain.messages import Message
 from dualdrain.network import Network
+from dualdrain.network.leads import crowns_along, is_low_enough
 from dualdrain.problems import InputError
 
 _AT_MANHOLE_M = 10.0  # an inlet this near to a pipe's end drains to the manhole there
@@ -16,7 +17,7 @@ _AT_MANHOLE_M = 10.0  # an inlet this near to a pipe's end drains to the manhole
 
 def gravity_pipes(network: Network) -> pd.DataFrame:
     """Return the pipes that can have a street above them and take an inlet."""
-    return network.pipes[network.pipes.kind == "gravity"]
+    return network.pipes[(network.pipes.kind == "gravity") & network.pipes.takes_street]
 
 
 def require_gravity_pipes(network: Network) -> None:
@@ -53,22 +54,22 @@ def crowns_at_inlets(network: Network) -> pd.Series:
     """Return the level of the top of the sewer where each inlet joins it."""
     inlets = network.inlets
     pipes = network.pipes.reindex(inlets["pipe"]).set_axis(inlets.index)
-    share = inlets.station_m / pipes.length_m
-    on_pipe = pipes.from_invert_m + share * (pipes.to_invert_m - pipes.from_invert_m) + pipes.diameter_m
+    on_pipe = pd.Series(crowns_along(pipes, inlets.station_m), inlets.index)
     return inlets.sewer_node.map(node_crowns(network)).astype(float).fillna(on_pipe)
 
 
 def nearest_connection(network: Network, places: Shapes, levels: Floats, within_m: float) -> pd.DataFrame:
     """Return the `sewer_node`, or the `pipe` and `station_m`, that is nearest to each place.
 
-    A manhole is taken if it is `within_m` along the nearest pipe and its crown is below the place's level.
+    A manhole is taken if it is `within_m` along the nearest pipe, and low enough for the place's level.
     """
     pipes, distance = _nearest_pipes(network, places)
     station = _stations(pipes, places)
     crowns = node_crowns(network).reindex(network.manholes.index)
     node, least = np.full(len(places), "", dtype=object), np.full(len(places), within_m)
     for ends, away in (pipes.from_node, station), (pipes.to_node, pipes.length_m.to_numpy() - station):
-        better = (away <= least) & (ends.map(crowns).to_numpy(dtype=float) < levels)
+        is_low = is_low_enough(ends.map(crowns).to_numpy(dtype=float), crowns_along(pipes, station), levels)
+        better = (away <= least) & is_low
         node, least = np.where(better, ends, node), np.where(better, away, least)
     on_pipe = node == ""
     return pd.DataFrame(

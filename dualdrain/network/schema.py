@@ -30,6 +30,7 @@ MANHOLES = Element(
         "sewage_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),
         "storage_m2": Column(unit="m2"),  # plan area of a tank; unset for an ordinary manhole
         "diameter_m": Column(unit="m"),  # inside; unset for the size that its pipes need
+        "takes_inlets": Column(True),  # and a lid; not in a user's model where it is sealed, or no manhole
         **_ORIGIN,
     },
     ids="nodes",
@@ -137,6 +138,8 @@ PIPES = Element(
         "from_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
         "to_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
         "roughness": Column(limits=ABOVE_ZERO, only_for=CONDUIT_KINDS),
+        "conveyance_share": Column(1.0, limits=ABOVE_ZERO),  # a standard size's, of that of its shape
+        "takes_street": Column(True),  # whether one may be laid over it, if it is a gravity pipe
         **_ORIGIN,
     },
     ids="links",
@@ -197,7 +200,9 @@ INLETS = Element(
         "pipe": id_in("pipes"),
         "station_m": Column(unit="m"),
         "type": id_in("inlet_types"),  # empty in a model that came with its inlets
+        "own_type": Column(""),  # what such a model calls it
         "units": Column(limits=ABOVE_ZERO),  # how many stand in series
+        "sides": Column(1, limits=ABOVE_ZERO),  # 2 where it stands for one at each curb of a whole street
         "clogging": Column(limits=FRACTION),  # the blocked share
         "max_flow_m3s": Column(unit="m3s"),  # what the connecting pipe can carry; unset for no cap
         "level_m": Column(unit="m"),  # these three as surveyed, where the source has them

@@ -86,9 +86,8 @@ def _reach(network: Network, lines: pd.DataFrame, *, with_sidewalks: bool) -> tu
 def _streets(network: Network, *, with_sidewalks: bool) -> shapely.Geometry:
     lines = flow_lines(network)
     back, road = _reach(network, lines, with_sidewalks=with_sidewalks)
-    middles = shapely.offset_curve(
-        lines.line.to_numpy(), lines.road_side.to_numpy() * (road - back) / 2, quad_segs=2
-    )
+    shifts = (lines.road_side.to_numpy() * (road - back) / 2).round(2)  # GEOS fails on one that is nearly 0
+    middles = shapely.offset_curve(lines.line.to_numpy(), shifts, quad_segs=2)
     # Growing each strip and shrinking their union closes the seams and rounds the blocks' corners.
     strips = shapely.buffer(middles, (road + back) / 2 + _GAP_M, quad_segs=3)
     return shapely.union_all(strips).buffer(-_GAP_M, join_style="mitre", mitre_limit=2).simplify(_TOLERANCE_M)

@@ -16,6 +16,14 @@ FindingKind = Literal[
     "water-left",  # m³ on the streets at the end
     "inlet-range",  # how many inlets left their equation's tested range
     "coarse-results",  # the time between saved results, s
+    # Of an upgraded model beside its original:
+    "inflow-changed",  # by how many m³
+    "structure-idle",  # how many work in only one of the two
+    "flood-made",  # m³ of overflow that nothing explains
+    "flood-explained",  # m³ of overflow
+    "outflow-changed",  # m³ by which the outfalls differ, more than the streets explain
+    "outflow-explained",  # the same, and no more
+    # Of reruns:
     "smaller-runoff-step",  # the new one, s
     "smaller-step",  # the new longest step, s
     "taller-sections",  # the tallest wall, m

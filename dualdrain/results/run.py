@@ -25,7 +25,7 @@ class Run:
     runoff: pd.Series  # m³/s from all subcatchments
     node_depth: pd.DataFrame  # m above the invert: manholes, outfalls and gutter nodes
     node_flooding: pd.DataFrame  # m³/s over the top of a node, whether it ponds or is lost
-    node_ponded: pd.DataFrame  # m³ standing above the top of a node
+    node_ponded: pd.DataFrame  # m³ standing above the top of a node, or in a storage node of a street
     outfall_flow: pd.DataFrame  # m³/s; negative while the receiving water comes in
     link_flow: pd.DataFrame  # m³/s: pipes and gutters. A pipe that inlets split shows its last piece
     link_depth: pd.DataFrame  # m, at the middle
@@ -46,6 +46,7 @@ class Run:
     balance: Balance
     findings: tuple[Finding, ...] = ()
     attempts: int = 1  # runs of the engine, reruns included
+    other_inflow: pd.Series | None = None  # m³/s of sewage, groundwater and all else but runoff
     sewer_storage: SewerStorage | None = None  # if any pipe was ever full
     stepwise_outflow_peak_m3s: float | None = None  # of all the sewer's outfalls, over every routing step
     inlet_zigzag_m3s: pd.Series | None = None  # the most that its flow went up and down from step to step

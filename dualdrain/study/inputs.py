@@ -41,16 +41,17 @@ def read_input(settings: StudySettings) -> Reading:
         raise InputError(
             f"{models[1].name}: a study takes one SWMM model, and has {models[0].name}. Remove one."
         )
-    model = read_model(models[0], settings.model, own_rain=not (settings.rain.file or settings.rain.idf))
+    own_rain = not (settings.rain.file or settings.rain.idf)
+    model = read_model(models[0], settings.model, own_rain=own_rain, crs=settings.input.crs)
     others = settings.input.model_copy(update={"path": tuple(path for path in paths if path not in models)})
     network = read.add_layers(model.network, others)
-    if model.has_streets:  # it runs as it is, so other layers can only serve the map
+    if not model.is_upgraded:  # it runs as it is, so other layers can only serve the map
         network = network.replace(inlets=model.network.inlets, streets=None)
     return Reading(network.noting(_idle_settings(settings, model)), model=model)
 
 
 def _idle_settings(settings: StudySettings, model: ExistingModel) -> list[Problem]:
-    idle = _NOT_FOR_ANY_MODEL + (_NOT_FOR_A_DUAL_MODEL if model.has_streets else ())
+    idle = _NOT_FOR_ANY_MODEL + (() if model.is_upgraded else _NOT_FOR_A_DUAL_MODEL)
     return [
         Problem(
             "warning",
@@ -66,7 +67,7 @@ def _idle_settings(settings: StudySettings, model: ExistingModel) -> list[Proble
 def complete_network(reading: Reading, settings: StudySettings, catalogue: Catalogue) -> Network:
     """Lay out what the input lacks. Raises all the input's errors together."""
     raise_errors(reading.network.problems)
-    if reading.model and reading.model.has_streets:
+    if reading.model and not reading.model.is_upgraded:
         return reading.network
     network = layout.complete(
         reading.network,
@@ -91,7 +92,7 @@ def make_models(
 ) -> BuiltModels | ExistingModels:
     """Return the models of a complete `network` that was made from `reading`."""
     if reading.model:
-        notes = [] if reading.model.has_streets else surface_assumptions(network, settings)
+        notes = surface_assumptions(network, settings) if reading.model.is_upgraded else []
         return ExistingModels(reading.model, network.noting(notes), for_models(settings))
     network = network.noting(built_assumptions(network, settings))
     return BuiltModels(network, for_models(settings), title, settings.units or "SI")

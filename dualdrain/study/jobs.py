@@ -3,7 +3,7 @@
 import shutil
 import threading
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from dualdrain.execution.fingerprints import model_fingerprint
@@ -17,6 +17,7 @@ from dualdrain.study.project import Project
 from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.results import read_run
+from dualdrain.swmm.existing import fidelity
 from dualdrain.swmm.settings import RerunAdjustments
 
 RUN_SUFFIXES = (".inp", ".rpt", ".out", ".json")
@@ -85,7 +86,23 @@ def run_jobs(
     # The longest go first, so that no core is left with one at the end.
     ordered = sorted(jobs, key=lambda job: (job.kind != "dual", -job.storm.depth_mm if job.storm else 0))
     outcomes = dict(side_by_side(work, ordered, workers.count, cancel))
+    originals = {job.scenario: end for job, end in outcomes.items() if job.kind == "traditional"}
+    for job, end in outcomes.items():
+        original = originals.get(job.scenario) if job.kind == "dual" and job.models.is_upgrade else None
+        if isinstance(end, Done) and end.files and isinstance(original, Done):
+            outcomes[job] = _checked_against(original.run, job, end)
     return {job: outcomes[job] for job in jobs}
+
+
+def _checked_against(original: Run, job: Job, done: Done) -> Done:
+    """Return a new run of an upgraded model, with what its original shows of it among its stored findings."""
+    added = fidelity.against_original(done.run, original, job.models.network)
+    for finding in added:
+        note(f"{job.label}: {finding.message}")
+    findings = (*(each for each in done.run.findings if each.kind not in fidelity.KINDS), *added)
+    folder = done.files[f"{job.stem}.json"].parent
+    replace(Record.load(folder, job.kind), findings=findings).save(folder)
+    return replace(done, run=replace(done.run, findings=findings))
 
 
 def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, control: RunControl) -> Done:

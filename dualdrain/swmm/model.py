@@ -35,7 +35,7 @@ class Model:
     text: str
     name_map: NameMap
     encoding: str = "utf-8"
-    files: Mapping[str, Path] = field(default_factory=dict)  # to copy beside it, by the name that it uses
+    files: Mapping[str, Path | bytes] = field(default_factory=dict)  # to put beside it, by the name it uses
     warm_up_s: float = 0.0  # from the model's start to the storm's
     # The model runs until the streets have drained, but at least until this time from its start.
     # Its end is then written into the text. With None it runs to the end that the text gives.

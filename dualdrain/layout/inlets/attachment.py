@@ -57,7 +57,7 @@ def add_lids(
     network: Network, plan: Plan, node_stations: pd.DataFrame, *, only_on_gravity_pipes: bool
 ) -> Network:
     """Return the network with a lid, and a rim, on every manhole that has a street."""
-    manholes = network.manholes[network.manholes.has_shaft]
+    manholes = network.manholes[network.manholes.has_shaft & network.manholes.takes_inlets]
     marks = plan.sewer.loc[manholes.index.intersection(plan.sewer.index, sort=False)]
     wanted = marks.index.isin(pipe_ends(gravity_pipes(network)))
     if not only_on_gravity_pipes:

@@ -42,6 +42,7 @@ def _over_outlets(network: Network) -> pd.Series:
     rows, nodes = network.subcatchments, network.gutter_nodes
     above = network.lids.set_index("manhole").gutter_node.to_dict()
     buried = network.manholes[network.manholes.index.isin(pipe_ends(gravity_pipes(network)) - set(above))]
+    buried = buried[buried.takes_inlets]
     found = nearest(buried.geometry.to_numpy(), nodes.geometry.to_numpy())[0]
     above |= dict(zip(buried.index, nodes.index[found], strict=True))
     return rows.outlet[rows.kind.isin(["mixed", "street"])].map(above).dropna()

@@ -1,6 +1,7 @@
 """Brings layers in any coordinate system into one local, metric one."""
 
 import functools
+from contextlib import suppress
 
 import numpy as np
 import pyproj
@@ -11,6 +12,7 @@ from dualdrain.read.features import NO_SHAPE
 
 MOST_DISTORTION = 0.005  # of lengths; Web Mercator and continental systems have more
 DEGREES = "EPSG:4326"
+_IN_METRES = ", in metres"
 
 
 @functools.cache
@@ -42,7 +44,17 @@ def in_metres(crs: str) -> str:
     for axis in description["coordinate_system"]["axis"]:
         axis["unit"] = "metre"
     description.pop("id", None)
-    return pyproj.CRS.from_json_dict(description | {"name": f"{parsed.name}, in metres"}).to_wkt()
+    return pyproj.CRS.from_json_dict(description | {"name": parsed.name + _IN_METRES}).to_wkt()
+
+
+@functools.cache
+def epsg_code(crs: str) -> str | None:
+    """Return the code of a system, or of the one that `in_metres` made it from."""
+    parsed = parse_crs(crs)
+    if parsed.name.endswith(_IN_METRES):
+        with suppress(InputError):
+            parsed = parse_crs(parsed.name.removesuffix(_IN_METRES))
+    return f"EPSG:{code}" if (code := parsed.to_epsg(90)) else None
 
 
 def could_be_degrees(shapes: np.ndarray) -> bool:

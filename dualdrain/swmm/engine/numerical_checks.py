@@ -29,7 +29,7 @@ def check_run(run: Run, network: Network, *, as_written: bool = False) -> list[F
     """Return what a run's checks find. `as_written` says that the model is a user's own, uncorrected."""
     return [
         *_continuity(run, network),
-        *_false_storage(run, as_written),
+        *_false_storage(run, network, as_written),
         *_lost(run, network),
         *_steadiness(run),
         *_left(run, network),
@@ -76,13 +76,15 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
         yield Finding("runoff-continuity", "fault", error, message)
 
 
-def _false_storage(run: Run, as_written: bool) -> Iterator[Finding]:
+def _false_storage(run: Run, network: Network, as_written: bool) -> Iterator[Finding]:
     if (storage := run.sewer_storage) and storage.is_overfull:
         excess = storage.held_m3 - storage.room_m3
         sizes = {"held": storage.held_m3, "room": storage.room_m3, "excess": excess, "time": storage.time_min}
         message = Message("checks.false_storage", **sizes)
         if as_written:
-            yield Finding("own-false-storage", "fault", excess, Message("checks.correctable", fault=message))
+            # A model with no streets in either run offers no flood that this could make too small.
+            message = Message("checks.correctable", fault=message)
+            yield Finding("own-false-storage", "note" if network.gutters.empty else "fault", excess, message)
         else:
             yield Finding("false-storage", "fault", excess, message)
 

@@ -7,6 +7,7 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 import threading
 from collections.abc import Callable
 from dataclasses import dataclass, field
@@ -19,9 +20,11 @@ from dualdrain.problems import DualdrainError, InputError
 from dualdrain.swmm.engine.errors import explain_refusal
 from dualdrain.swmm.engine.output import Output
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.inp.values import set_moment
+from dualdrain.swmm.inp.values import report_step_s, set_moment
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
+
+_LONGEST_FOLDER = 190  # the engine cuts the paths of the files that a model names at 259 bytes
 
 
 class EngineCrash(DualdrainError):
@@ -45,7 +48,10 @@ def write_model(model: Model, folder: Path) -> Path:
     """Write the .inp file, with the files that it reads beside it."""
     folder.mkdir(parents=True, exist_ok=True)
     for name, source in model.files.items():
-        shutil.copyfile(source, folder / name)
+        if isinstance(source, bytes):
+            (folder / name).write_bytes(source)
+        else:
+            shutil.copyfile(source, folder / name)
     path = folder / f"{model.kind}.inp"
     path.write_bytes(model.text.encode(model.encoding, "replace"))
     return path
@@ -58,6 +64,17 @@ def simulate(
 
     With `may_give_up`, it stops as soon as it has shown how it must be run again.
     """
+    if len(os.fsencode(folder.resolve())) > _LONGEST_FOLDER:
+        with tempfile.TemporaryDirectory(prefix="dualdrain-") as scratch:
+            totals = _simulate(model, network, Path(scratch), control, may_give_up=may_give_up)
+            shutil.copytree(scratch, folder, copy_function=shutil.move, dirs_exist_ok=True)
+        return totals
+    return _simulate(model, network, folder, control, may_give_up=may_give_up)
+
+
+def _simulate(
+    model: Model, network: Network, folder: Path, control: RunControl, *, may_give_up: bool
+) -> dict[str, Any]:
     path = write_model(model, folder)
     surface = network.surface.links if model.kind == "dual" else ()
     names = model.name_map
@@ -70,6 +87,7 @@ def simulate(
         "surface_outfalls": _plain(street_ends),
         "give_up_over": _plain(street_nodes),
         "rain_ends_s": (model.may_stop_after_s or LEAST_AFTER_RAIN_S) - LEAST_AFTER_RAIN_S,
+        "watch_inlets_s": report_step_s(Document(model.text)) if names.street_inlets else None,
         "may_stop_after_s": model.may_stop_after_s,
         "surface_links": _plain([name for id_ in surface for name in model.name_map.links.get(id_, ())]),
         "ponding_nodes": _plain(list(model.name_map.nodes.values())) if model.kind == "traditional" else [],

@@ -1,6 +1,7 @@
 """Runs a model until it passes its numerical checks, or until no adjustment would help."""
 
 import dataclasses
+import math
 from pathlib import Path
 from typing import Any
 
@@ -22,6 +23,8 @@ from dualdrain.swmm.write.models import Models
 from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
 
 MOST_ATTEMPTS = 3
+_LITTLE_BETTER = 0.75  # of the error at twice the step
+_AS_THE_ORIGINAL_PCT = 0.4
 _FREEBOARD = 1.15
 _LEAST_FREEBOARD_M = 0.05
 
@@ -38,20 +41,29 @@ def run_checked(
 
     `first` is the model of the first attempt, if the caller has written it already.
     """
-    network, adjustments = models.network, RerunAdjustments()
+    network, adjustments, errors = models.network, RerunAdjustments(), list[float]()
     attempts = MOST_ATTEMPTS if models.settings.simulation.mend and models.can_rerun(kind) else 1
     for attempt in range(1, attempts + 1):
         model = first if first and attempt == 1 else models.write(kind, storm, adjustments)
         check_length(model)
-        totals = simulate(model, network, folder, control, may_give_up=attempt < attempts)
+        totals = simulate(model, network, folder, control, may_give_up=attempt == 1 < attempts)
         record = Record.of(model, totals, folder)
         run = read_run(record, network, folder)
         findings = check_run(run, network, as_written=model.is_as_written)
-        better = _next_adjustments(adjustments, run, findings, models, gave_up=record.totals["gave_up"])
-        if better == adjustments or attempt == attempts:
+        if attempt == attempts:
+            break
+        gave_up = record.totals["gave_up"]
+        errors += (
+            []
+            if gave_up and math.isfinite(run.balance.routing_error_pct)
+            else [abs(run.balance.routing_error_pct)]
+        )
+        is_off = bool(errors) and _is_worth_a_smaller_step(errors, models, storm)
+        better = _next_adjustments(adjustments, run, findings, models, is_off=is_off, gave_up=gave_up)
+        if better == adjustments:
             break
         adjustments = better
-    is_ours = kind == "dual" and models.can_rerun(kind)
+    is_ours = kind == "dual" and models.can_rerun(kind) and math.isfinite(run.balance.routing_error_pct)
     beyond = beyond_range(run, network, models.settings.exchange) if is_ours else {}
     findings += [*inlet_range(run, beyond), *_adjustment_findings(adjustments, model, run)]
     ending: dict[str, Any] = {"findings": tuple(findings), "attempts": attempt, "beyond_range": beyond}
@@ -59,22 +71,41 @@ def run_checked(
     return dataclasses.replace(run, **ending)
 
 
+def _is_worth_a_smaller_step(errors_pct: list[float], models: Models, storm: Storm | None) -> bool:
+    """Judge the last of the attempts' continuity errors. A first one that is near the limit counts too."""
+    if not math.isfinite(error := errors_pct[-1]):
+        return True
+    if len(errors_pct) > 1:
+        return error > CONTINUITY_LIMIT_PCT and not error > _LITTLE_BETTER * errors_pct[-2]
+    if models.is_upgrade:
+        return (
+            error > CONTINUITY_LIMIT_PCT and error > models.original_error_pct(storm) + _AS_THE_ORIGINAL_PCT
+        )
+    return error > CONTINUITY_LIMIT_PCT / 2
+
+
 def _next_adjustments(
-    adjustments: RerunAdjustments, run: Run, findings: list[Finding], models: Models, *, gave_up: bool
+    adjustments: RerunAdjustments,
+    run: Run,
+    findings: list[Finding],
+    models: Models,
+    *,
+    is_off: bool,
+    gave_up: bool,
 ) -> RerunAdjustments:
     """Return the adjustments for another attempt; the same ones if none would help."""
     network = models.network
+    if not math.isfinite(run.balance.routing_error_pct):  # it blew up, so its depths say nothing
+        return dataclasses.replace(adjustments, step_share=adjustments.step_share / 2)
     on_street = run.nodes[run.nodes.index.isin(network.surface.nodes)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)
-    # An error that is within the limit but near it is worth one more attempt.
-    is_off = abs(run.balance.routing_error_pct) > CONTINUITY_LIMIT_PCT / (
-        2 if adjustments == RerunAdjustments() else 1
-    )
     kinds = {finding.kind for finding in findings}
     # In a model of ours, water that the sewer has no room for is water that too long a step has mislaid.
-    is_rough = (is_off or bool(kinds & {"oscillating-inlets", "false-storage"})) and not gave_up
-    is_runoff_off = "runoff-continuity" in kinds and not gave_up
-    if not (is_rough or overtopped or is_runoff_off):
+    is_rough = is_off or (bool(kinds & {"oscillating-inlets", "false-storage"}) and not gave_up)
+    is_runoff_off = (
+        "runoff-continuity" in kinds and not gave_up and not models.is_upgrade
+    )  # which keeps its runoff
+    if not (is_rough or overtopped or is_runoff_off or gave_up):
         return adjustments
     return RerunAdjustments(
         step_share=adjustments.step_share / (2 if is_rough else 1),

@@ -16,10 +16,13 @@ from dualdrain.results.run import Run
 from dualdrain.swmm.engine.output import AreaValue, LinkValue, NodeValue, Output, SystemValue, seconds_since
 from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.series import Series
-from dualdrain.swmm.engine.sewer_storage import ends_above_crown, sewer_storage
+from dualdrain.swmm.engine.sewer_storage import end_fillings, sewer_storage
+from dualdrain.swmm.engine.street_inlet_flows import flows_from_nodes, watched_flows
 from dualdrain.swmm.inp.units import Units
 from dualdrain.swmm.model import NameMap
 from dualdrain.units import FOOT
+
+_LINK_STATS = ["maxFlow", "maxFlowDate", "maxVeloc", "maxDepth", "timeSurcharged", "flowTurns"]
 
 
 def read_run(record: Record, network: Network, folder: Path) -> Run:
@@ -28,7 +31,7 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
     storm_start = datetime.fromisoformat(record.totals["start"]) + timedelta(seconds=record.warm_up_s)
     series = Series(output, storm_start)
     node_totals = pd.DataFrame(record.totals["nodes"], index=output.nodes)
-    link_totals = pd.DataFrame(record.totals["links"], index=output.links)
+    link_totals = pd.DataFrame(record.totals["links"], output.links, _LINK_STATS, float)
     link_totals["zigzag"] = pd.Series(
         {output.links[at]: size for at, size in record.totals.get("zigzags", ())}, dtype=float
     )
@@ -47,13 +50,25 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
     depth = series.frame(NodeValue.DEPTH, nodes, units.length)
     flooding = series.frame(NodeValue.FLOODING, nodes, units.flow)
     node_table = _node_table(node_totals, nodes, record, units, storm_start)
+    ponded = _ponds(series.frame(NodeValue.VOLUME, nodes, units.volume), node_table, network)
+    if "pondArea" in node_totals:
+        areas_m2 = node_totals.pondArea[list(nodes.values())].to_numpy() * units.length**2
+        depth = _with_pond_depths(depth, ponded, node_table, areas_m2)
     node_table["surcharged_min"] = _minutes_above_crown(depth, network)
     runoff = series.frame(AreaValue.RUNOFF, name_map.subcatchments, units.flow)
+    onto_land = network.subcatchments.index[~network.subcatchments.outlet.isin(network.node_levels().index)]
+    # The engine's sum counts twice what runs from one subcatchment on to another.
+    total_runoff = series.system(SystemValue.RUNOFF, units.flow)
+    other_inflow = series.system(SystemValue.INFLOW, units.flow) - total_runoff
+    total_runoff -= runoff[runoff.columns.intersection(onto_land)].sum(axis=1)
     capture, returned = _inlet_flows(series, name_map, units)
     if name_map.street_inlets:
         inlets = network.inlets.loc[list(name_map.street_inlets)]
-        lateral = series.frame(NodeValue.LATERAL_INFLOW, nodes, units.flow)
-        down, up = _street_inlet_flows(inlets, network, lateral, flooding, runoff)
+        if "street_inlets" in record.totals:
+            down, up = watched_flows(record, output, series.minutes)
+        else:
+            lateral = series.frame(NodeValue.LATERAL_INFLOW, nodes, units.flow)
+            down, up = flows_from_nodes(inlets, network, lateral, flooding, runoff)
         capture, returned = capture.join(down), returned.join(up)
         flooding[list(set(inlets.sewer_node))] = np.float32(0)
         node_table.loc[list(set(inlets.sewer_node)), ["flooded_m3", "flooded_min", "max_flooding_m3s"]] = 0.0
@@ -70,10 +85,11 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
     return Run(
         kind=record.kind,
         rain_mm_h=series.system(SystemValue.RAIN, units.rain * 1e3),
-        runoff=series.system(SystemValue.RUNOFF, units.flow),
+        runoff=total_runoff,
+        other_inflow=other_inflow,
         node_depth=depth,
         node_flooding=flooding,
-        node_ponded=series.frame(NodeValue.VOLUME, nodes, units.volume) * (node_table.max_ponded_m3 > 0),
+        node_ponded=ponded,
         outfall_flow=_outfall_flows(series, output, record.totals, outfalls),
         link_flow=series.frame(LinkValue.FLOW, last, units.flow) * direction,
         link_depth=np.fmin(series.frame(LinkValue.DEPTH, middle, units.length), heights.to_numpy("f4")),
@@ -93,11 +109,38 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
         ),
         findings=record.findings,
         attempts=record.attempts,
-        sewer_storage=sewer_storage(series, output, record, network, depth, volume * shares),
+        sewer_storage=sewer_storage(
+            series,
+            output,
+            record,
+            network,
+            depth,
+            volume * shares,
+            (total_runoff + other_inflow).to_numpy(float),
+        ),
         stepwise_outflow_peak_m3s=(peak := record.totals.get("outflow_peak")) and peak * units.flow,
         shown_step_s=record.shown_step_s,
         beyond_range=record.beyond_range,
     )
+
+
+def _ponds(volume: pd.DataFrame, nodes: pd.DataFrame, network: Network) -> pd.DataFrame:
+    """Return the water over each node's top, and in streets' storage nodes, whose peaks join `nodes`."""
+    on_street = volume.columns.intersection(network.surface.nodes)
+    nodes.loc[on_street, "max_ponded_m3"] = np.fmax(nodes.max_ponded_m3[on_street], volume[on_street].max())
+    return volume * (nodes.max_ponded_m3 > 0)
+
+
+def _with_pond_depths(
+    depth: pd.DataFrame, ponded: pd.DataFrame, nodes: pd.DataFrame, areas_m2: np.ndarray
+) -> pd.DataFrame:
+    """Return `depth` up to each pond's surface, and set its peak in `nodes`. Only dynamic wave does so."""
+    is_flat = (nodes.max_ponded_m3 > 0) & (areas_m2 > 0) & (nodes.max_depth_m <= nodes.full_depth_m + 1e-4)
+    if not is_flat.any():
+        return depth
+    per_m3 = is_flat / np.maximum(areas_m2, 1e-9)
+    nodes["max_depth_m"] = nodes.max_depth_m.mask(is_flat, nodes.full_depth_m + nodes.max_ponded_m3 * per_m3)
+    return depth.mask((ponded > 0) & is_flat, nodes.full_depth_m + ponded * per_m3).astype("f4")
 
 
 def _outfall_flows(
@@ -130,7 +173,7 @@ def _minutes_full(depth: pd.DataFrame, network: Network) -> pd.Series:
     """Return how long the water stood above each closed conduit's crown at both its ends."""
     pipes = network.conduits[network.conduits.kind != "channel"]
     step = depth.index[1] - depth.index[0] if len(depth) > 1 else 0.0
-    return pd.Series(np.logical_and(*ends_above_crown(depth, pipes, network)).sum(axis=0) * step, pipes.index)
+    return pd.Series((np.minimum(*end_fillings(depth, pipes, network)) >= 1).sum(axis=0) * step, pipes.index)
 
 
 def _inlet_flows(series: Series, name_map: NameMap, units: Units) -> tuple[pd.DataFrame, pd.DataFrame]:
@@ -214,7 +257,7 @@ def _full_bore(pipes: pd.DataFrame) -> pd.Series:
         flows[alike.index] = alike.barrels * manning_flow(
             *full_section(shape, *sizes), grade, alike.roughness
         )
-    return flows.where(flows > 0)
+    return flows.where(flows > 0) * pipes.conveyance_share
 
 
 def _most_by_inlet(by_link: pd.Series, name_map: NameMap) -> pd.Series:
@@ -223,25 +266,6 @@ def _most_by_inlet(by_link: pd.Series, name_map: NameMap) -> pd.Series:
         for names in (name_map.captures, name_map.upper_captures, name_map.returns)
     ]
     return pd.concat(values, axis=1).max(axis=1).astype(float)
-
-
-def _street_inlet_flows(
-    inlets: pd.DataFrame,
-    network: Network,
-    lateral: pd.DataFrame,
-    flooding: pd.DataFrame,
-    runoff: pd.DataFrame,
-) -> tuple[pd.DataFrame, pd.DataFrame]:
-    """Return capture and return for [INLETS], which the engine saves only within its nodes' inflows."""
-
-    def shared_out(by_node: pd.DataFrame, nodes: pd.Series) -> pd.DataFrame:
-        sharers = nodes.map(nodes.value_counts()).to_numpy("f4")
-        return by_node.reindex(columns=nodes, fill_value=0).set_axis(inlets.index, axis=1) / sharers
-
-    arriving = runoff.T.groupby(network.subcatchments.outlet).sum().T
-    returned = shared_out(flooding, inlets.sewer_node)
-    gain = shared_out(lateral, inlets.gutter_node) - shared_out(arriving, inlets.gutter_node)
-    return (returned - gain).clip(lower=0), returned
 
 
 def _balance(

@@ -17,13 +17,14 @@ _INFLOW_SLACK = 0.005  # of what comes in meanwhile, which the continuity check 
 _LEAST_SLACK_M3 = 1.0
 
 
-def ends_above_crown(depth: pd.DataFrame, pipes: pd.DataFrame, network: Network) -> list[np.ndarray]:
-    """Return, for each end of the pipes, whether the water stands above its crown at each step."""
+def end_fillings(depth: pd.DataFrame, pipes: pd.DataFrame, network: Network) -> list[np.ndarray]:
+    """Return, for each end of the pipes, the water's depth over the pipe's height at each step, up to 1."""
     inverts, found = network.node_levels(), []
     for end in ("from", "to"):
         nodes = pipes[f"{end}_node"]
-        crowns = pipes[f"{end}_invert_m"] + pipes.diameter_m - inverts.reindex(nodes).to_numpy()
-        found.append(depth.reindex(columns=nodes).to_numpy() >= crowns.to_numpy() - 1e-4)
+        offsets = pipes[f"{end}_invert_m"].to_numpy() - inverts.reindex(nodes).to_numpy()
+        depths = depth.reindex(columns=nodes).to_numpy() - offsets.astype("f4") + 1e-4
+        found.append(np.clip(depths / pipes.diameter_m.to_numpy("f4"), 0, 1))
     return found
 
 
@@ -34,6 +35,7 @@ def sewer_storage(
     network: Network,
     depth: pd.DataFrame,
     link_volume: pd.DataFrame,
+    inflow: np.ndarray,
 ) -> SewerStorage | None:
     """Return the two at the time when the sewer most overfills its room; None if no pipe is ever full.
 
@@ -43,13 +45,14 @@ def sewer_storage(
     pipes = network.conduits[
         (network.conduits.kind != "channel") & network.conduits.index.isin(link_volume.columns)
     ]
-    is_topped = np.logical_or(*ends_above_crown(depth, pipes, network))
-    if not is_topped.any() or len(depth) < 2:
+    filling = np.maximum(*end_fillings(depth, pipes, network))
+    is_topped = filling >= 1
+    if not is_topped.any() or len(depth) < 2 or not np.isfinite(record.totals["routing"]["pctError"]):
         return None
     units, seconds = output.units, 60 * series.minutes.to_numpy()
-    inflow, *outflows = (
+    outflows = (
         series.system(value, units.flow).to_numpy(float)
-        for value in (SystemValue.INFLOW, SystemValue.OUTFLOW, SystemValue.FLOODING)
+        for value in (SystemValue.OUTFLOW, SystemValue.FLOODING)
     )
     net = inflow - sum(outflows)
     came, stayed = (cumulative_trapezoid(flow, seconds, initial=0) for flow in (inflow, net))
@@ -65,14 +68,32 @@ def sewer_storage(
     beyond = unlisted + in_nodes - room_in_nodes
 
     in_pipes = link_volume[pipes.index].to_numpy(float)
-    # The engine's volume is the mean of the two ends', so a pipe that is full at one may hold up to all.
-    room_in_pipes = np.where(is_topped, np.fmax(_full_volumes(pipes), in_pipes), in_pipes).sum(axis=1)
+    # The engine's volume is the mean of the two ends', and a pipe may hold as much as its deeper end shows.
+    angle = 2 * np.arccos(1 - 2 * filling)
+    room_in_pipes = np.fmax(_full_volumes(pipes) * (angle - np.sin(angle)) / (2 * np.pi), in_pipes).sum(
+        axis=1
+    )
     room = room_in_pipes + room_in_nodes
     held = in_pipes.sum(axis=1) + room_in_nodes + beyond - beyond[since]
     sampling = np.abs(np.diff(net)).max() * np.diff(seconds).max() / 2
     slack = _ROOM_SLACK * room + _INFLOW_SLACK * (came - came[since]) + sampling + _LEAST_SLACK_M3
+    slack += _channel_slack(depth, network, link_volume)
+    if not is_topped[-1].any():  # then the error at the end is water mislaid, and not stored
+        slack += abs(record.totals["routing"]["pctError"]) / 100 * came[-1]
     worst = int(np.argmax(np.where(is_topped.any(axis=1), (held - room) / slack, -np.inf)))
     return SewerStorage(*(float(each[worst]) for each in (held, room, slack, series.minutes)))
+
+
+def _channel_slack(depth: pd.DataFrame, network: Network, link_volume: pd.DataFrame) -> np.ndarray:
+    """Return the water (m³) that open channels may hold unlisted: by rounding, and above their tops."""
+    channels = network.pipes[network.pipes.kind == "channel"]
+    volume, heights = link_volume[channels.index].to_numpy(float), channels.diameter_m.to_numpy()
+    levels, above = depth + network.node_levels()[depth.columns], np.zeros(volume.shape)
+    for end in ("from", "to"):
+        tops = channels[f"{end}_invert_m"].to_numpy() + heights
+        above += np.maximum(levels[channels[f"{end}_node"]].to_numpy() - tops, 0)
+    # A V's surface, the widest for its volume, is twice that volume over its height. Each end has half.
+    return np.asarray((_ROOM_SLACK * volume + volume.max(axis=0) / heights * above).sum(axis=1))
 
 
 def _full_volumes(pipes: pd.DataFrame) -> np.ndarray:

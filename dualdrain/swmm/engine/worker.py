@@ -7,6 +7,7 @@ JSON on standard input. Each line out is JSON: progress, then the engine's total
 import json
 import math
 import sys
+from contextlib import suppress
 from datetime import datetime, timedelta
 from itertools import pairwise
 from typing import Any
@@ -14,6 +15,7 @@ from typing import Any
 from pyswmm import Simulation
 from swmm.toolkit import solver
 from swmm.toolkit.shared_enum import (
+    InletResult,
     LinkResult,
     LinkType,
     NodeProperty,
@@ -26,7 +28,6 @@ from swmm.toolkit.shared_enum import (
 _LOOK_EVERY_S = 300
 _DRAINED_SHARE = 0.02  # of the most water that stood on the streets
 _STILL_SHARE = 0.002  # of that water, or of all runoff, between two looks
-_RECEDED_SHARE = 0.995  # of a peak
 _ZIGZAG_STEPS = 12  # enough for the ringing after a surge to die away
 _NODE_STATS = (
     "maxDepth",
@@ -47,7 +48,7 @@ class Drainage:
         self._links = [solver.project_get_index(ObjectType.LINK, name) for name in links]
         self._nodes = [solver.project_get_index(ObjectType.NODE, name) for name in nodes]
         self._most = self._stored = self._runoff = 0.0
-        self.is_receding = False
+        self.is_rising = True
 
     def look(self) -> bool:
         """Return whether runoff has all but ended, and the water has gone or is going nowhere."""
@@ -57,7 +58,7 @@ class Drainage:
         self._most = max(self._most, stored)
         is_still = abs(stored - self._stored) <= _STILL_SHARE * self._most
         is_dry = runoff - self._runoff <= _STILL_SHARE * runoff
-        self.is_receding = stored < _RECEDED_SHARE * self._most
+        self.is_rising = stored > self._stored and not is_still
         self._stored, self._runoff = stored, runoff
         return is_dry and (is_still or stored <= _DRAINED_SHARE * self._most)
 
@@ -123,15 +124,32 @@ class Zigzags:
         self._flows = zigzagging
 
 
+class StreetInlets:
+    """Follows the flows of SWMM's own inlets, which it saves only within its nodes' inflows."""
+
+    def __init__(self, every_s: float) -> None:
+        self._every_s, self._times = every_s, list[float]()
+        self._flows: dict[int, list[list[float]]] = {}
+        for link in range(solver.project_get_count(ObjectType.LINK)):
+            with suppress(Exception):  # which is how the engine says that a link has no inlet
+                solver.inlet_get_result(link, InletResult.FLOW_CAPTURE)
+                self._flows[link] = [[], []]
+
+    def look(self, now_s: float) -> None:
+        if now_s >= self._every_s * len(self._times):
+            self._times.append(now_s)
+            for link, flows in self._flows.items():
+                for each, which in zip(flows, (InletResult.FLOW_CAPTURE, InletResult.BACK_FLOW), strict=True):
+                    each.append(float(f"{solver.inlet_get_result(link, which):.5g}"))
+
+    def totals(self) -> dict[str, Any]:
+        return {"street_inlets": {"seconds": self._times, "flows": list(self._flows.items())}}
+
+
 def _is_bound_to_be_repeated(street_nodes: list[int], drainage: Drainage) -> bool:
-    """Whether water has topped a street's walls, and has stood as deep as it will: all that a rerun needs."""
-    if not drainage.is_receding:
-        return False
-    stats = [solver.node_get_stats(node) for node in street_nodes]
-    return any(each.maxPondedVol > 0 for each in stats) and all(
-        solver.node_get_result(node, NodeResult.DEPTH) < _RECEDED_SHARE * each.maxDepth
-        for node, each in zip(street_nodes, stats, strict=True)
-        if each.maxPondedVol > 0
+    """Whether water has topped a street's walls, and has stopped rising: all that a rerun needs."""
+    return not drainage.is_rising and any(
+        solver.node_get_stats(node).maxPondedVol > 0 for node in street_nodes
     )
 
 
@@ -156,10 +174,12 @@ def _totals() -> dict[str, Any]:
     )
     return {
         "nodes": [
-            _fields(solver.node_get_stats(index), _NODE_STATS)
+            # With no links, the engine has no statistics of nodes, and crashes when it is asked for them.
+            (_fields(solver.node_get_stats(index), _NODE_STATS) if links else dict.fromkeys(_NODE_STATS, 0.0))
             | {
                 "inflow": solver.node_get_total_inflow(index),
                 "fullDepth": solver.node_get_parameter(index, NodeProperty.FULL_DEPTH),
+                "pondArea": solver.node_get_parameter(index, NodeProperty.POND_AREA),
             }
             for index in nodes
         ],
@@ -178,6 +198,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
         expected_s = may_stop_after_s or length_s
         drainage = Drainage(orders["surface_links"], orders["ponding_nodes"])
         outflow, zigzags = Outflow(orders["surface_outfalls"]), Zigzags()
+        inlets = StreetInlets(every_s) if (every_s := orders["watch_inlets_s"]) else None
         reported_s = (simulation.report_start - start).total_seconds()
         street_nodes = [solver.project_get_index(ObjectType.NODE, name) for name in orders["give_up_over"]]
         every_s = _LOOK_EVERY_S if may_stop_after_s else max(length_s / 100, 1)
@@ -188,19 +209,23 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
             now_s = (simulation.current_time - start).total_seconds()
             outflow.look(now_s - last_s, is_reported=now_s >= reported_s)
             zigzags.look()
+            if inlets:
+                inlets.look(now_s)
             last_s = now_s
             if now_s < look_s:
                 continue
             _tell(progress=min(look_s / expected_s, 0.99))
             is_drained = bool(may_stop_after_s or street_nodes) and drainage.look()
             gave_up = look_s >= orders["rain_ends_s"] and _is_bound_to_be_repeated(street_nodes, drainage)
+            gave_up |= bool(street_nodes) and not math.isfinite(solver.system_get_routing_totals().outflow)
             if gave_up or (may_stop_after_s and is_drained and look_s >= may_stop_after_s):
                 stopped = (start + timedelta(seconds=look_s)).isoformat()
                 break
             look_s += every_s
             zigzags.start()
         ending = {"start": start.isoformat(), "stopped": stopped, "gave_up": gave_up, "steps": steps}
-        return _totals() | outflow.totals() | ending | {"zigzags": list(zigzags.sizes.items())}
+        watched = outflow.totals() | (inlets.totals() if inlets else {})
+        return _totals() | watched | ending | {"zigzags": list(zigzags.sizes.items())}
 
 
 def main() -> None:

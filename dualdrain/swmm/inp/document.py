@@ -101,11 +101,19 @@ class Row:
         """Give fields new values. Those that the line leaves out before them become 0."""
         self.rewrite(in_order(self.section, fields, split(self.block.lines[self.position])))
 
+    def _described_from(self) -> int:
+        first = self.position
+        while re.match(r"\s*;(?!;)", self.block.lines[first - 1]):
+            first -= 1
+        return first
+
+    def description(self) -> list[str]:
+        """Return the comments just above the line, which SWMM shows as its object's description."""
+        return [line.strip()[1:] for line in self.block.lines[self._described_from() : self.position]]
+
     def take(self) -> list[str]:
         """Remove the line and its description, and return them."""
-        lines, first = self.block.lines, self.position
-        while re.match(r"\s*;(?!;)", lines[first - 1]):
-            first -= 1
+        lines, first = self.block.lines, self._described_from()
         taken = [line.rstrip("\r\n") for line in lines[first : self.position + 1]]
         lines[first : self.position + 1] = [""] * len(taken)
         return taken

@@ -86,6 +86,7 @@ _LINES: dict[str, str | _Forms] = {
     " back_slope back_roughness",
     "INLET_USAGE": "name inlet node number clogged max_flow depression depression_width placement",
     "LOSSES": "name entry exit average gated seepage",
+    "INFLOWS": "name constituent series type units_factor scale baseline pattern",
     "DWF": "name constituent baseline",
     "TIMESERIES": _Forms("name source", {"FILE": "file"}),
     "TAGS": "object name tag",

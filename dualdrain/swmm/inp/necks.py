@@ -50,13 +50,17 @@ def _unit_area(shape: str, second: float, third: float) -> float:
     return float(outline(shape.lower(), 1, second, third).areas[-1])
 
 
+def is_standard_size(row: Row) -> bool:
+    """Whether a line of [XSECTIONS] gives a code from the engine's tables in place of a size (xsect.c)."""
+    has_codes = keyword(row["shape"], ("HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH"))
+    return bool(has_codes) and (row.value("geom3") > 0 or not row.value("geom2"))
+
+
 def closed_section(row: Row) -> ClosedSection | None:
     """Return the section on a line of [XSECTIONS], unless it is open or only the engine knows its outline."""
-    if not (shape := keyword(row["shape"], _KEYWORDS)):
+    if not (shape := keyword(row["shape"], _KEYWORDS)) or is_standard_size(row):
         return None
     height, second, third = map(row.value, ("geom1", "geom2", "geom3"))
-    if shape in ("HORIZ_ELLIPSE", "VERT_ELLIPSE", "ARCH") and (third > 0 or not second):  # a standard size
-        return None
     second *= shape in (*_WITH_GEOM2, *_WITH_GEOM3)
     third *= shape in _WITH_GEOM3
     return ClosedSection(shape, height, round(second / height, 6), round(third / height, 6))

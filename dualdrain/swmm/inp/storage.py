@@ -13,12 +13,18 @@ from dualdrain.swmm.inp.fields import keyword, upper_name
 # The curve of a node that we sealed has one of these names. Its last point but one is the node's own top.
 SEALED, BURIED = "sealed", "buried"
 _OUR_CURVE = re.compile(rf"({SEALED}|{BURIED})_\d+(_\d+)?", re.I)
+_RISER = 200
 
 
 def sealed_as(row: Row) -> str:
     """Return SEALED or BURIED for a storage node that we sealed; else nothing."""
-    found = _OUR_CURVE.fullmatch(row["curve"]) if row.section == "STORAGE" and row.has("curve") else None
-    return found[1].lower() if found else ""
+    if row.section != "STORAGE" or not row.has("curve"):
+        return ""
+    if (
+        row["curve"] == f"tank_{row.name}" and row.value("max_depth") > _RISER
+    ):  # as the first release wrote it
+        return SEALED
+    return found[1].lower() if (found := _OUR_CURVE.fullmatch(row["curve"])) else ""
 
 
 def own_depth(row: Row, curves: Mapping[str, Points]) -> float:

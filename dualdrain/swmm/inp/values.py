@@ -25,10 +25,14 @@ def seconds(text: str, plain_unit_s: float = 3600) -> float:
     return sum(number(part) // 1 * unit for part, unit in zip(parts, (3600, 60, 1), strict=False))
 
 
+def date_of(text: str) -> datetime:
+    month, day, year, *_ = re.findall(r"[0-9]+|[A-Z]{3}", text)
+    return datetime(int(year), int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(day))
+
+
 def moment(document: Document, which: str) -> datetime:
     """Return the date and time of START, REPORT_START or END. Raises ValueError or OverflowError if none."""
-    month, day, year, *_ = re.findall(r"[0-9]+|[A-Z]{3}", document.option(f"{which}_DATE", _DEFAULT_DATE))
-    date = datetime(int(year), int(month) if month.isdigit() else _MONTHS.index(month) + 1, int(day))
+    date = date_of(document.option(f"{which}_DATE", _DEFAULT_DATE))
     return date + timedelta(seconds=round(seconds(document.option(f"{which}_TIME", "0"))))
 
 
@@ -37,12 +41,21 @@ def saved_from(document: Document) -> datetime:
     return moment(document, "REPORT_START" if document.option("REPORT_START_DATE") else "START")
 
 
+def length_s(document: Document) -> float:
+    return (moment(document, "END") - moment(document, "START")).total_seconds()
+
+
 def routing_step_s(document: Document) -> float:
     return seconds(document.option("ROUTING_STEP", "20"), 1)
 
 
 def report_step_s(document: Document) -> float:
     return seconds(document.option("REPORT_STEP", "0:15"))
+
+
+def is_dynamic(document: Document) -> bool:
+    """Whether the model is routed by dynamic wave, as it is if it does not say."""
+    return document.option("FLOW_ROUTING", "DYNWAVE").startswith(("DYNWAVE", "DW", "EXTRAN"))
 
 
 def is_on(document: Document, option: str) -> bool:

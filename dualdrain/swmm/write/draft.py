@@ -71,6 +71,11 @@ class Draft:
         """Add a line: of `fields`, or of `cells` in the sections that are lists of numbers."""
         self._waiting.setdefault(section, []).append(join(in_order(section, fields) if fields else cells))
 
+    def describe(self, section: str, remark: str) -> None:
+        """Give the next object in a section a description."""
+        if remark:
+            self._waiting.setdefault(section, []).append(f";{remark}")
+
     def move(self, row: Row, section: str, cells: Sequence[Cell]) -> None:
         """Put a line in another section, with the comments above it, which SWMM shows as its description."""
         row.rewrite(cells)
@@ -117,8 +122,8 @@ class Draft:
         """Add a node, link or subcatchment with its role as its tag, and return its name."""
         is_link = section in LINK_SECTIONS
         name = (self.link_names if is_link else self.node_names).claim(id_)
-        if name != id_:  # SWMM shows the comment above an object as its description
-            self._waiting.setdefault(section, []).append(f";{as_remark(id_)}")
+        if name != id_:
+            self.describe(section, as_remark(id_))
         self.add(section, name=name, **fields)
         self.add(
             "TAGS", "Link" if is_link else "Node" if section in NODE_SECTIONS else "Subcatch", name, role

@@ -9,6 +9,7 @@ import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
+from dualdrain.swmm.inp.descriptions import describe_inlet
 from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.settings import ExchangeSettings
 from dualdrain.swmm.write import street_inlets
@@ -64,7 +65,9 @@ def add_inlets(
                 continue
             street, sewer = draft.nodes[inlet.gutter_node], draft.link_end(inlet.sewer_node)
             ends, names = (street, sewer), draft.name_map
-            if settings.inlet_links == "weir":
+            section = "WEIRS" if settings.inlet_links == "weir" else "OUTLETS"
+            draft.describe(section, describe_inlet(inlet.type, inlet.units))
+            if section == "WEIRS":
                 names.captures[id_] = _add_weir(draft, curves, inlet, ends, opening, capture)
             elif site.can_pond:
                 lower, crest_m, upper = split_for_drowning(site, ids.index(id_))
@@ -84,7 +87,8 @@ def _add_outlet(
 ) -> str:
     """Add an inlet's way down, or with a crest over the gutter, its upper part."""
     (street, sewer), part = ends, "_upper" if crest_m else ""
-    curve = curves.name(f"capture_{inlet.type}{part}", "Rating", capture[0], capture[1] / draft.units.flow)
+    flows = inlet.sides * capture[1] / draft.units.flow
+    curve = curves.name(f"capture_{inlet.type}{part}", "Rating", capture[0], flows)
     level_m = max(street.invert_m, sewer.invert_m) + crest_m
     return _add_rated_link(draft, f"{inlet.Index}{part}", f"inlet{part}", ends, level_m, curve)
 
@@ -186,9 +190,12 @@ def _add_return(
     link = f"{inlet.Index}_up", "inlet_return", ends, ends[1].invert_m
     if opening.type.return_curve:
         heads, flows = np.array(opening.type.return_curve).T
-        return ways_up.add_rated(*link, (heads, opening.units * flows))
+        return ways_up.add_rated(*link, (heads, inlet.sides * opening.units * flows))
     # Rising water lifts debris off, so the opening counts as clean.
-    size = opening.type.open_area_m2 / opening.type.length_m, opening.type.length_m * opening.units
+    size = (
+        opening.type.open_area_m2 / opening.type.length_m,
+        opening.type.length_m * opening.units * inlet.sides,
+    )
     return ways_up.add_orifice(*link, size, settings.return_coefficient, can_pond=site.can_pond)
 
 

@@ -10,7 +10,9 @@ import geopandas as gpd
 
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
+from dualdrain.read.gis.projection import epsg_code
 from dualdrain.results.run import ModelKind
+from dualdrain.swmm.inp.descriptions import describe_crs
 from dualdrain.swmm.inp.names import as_remark
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
@@ -52,8 +54,15 @@ class Models(Protocol):
     def no_traditional_reason(self) -> str:
         """Why there is no traditional model; empty if there is one."""
 
+    @property
+    def is_upgrade(self) -> bool:
+        """Whether the traditional model is the user's own, of which the dual one was made."""
+
     def can_rerun(self, kind: ModelKind) -> bool:
         """Whether this model heeds `RerunAdjustments`. One that must run as its owner wrote it does not."""
+
+    def original_error_pct(self, storm: Storm | None) -> float:
+        """Return the size of the user's own model's continuity error, which no rerun of ours can cure."""
 
     def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model: ...
 
@@ -67,9 +76,13 @@ class BuiltModels:
     title: str = ""
     units: UnitSystem = "SI"
     no_traditional_reason: str = ""
+    is_upgrade: bool = False
 
     def can_rerun(self, kind: ModelKind) -> bool:
         return True
+
+    def original_error_pct(self, storm: Storm | None) -> float:
+        return 0.0
 
     def write(self, kind: ModelKind, storm: Storm | None, adjustments: RerunAdjustments) -> Model:
         simulation = self.settings.simulation
@@ -85,6 +98,8 @@ class BuiltModels:
         draft = drafted.copy()
         document, title = draft.document, f"{self.title}: {kind} model" if self.title else f"The {kind} model"
         document.add_lines("TITLE", [as_remark(f"{title}, {storm.name}" if storm else title)])
+        if self.network.crs and (code := epsg_code(self.network.crs)):
+            document.add_lines("TITLE", [describe_crs(code)])
         set_runoff_steps(document, storm, adjustments)
         may_stop_after_s = set_period(document, storm, simulation)
         shown_step_s = refine_report_step(document)

@@ -20,6 +20,8 @@ _RUNOFF_STEPS_PER_BLOCK = 5  # of rain, since the engine takes each step's last 
 _HEAD_TOLERANCE_M = 0.0002
 # More trials let a storage node overshoot as its pipes fill, which makes water. A junction needs them.
 _TRIALS, _TRIALS_WITH_JUNCTIONS = 6, 16
+_LENGTHENING_STEPS_S, _MOST_LENGTHENED = (2, 1.5, 1, 0.5), 0.01  # of the conduits' volume
+_STEADYING_STEP_S = 2.0  # an author's step below this is there to calm the sewer, which we do otherwise
 _COURANT_SHARE = 0.75
 _SHORTEST_STEP_S = (0.5, 4.0)
 _GUTTER_DEPTH_M = 0.15
@@ -34,9 +36,12 @@ def new_document(units: UnitSystem, settings: ModelSettings) -> Document:
     return document
 
 
+def runoff_step_s(storm: Storm | None) -> float:
+    return min(RUNOFF_STEP_S, storm.step_s / _RUNOFF_STEPS_PER_BLOCK if storm else RUNOFF_STEP_S)
+
+
 def set_runoff_steps(document: Document, storm: Storm | None, adjustments: RerunAdjustments) -> None:
-    step_s = min(RUNOFF_STEP_S, storm.step_s / _RUNOFF_STEPS_PER_BLOCK if storm else RUNOFF_STEP_S)
-    document.set_option("WET_STEP", clock_text(max(step_s * adjustments.runoff_share, 1)))
+    document.set_option("WET_STEP", clock_text(max(runoff_step_s(storm) * adjustments.runoff_share, 1)))
     document.set_option("DRY_STEP", clock_text(5 * RUNOFF_STEP_S))
 
 
@@ -62,10 +67,30 @@ def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
     return round(float(np.clip(_OVER_COURANT * quickest_s, *_SHORTEST_STEP_S)), 1)
 
 
+def lengthening_step_s(network: Network) -> float:
+    """Return the longest LENGTHENING_STEP that adds next to no volume to a user's pipes or our gutters.
+
+    The engine lengthens each conduit that a wave would cross in less, so that it does not set the step.
+    """
+    pipes = network.conduits[network.conduits.kind != "virtual"]
+    heights, lengths = pipes.diameter_m.to_numpy(), pipes.length_m.to_numpy()
+    grades = np.abs(pipes.from_invert_m - pipes.to_invert_m).to_numpy() / lengths
+    speeds = manning_velocity(heights / 4, grades, pipes.roughness) + np.sqrt(
+        GRAVITY * 2 * heights
+    )  # with its neck
+    for step_s in _LENGTHENING_STEPS_S:
+        added = np.nansum(heights**2 * np.maximum(speeds * step_s - lengths, 0))
+        if added <= _MOST_LENGTHENED * np.nansum(heights**2 * lengths):
+            return step_s if added else 0
+    return 0
+
+
 def longest_step_s(document: Document, settings: SimulationSettings) -> float:
     """Return the step that manholes' areas must suit. A shorter one in the study leaves them as they are."""
     longest_s = max(settings.step_s, SimulationSettings().step_s)
-    return min(longest_s, routing_step_s(document)) if document.option("ROUTING_STEP") else longest_s
+    if not document.option("ROUTING_STEP"):
+        return longest_s
+    return min(longest_s, max(routing_step_s(document), _STEADYING_STEP_S))
 
 
 def set_routing(draft: Draft, step_s: float, shortest_s: float, adjustments: RerunAdjustments) -> None:
@@ -80,7 +105,6 @@ def set_routing(draft: Draft, step_s: float, shortest_s: float, adjustments: Rer
         "ROUTING_STEP": step,
         "VARIABLE_STEP": _COURANT_SHARE * adjustments.step_share,
         "MINIMUM_STEP": min(step, shortest_s * adjustments.step_share),
-        "LENGTHENING_STEP": 0,  # a lengthened conduit stores water over a length that it does not have
         "HEAD_TOLERANCE": _HEAD_TOLERANCE_M / length,
         "MAX_TRIALS": _TRIALS_WITH_JUNCTIONS if draft.has_sewer_junctions else _TRIALS,
         "THREADS": 1,  # scenarios run side by side instead

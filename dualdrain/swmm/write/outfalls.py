@@ -57,6 +57,7 @@ def add_outfalls(draft: Draft, network: Network, system: str, settings: ModelSet
         if source := inherited.get(outfall.Index):
             fields = {name: cell for name, cell in draft.nodes[source].outfall.items() if name != "route_to"}
             if "stage" in fields:
+                fields["type"] = str(fields["type"]).upper()
                 draft.add_node("OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, **fields)
                 continue
         boundary = settings.outfalls.by_id.get(outfall.Index, settings.outfalls)

@@ -12,6 +12,7 @@ from shapely.ops import substring
 
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.network import Network
+from dualdrain.network.leads import crowns_along, is_low_enough
 
 # The shortest conduit sets the routing step, so an inlet joins any node that is nearer than this.
 SHORTEST_PIECE_M = 12.0
@@ -21,13 +22,24 @@ Pieces = dict[str, list[str]]  # for each of the user's pipes, the pipes that st
 
 
 def attach_to_pipe_ends(network: Network) -> Network:
-    """Return the network with each inlet that drains to a pipe draining to that pipe's nearer end."""
+    """Return the network with each inlet that drains to a pipe draining to one of that pipe's ends.
+
+    That is the nearer end, unless it is too far uphill, takes no inlets, or is an outfall that need not be.
+    """
     inlets = network.inlets.copy()
-    on_pipe = inlets.sewer_node == ""
-    pipes = network.pipes.loc[inlets["pipe"][on_pipe]]
-    upper = inlets.station_m[on_pipe].to_numpy() <= pipes.length_m.to_numpy() / 2
-    upper |= pipes.to_node.isin(network.outfalls.index).to_numpy()
-    inlets.loc[on_pipe, "sewer_node"] = np.where(upper, pipes.from_node, pipes.to_node)
+    own = inlets[inlets.sewer_node == ""]
+    pipes, gutters = (
+        network.pipes.loc[own["pipe"]],
+        own.gutter_node.map(network.node_levels()).to_numpy(float),
+    )
+    closed, costs = network.manholes.index[~network.manholes.takes_inlets], []
+    for ends, station in ((pipes.from_node, 0 * pipes.length_m), (pipes.to_node, pipes.length_m)):
+        is_low = is_low_enough(crowns_along(pipes, station), crowns_along(pipes, own.station_m), gutters)
+        away = np.abs(station.to_numpy() - own.station_m.to_numpy()) / pipes.length_m.to_numpy()
+        costs.append(
+            away + np.dot([2, 4, 8], [ends.isin(network.outfalls.index), ends.isin(closed), ~is_low])
+        )
+    inlets.loc[own.index, "sewer_node"] = np.where(costs[0] <= costs[1], pipes.from_node, pipes.to_node)
     return network.replace(inlets=inlets)
 
 
@@ -57,14 +69,23 @@ def _place_inlets(network: Network, names: UniqueNames) -> tuple[dict[str, Stops
     ends = network.pipes[["from_node", "to_node", "length_m"]].itertuples()
     stops = {id_: [(0.0, start), (length, end)] for id_, start, end, length in ends}
     inlets, outfalls = network.inlets, set(network.outfalls.index)
-    joins = inlets.sewer_node.to_dict()
+    joins, gutters = inlets.sewer_node.to_dict(), inlets.gutter_node.map(network.node_levels()).to_dict()
+    levels = network.pipes[["from_invert_m", "to_invert_m", "diameter_m"]]
+    crowns = dict(zip(levels.index, levels.to_numpy(), strict=True))
     for id_, stations in inlets[inlets.sewer_node == ""].groupby("pipe").station_m:
         along = stops[id_]
         for station in sorted(stations):
             if along[-2][0] + SHORTEST_PIECE_M <= station <= along[-1][0] - SHORTEST_PIECE_M:
                 along.insert(-1, (station, names.claim(f"{id_}.t{len(along) - 1}")))
+        start, end, height = crowns[id_]
+        tops = height + start + (end - start) * np.array([at for at, _ in along]) / along[-1][0]
         for inlet, station in stations.items():
-            joins[inlet] = min((node in outfalls, abs(at - station), node) for at, node in along)[-1]
+            below = np.interp(station, [at for at, _ in along], tops)
+            too_high = ~is_low_enough(tops, below, gutters[inlet])
+            joins[inlet] = min(
+                (is_high, node in outfalls, abs(at - station), node)
+                for is_high, (at, node) in zip(too_high, along, strict=True)
+            )[-1]
     return stops, joins
 
 

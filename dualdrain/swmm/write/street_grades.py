@@ -30,14 +30,20 @@ def _first_wall(hollow_m: float) -> float:
     return _CLOSED_WALL_M if np.isinf(hollow_m) else min(max(hollow_m + _FLOW_OVER_SPILL_M, least), greatest)
 
 
-def measure_grades(network: Network, adjustments: RerunAdjustments) -> StreetGrades:
+def surface_sills(network: Network) -> list[tuple[str, str, float]]:
+    """Return the ends of each gutter and spill, and the level that water must reach to pass along it."""
     gutters, spills, levels = network.gutters, network.spills, network.node_levels()
-    start, end = levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy()
-    links = [
-        *zip(gutters.from_node, gutters.to_node, np.maximum(start, end), strict=True),
+    highest = np.maximum(levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy())
+    return [
+        *zip(gutters.from_node, gutters.to_node, highest, strict=True),
         *zip(spills.from_node, spills.to_node, spills.crest_m, strict=True),
     ]
-    reached = spill_levels(links, network.outfalls.invert_m.to_dict())
+
+
+def measure_grades(network: Network, adjustments: RerunAdjustments) -> StreetGrades:
+    gutters, levels = network.gutters, network.node_levels()
+    start, end = levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy()
+    reached = spill_levels(surface_sills(network), network.outfalls.invert_m.to_dict())
     hollows = {
         node: reached[node][0] - level if node in reached else np.inf
         for node, level in network.gutter_nodes.level_m.items()

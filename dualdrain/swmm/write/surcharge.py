@@ -15,6 +15,7 @@ from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.necks import SHORT, TALL, add_neck, closed_section
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS, OPEN_SHAPES
+from dualdrain.swmm.inp.values import seconds
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.units import GRAVITY
 
@@ -54,7 +55,10 @@ class NodeSwing:
         crests, slopes = np.transpose(sorted(self.openings)) if self.openings else ([], [])
         areas = np.minimum(np.cumsum(slopes) * step_s / 2 / _MOST_STILL_GAIN, _MOST_ADDED_M2)
         return [
-            (crest - _BELOW_CREST_M, max(area + self.calm_area_m2(step_s, 0), self.calm_area_m2(step_s, crest + 1e-6)))
+            (
+                crest - _BELOW_CREST_M,
+                max(area + self.calm_area_m2(step_s, 0), self.calm_area_m2(step_s, crest + 1e-6)),
+            )
             for crest, area in zip(crests, areas, strict=True)
         ]
 
@@ -80,32 +84,38 @@ def add_necks(draft: Draft, storage: Collection[str] = ()) -> Swings:
     ends = {link.key: list(_ends(draft, link, nodes)) for link in links}
     for key, row in nodes.items():
         swings.nodes[key].start_m = row.value("init_depth") * unit if row.has("init_depth") else 0.0
+        if row.section == "OUTFALLS" and keyword(row["type"], ["NORMAL"]):
+            continue  # its level is the top of a pipe that is over capacity, and a tall neck would raise that
         if key in storage or row.section == "OUTFALLS":
             swings.nodes[key].top_m = math.inf
         elif row.section == "STORAGE":
             is_closed = row.value("surcharge_depth") > 0
             swings.nodes[key].top_m = row.value("max_depth") * unit if is_closed else math.inf
     for link in links:
-        section = sections.get(link.key)
+        opening = sections.get(link.key)
         if link.name in draft.conductances_m2s:
             start, crest_m = ends[link.key][0]
             swings.nodes[start].openings.append((crest_m, draft.conductances_m2s[link.name]))
         for key, offset_m in ends[link.key]:
             node = swings.nodes[key]
             node.top_m = max(
-                node.top_m, offset_m + _height(section) * unit, offset_m + _open_height_m(section)
+                node.top_m, offset_m + _height(opening) * unit, offset_m + _open_height_m(opening)
             )
-            if link.section == "ORIFICES" and section:
-                node.openings.append((offset_m, _orifice_conductance(link, section, unit)))
+            if link.section == "ORIFICES" and opening:
+                node.openings.append((offset_m, _orifice_conductance(link, opening, unit)))
             if link.section != "CONDUITS" and offset_m > 0:
                 node.way_out_m = min(node.way_out_m, offset_m)
-    curves = set(draft.rows("CURVES"))
+    curves, lengthening_s = (
+        set(draft.rows("CURVES")),
+        seconds(draft.document.option("LENGTHENING_STEP", "0"), 1),
+    )
     for link in links:
-        if link.section == "CONDUITS" and _is_closed(section := sections[link.key]):
+        if link.section == "CONDUITS" and _is_closed(sections[link.key]):
+            section = sections[link.key]
             inside = [(swings.nodes[key], offset_m) for key, offset_m in ends[link.key]]
             is_outfall = [nodes[key].section == "OUTFALLS" for key, _ in ends[link.key]]
             steps = _neck_for(section, inside, is_outfall, unit)
-            _add_swing(swings, link, section, inside, unit, has_neck=bool(steps))
+            _add_swing(swings, link, section, inside, unit, has_neck=bool(steps), lengthening_s=lengthening_s)
             if steps:
                 add_neck(draft.document, link, section, steps, curves)
     return swings
@@ -165,11 +175,13 @@ def _add_swing(
     unit: float,
     *,
     has_neck: bool,
+    lengthening_s: float,
 ) -> None:
     section, height_m = closed_section(row), _height(row) * unit
     barrels, length_m = row.value("barrels", 1), conduit.value("length") * unit
     area_m2 = barrels * (section.area * unit**2 if section else math.pi / 4 * height_m**2)
     swings.pipes_m3 += area_m2 * length_m
+    length_m = max(length_m, lengthening_s * math.sqrt(GRAVITY * height_m))
     for node, offset_m in ends:
         node.pull_m2s2 += GRAVITY * area_m2 / length_m
         node.lent_m2 += 0 if has_neck else _WIDTH_LENT * height_m * barrels * length_m

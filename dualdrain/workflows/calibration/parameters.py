@@ -90,6 +90,6 @@ def _own_value(project: Project, group: Group) -> float:
         return round(float(network.inlets.clogging[select(network, "inlets", group)].fillna(0).mean()), 4)
     if group.parameter != "return_coefficient":
         return 1.0
-    if (model and model.has_streets) or exchange.inlet_links == "street":
+    if (model and not model.is_upgraded) or exchange.inlet_links == "street":
         raise InputError("these inlets are the model's or SWMM's own, and do not use it. Leave it out.")
     return exchange.return_coefficient

@@ -13,7 +13,7 @@ from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.models import BuiltModels
 from tests.swmm.rigs import Rig
-from tests.swmm.towns import run, storm, town
+from tests.swmm.towns import storm, town
 from tests.swmm.write.test_boundaries import steady, with_lots
 
 
@@ -21,9 +21,9 @@ def by_kind(findings):
     return {finding.kind: finding for finding in findings}
 
 
-def edited(network, folder, edit, rain):
-    """Run a model that `edit` has spoilt, with no mending."""
-    models = BuiltModels(network, ModelSettings(simulation={"mend": False}))
+def edited(network, folder, edit, rain, mend=False):
+    """Run a model whose first attempt `edit` has spoilt."""
+    models = BuiltModels(network, ModelSettings(simulation={"mend": mend}))
     model = models.write("dual", rain, RerunAdjustments())
     document = Document(model.text)
     edit(document)
@@ -83,8 +83,12 @@ def test_an_inlet_that_oscillates_is_found_whatever_the_balance(tmp_path):
 
 def test_a_step_that_is_too_long_is_cut_until_the_inlet_is_steady(tmp_path):
     network = town("flat", 0, inlets={"type": "upc-8", "units": 4, "clogging": 0})
-    rough = run(network, tmp_path, 200, simulation={"mend": False})
-    mended = run(network, tmp_path, 200)
+
+    def lengthen(document):
+        for name in ("ROUTING_STEP", "MINIMUM_STEP"):
+            document.set_option(name, 12)
+
+    rough, mended = (edited(network, tmp_path, lengthen, storm(200), mend) for mend in (False, True))
     assert by_kind(rough.findings)["oscillating-inlets"].level == "fault"
     assert mended.trusted
     assert by_kind(mended.findings)["smaller-step"].level == "mended"

@@ -119,7 +119,7 @@ def read(folder, text, **settings):
 
 def models_of(model, settings=None):
     network = model.network
-    if not model.has_streets:
+    if model.is_upgraded:
         network = layout.complete(
             network,
             streets=StreetSettings(),

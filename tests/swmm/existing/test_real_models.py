@@ -60,7 +60,8 @@ def test_a_model_is_written_back_with_the_same_results(shared, tmp_path, name, h
     own_report_step = ModelSettings(simulation=SimulationSettings(report_step_s=3600))
     kind = "dual" if model.has_streets else "traditional"
     written = ExistingModels(model, model.network, own_report_step).write(kind, None, RerunAdjustments())
-    data += f"REPORT_STEP {Document(written.text).option('REPORT_STEP', '0:15')}\n".encode()
+    for name in ("REPORT_STEP", "REPORT_START_DATE", "REPORT_START_TIME"):
+        data += f"{name} {Document(written.text).option(name, '0:15')}\n".encode()
     (tmp_path / "own.inp").write_bytes(data)
     assert summaries(bare_report(write_model(written, tmp_path))) == summaries(
         bare_report(tmp_path / "own.inp")

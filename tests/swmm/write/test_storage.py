@@ -92,7 +92,7 @@ class Trunk:
             + [f"THROTTLE {names[-1]} OUT {THROTTLE_M} {ROUGHNESS} 0 0"],
             "XSECTIONS": [f"P{n} {shape.format(self.diameter_m)} 0 0" for n in range(self.pipes)]
             + [f"THROTTLE CIRCULAR {self.throttle_m} 0 0 0"],
-            "DWF": [f"MH-0 FLOW {self.inflow_m3s}"],
+            "INFLOWS": [f'MH-0 FLOW "" FLOW 1 1 {self.inflow_m3s}'],
             "COORDINATES": [f"{name} {x} 0" for name, x, *_ in self.nodes] + [f"OUT {self.outfall[0]} 0"],
         }
         return "".join(f"[{name}]\n" + "\n".join(rows) + "\n" for name, rows in lines.items())
@@ -147,19 +147,32 @@ def test_a_drawn_trunk_overflows_what_it_has_no_room_for_in_both_models(tmp_path
     "shape",
     ["CIRCULAR 1 0", "EGG 1 0", "RECT_CLOSED 1 1.4", "HORIZ_ELLIPSE 1 1.5", "HORSESHOE 1 0", "ARCH 1 1.5"],
 )
-@pytest.mark.parametrize("flow", [0.15, 1.8], ids=["part-full", "under-pressure"])
-def test_a_necked_pipe_loses_the_head_that_the_stock_shape_does(tmp_path, shape, flow):
-    swap = {"CIRCULAR 0.3 0": shape, "rain 0:00 60": "rain 0:00 0", "O 9 FREE": "O 9.7 NORMAL"}
+@pytest.mark.parametrize(
+    ("flow", "outfall"), [(0.15, "NORMAL"), (1.8, "FIXED 12.5")], ids=["part-full", "under-pressure"]
+)
+def test_a_necked_pipe_loses_the_head_that_the_stock_shape_does(tmp_path, shape, flow, outfall):
+    necked, stock = (head - 2.5 * (flow > 1) for head in steady_heads(tmp_path, shape, flow, outfall))
+    assert necked == pytest.approx(stock, rel=0.01, abs=0.012)
+
+
+@pytest.mark.parametrize("outfall", ["FREE", "NORMAL"])
+def test_a_neck_does_not_raise_the_outfall_of_a_pipe_that_is_over_capacity(tmp_path, outfall):
+    necked, stock = steady_heads(tmp_path, "CIRCULAR 1 0", 2.5, outfall)
+    assert stock > 3 and necked == pytest.approx(
+        stock, abs=0.12
+    )  # normal depth ends below a necked pipe's crown
+
+
+def steady_heads(tmp_path, shape, flow, outfall):
+    """Return the depth at the head of three pipes in the dual model, and in the original."""
+    swap = {"CIRCULAR 0.3 0": shape, "rain 0:00 60": "rain 0:00 0", "O 9 FREE": f"O 9.7 {outfall}"}
     swap |= {"A 12 2": "A 10 9", "B 11 2": "B 9.9 9", "C 10 2": "C 9.8 9"}
-    if flow > 1:
-        swap["O 9 FREE"] = "O 9.7 FIXED 12.5"
     models = cases.models_of(cases.read(tmp_path, cases.edited(swap=swap, DWF=f"A FLOW {flow}")))
     heads = {
         kind: cases.run(models, kind, tmp_path).node_depth.A.iloc[-1] for kind in ("dual", "traditional")
     }
     assert cases.cells((tmp_path / "run/dual.inp").read_text(), "XSECTIONS")["P1"][0] == "CUSTOM"
-    necked, stock = (head - 2.5 * (flow > 1) for head in heads.values())
-    assert necked == pytest.approx(stock, rel=0.01, abs=0.012)
+    return heads.values()
 
 
 def own_dual_model(trunk):

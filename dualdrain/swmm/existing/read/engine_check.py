@@ -1,15 +1,18 @@
-"""Asks the engine whether it takes the user's model, and points its refusals at the user's own lines."""
+"""Asks the engine what it makes of the user's model, and points its refusals at the user's own lines."""
 
 import re
 import subprocess
 import sys
 import tempfile
 from bisect import bisect_left
+from collections import defaultdict
 from collections.abc import Mapping
+from dataclasses import dataclass
 from itertools import accumulate, groupby
 from pathlib import Path
 
-from dualdrain.problems import Origin, Problem
+from dualdrain.messages import Message
+from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.swmm.engine.errors import Refusal, find_refusals
 from dualdrain.swmm.engine.process import child_environment, write_model
 from dualdrain.swmm.existing.read.files import keep_beside
@@ -28,8 +31,13 @@ try:
 finally:
     solver.swmm_close()
 """
+_WARNING = re.compile(r"^ *WARNING (\d+): (.*?)(?:(?<=Node|Link|Gage|duit|Rule) (\S+))? *\r?$", re.M)
+_SECTION = re.compile(
+    r"^  (\S+) +(?:\w+_ELLIPSE|ARCH) +([\d.]+) +[\d.]+ +[\d.]+ +([\d.]+) +\d+ +([\d.]+)", re.M
+)
+_INLET_REMOVED = "12"
 ENGINE_LINE_BYTES = 1023  # it reads a longer line as several
-_LINES_NAMED = 5
+_LINES_NAMED, _OBJECTS_NAMED = 5, 12
 _SECTIONS_OF = {
     "Node|node|Outfall|Divider": NODE_SECTIONS,
     "Conduit|Link|Pump|Regulator": LINK_SECTIONS,
@@ -46,34 +54,84 @@ _SECTIONS_OF = {
 _OPTION_AT_FAULT = {"191": "END_DATE", "193": "REPORT_START_DATE", "195": "REPORT_STEP"}
 
 
-def engine_errors(source: Source, files: Mapping[str, Path], *, own_rain: bool) -> list[Problem]:
-    """Return the engine's reasons for refusing the model; none if it takes it."""
+@dataclass(frozen=True)
+class Numbering:
+    """A model's upper-case names as the engine numbers them: from the top of the file down."""
+
+    nodes: tuple[str, ...]
+    links: tuple[str, ...]
+    storage: frozenset[str]
+
+    @classmethod
+    def of(cls, document: Document) -> "Numbering":
+        nodes, links = (
+            tuple(row.key for row in sorted(document.rows(*sections), key=lambda row: row.number))
+            for sections in (NODE_SECTIONS, LINK_SECTIONS)
+        )
+        return cls(nodes, links, frozenset(document.by_name("STORAGE")))
+
+
+@dataclass(frozen=True)
+class EngineFacts:
+    """What only the engine knows of a model, by upper-case name and in the model's units."""
+
+    sizes: Mapping[str, tuple[float, ...]]  # the height, width and full flow of each elliptical and arch pipe
+    without_inlet: frozenset[str]  # conduits whose inlet it takes out
+    numbering: Numbering
+
+
+def ask_engine(source: Source, files: Mapping[str, Path], *, own_rain: bool) -> EngineFacts:
+    """Add the engine's warnings to the source's problems. Raise its reasons, if it refuses the model."""
     document = Document(source.document.text())
     copies = keep_beside(document, files, "dual")
+    document.append_section("REPORT", [("DISABLED", "NO"), ("INPUT", "YES")])
     if not own_rain:
         document.append_section("OPTIONS", [("IGNORE_RAINFALL", "YES")])
         document.append_section("FILES", [("NO", kind, "none") for kind in ("RUNOFF", "RDII")])
     with tempfile.TemporaryDirectory(prefix="dualdrain-") as scratch:
         path = write_model(Model("dual", document.text(), NameMap(), source.encoding, copies), Path(scratch))
-        status = subprocess.run(
+        answer = subprocess.run(
             [sys.executable, "-P", "-c", _START_AND_STOP],
             cwd=scratch,
             env=child_environment(),
             capture_output=True,
             check=False,
-        ).returncode
+        )
         report = path.with_suffix(".rpt")
         text = report.read_bytes().decode(source.encoding, "replace") if report.exists() else ""
-    if not status:
-        return []
+    if not answer.returncode:
+        return _facts(source, text)
     for name, original in copies.items():
         text = re.sub(rf"(?<=file ).*{re.escape(name)}", original.name.replace("\\", ""), text)
     if refusals := find_refusals(text):
-        return _explain(source, refusals)
+        raise InputError(_explain(source, refusals))
     message = (
-        f"SWMM crashed while reading the model (status {status}). Open it in EPA SWMM and save it again."
+        f"SWMM crashed while reading the model (status {answer.returncode}). Open it in EPA SWMM and save it "
+        "again."
     )
-    return [Problem("error", "engine", message, source.origin())]
+    raise InputError([Problem("error", "engine", message, source.origin())])
+
+
+def _facts(source: Source, report: str) -> EngineFacts:
+    warned = defaultdict(list)
+    for code, text, name in dict.fromkeys(_WARNING.findall(report)):
+        warned[code, text].append(name)
+    for (code, text), names in warned.items():
+        shown = [source.id_of(name) for name in names[:_OBJECTS_NAMED]]
+        if len(names) > _OBJECTS_NAMED:
+            shown.append(Message("model.more", count=len(names) - _OBJECTS_NAMED))
+        message = Message(
+            "model.engine_warning", code=code, text=f"{text} " if names[0] else text, names=shown
+        )
+        row = _culprit(source, Refusal(code, f"{text} {names[0]}", 0, "", ""))
+        source.note("warning", "engine-warning", message, row)
+    sizes = _SECTION.findall(report.partition("Cross Section Summary")[2])
+    removed = (name for (code, _), names in warned.items() if code == _INLET_REMOVED for name in names)
+    return EngineFacts(
+        {upper_name(name): tuple(map(float, values)) for name, *values in sizes},
+        frozenset(map(upper_name, removed)),
+        Numbering.of(source.document),
+    )
 
 
 def _explain(source: Source, refusals: list[Refusal]) -> list[Problem]:

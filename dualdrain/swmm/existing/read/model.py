@@ -7,18 +7,20 @@ from pathlib import Path
 
 from dualdrain.network import Network
 from dualdrain.problems import raise_errors
-from dualdrain.swmm.existing.read.engine_check import engine_errors
+from dualdrain.swmm.existing.read.engine_check import EngineFacts, ask_engine
 from dualdrain.swmm.existing.read.files import find_files
 from dualdrain.swmm.existing.read.objects import read_objects
 from dualdrain.swmm.existing.read.pasted_text import repair_pasted_lines
 from dualdrain.swmm.existing.read.places import Frame, read_places
 from dualdrain.swmm.existing.read.roles import find_roles, pipe_kinds
 from dualdrain.swmm.existing.read.source import Source, open_source
+from dualdrain.swmm.existing.read.street_sewer import find_street_sewer
 from dualdrain.swmm.existing.read.tables import Tables
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.necks import remove_necks
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
+from dualdrain.swmm.inp.step_guide import remove_step_guide
 from dualdrain.swmm.inp.values import is_on, moment
 from dualdrain.swmm.model import NameMap
 from dualdrain.units import UnitSystem
@@ -38,47 +40,74 @@ class ExistingModel:
     """The user's own model, which the engine has agreed to run."""
 
     name: str  # of its file
-    text: str  # as saved, but for names in quotes and decimal commas
+    text: str  # as saved, but for repairs that alter no result
     encoding: str  # in which the engine is to get it
     network: Network
     name_map: NameMap
     frame: Frame
     files: Mapping[str, Path]  # that it reads, by the name that it gives them
     settings: ExistingSettings
+    facts: EngineFacts
     had_necks: bool = False  # as a model of ours has: `text` is without them, and they are put back to run it
+    own_rain: bool = True  # whether it is to be run with its own rain
 
     @property
     def has_streets(self) -> bool:
         return not self.network.gutters.empty
 
     @property
+    def is_upgraded(self) -> bool:
+        """Whether it gets streets. If not, it runs as it is."""
+        pipes = self.network.pipes
+        return not self.has_streets and bool(pipes.takes_street[pipes.kind == "gravity"].any())
+
+    @property
     def units(self) -> UnitSystem:
         return "US" if Document(self.text).option("FLOW_UNITS", "CFS") in ("CFS", "GPM", "MGD") else "SI"
 
 
-def read_model(path: Path, settings: ExistingSettings, *, own_rain: bool = True) -> ExistingModel:
+def read_model(
+    path: Path, settings: ExistingSettings, *, own_rain: bool = True, crs: str | None = None
+) -> ExistingModel:
     """Read a model, or raise an InputError with all that is wrong with it, at its own lines.
 
     Without `own_rain`, it is only to be run with other storms, so its own rain files need not be there.
+    `crs` is that of its map, if it does not state one.
     """
     source = open_source(path)
     repair_pasted_lines(source)
     files = find_files(source, own_rain=own_rain)
     _check_numbers(source)
     raise_errors(source.problems)
-    raise_errors(engine_errors(source, files, own_rain=own_rain))
+    facts = ask_engine(source, files, own_rain=own_rain)
     _check_options(source)
 
     had_necks = remove_necks(source.document)
-    objects = read_objects(source)
+    remove_step_guide(source.document)
+    for row in source.rows("INLET_USAGE"):
+        if row.key in facts.without_inlet:
+            row.remove()
+    objects = read_objects(source, facts.sizes)
     roles = find_roles(source, objects, settings)
     kinds = pipe_kinds(source, objects, roles, settings)
     raise_errors(source.problems)
-    tables = Tables(source, objects, roles, read_places(source, objects))
-    network = tables.network(kinds)
-    text, frame = source.document.text(), tables.places.frame
+    tables = Tables(source, objects, roles, read_places(source, objects, crs))
+    network = tables.network(kinds, None if roles.streets else find_street_sewer(source, objects, kinds))
+    for row in [node.row for node in objects.nodes.values() if node.is_dead_end]:
+        source.document.add("OUTFALLS", [(row.name, row["elevation"], "FREE")])
+        row.remove()
     return ExistingModel(
-        path.name, text, source.encoding, network, tables.name_map, frame, files, settings, had_necks
+        path.name,
+        source.document.text(),
+        source.encoding,
+        network,
+        tables.name_map,
+        tables.places.frame,
+        files,
+        settings,
+        facts,
+        had_necks,
+        own_rain,
     )
 
 

@@ -1,17 +1,23 @@
 """The nodes and links of a model that the engine has taken, in SI."""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from dualdrain.hydraulics.pipes import full_section, manning_flow
+from dualdrain.messages import Message
 from dualdrain.swmm.existing.read.profiles import Profile, channel_profile, read_profiles
 from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.curves import Points, storage_curves
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
+from dualdrain.swmm.inp.necks import is_standard_size
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS, OPEN_SHAPES
 from dualdrain.swmm.inp.storage import own_depth, plan_areas, sealed_as
+from dualdrain.swmm.inp.units import Units
+from dualdrain.swmm.inp.values import is_dynamic
 
 _SHAPES_WITH_WIDTH = (
     *("RECT_CLOSED", "RECT_OPEN", "RECT_TRIANGULAR", "RECT_ROUND", "TRAPEZOIDAL", "TRIANGULAR", "PARABOLIC"),
@@ -24,6 +30,7 @@ _SHAPES = (
     *("BASKETHANDLE", "SEMICIRCULAR", "CUSTOM", "FORCE_MAIN"),
 )
 _LARGEST_MANHOLE_M2 = 20.0
+_HALF_INCH_M = 0.0127  # in which standard sizes come
 
 
 @dataclass(eq=False)
@@ -35,10 +42,11 @@ class Node:
     surcharge_m: float = 0.0
     tank_m2: float = math.nan  # the mean plan area of a storage node that is more than a manhole
     links: list["Link"] = field(default_factory=list)
+    is_dead_end: bool = False  # a junction that no link leaves, which only dynamic wave lets fill (node.c)
 
     @property
     def is_outfall(self) -> bool:
-        return self.row.section == "OUTFALLS"
+        return self.row.section == "OUTFALLS" or self.is_dead_end
 
 
 @dataclass(eq=False)
@@ -56,6 +64,7 @@ class Link:
     width_m: float = math.nan
     side_slope: float = math.nan
     barrels: int = 1
+    conveyance_share: float = 1.0
     has_culvert_code: bool = False
     profile: Profile | None = None  # of an open conduit
 
@@ -94,16 +103,25 @@ class Objects:
         return self.tags.get(("NODE" if isinstance(thing, Node) else "LINK", upper_name(thing.name)), "")
 
 
-def read_objects(source: Source) -> Objects:
+def read_objects(source: Source, sizes: Mapping[str, tuple[float, ...]]) -> Objects:
+    """`sizes` has the engine's height, width and full flow for the shapes that may be given by a code."""
     curves = storage_curves(source.document)
     nodes = {row.key: _node(source, row, curves) for row in source.rows(*NODE_SECTIONS)}
     are_levels = source.document.option("LINK_OFFSETS") == "ELEVATION"
     unit = source.units.length
     links = {row.key: _link(row, nodes, unit, are_levels) for row in source.rows(*LINK_SECTIONS)}
+    for node in () if is_dynamic(source.document) else nodes.values():
+        if node.row.section == "JUNCTIONS" and all(link.end is node for link in node.links):
+            node.is_dead_end = True
+            source.note(
+                "assumption", "dead-end", Message("model.dead_end", id=source.id_of(node.name)), node.row
+            )
     profiles = read_profiles(source)
     for row in source.rows("XSECTIONS"):
         if (link := links[row.key]).is_conduit:
             _set_shape(link, row, profiles, unit)
+            if is_standard_size(row):
+                _set_standard_size(link, *sizes[row.key], source.units)
     tags = {
         (keyword(row.name, ("NODE", "LINK", "SUBCATCH")), upper_name(row["name"])): row["tag"]
         for row in source.rows("TAGS")
@@ -151,9 +169,24 @@ def _set_shape(link: Link, row: Row, profiles: dict[tuple[str, str], Profile], u
         return
     link.height_m = row.value("geom1") * unit or math.nan
     link.barrels, link.has_culvert_code = int(row.value("barrels", 1)), row.value("culvert") >= 1
+    if link.shape == "FILLED_CIRCULAR":  # the engine raises its bed by the sediment
+        filled_m = row.value("geom2") * unit
+        link.height_m -= filled_m
+        link.start_m, link.end_m = link.start_m + filled_m, link.end_m + filled_m
     if link.shape in _SHAPES_WITH_WIDTH:
         link.width_m = row.value("geom2") * unit
     if link.shape == "TRAPEZOIDAL":
         link.side_slope = (row.value("geom3") + row.value("geom4")) / 2
     if link.is_open:
         link.profile = channel_profile(link.shape, row, unit, link.roughness)
+
+
+def _set_standard_size(link: Link, height: float, width: float, full_flow: float, units: Units) -> None:
+    """Take the engine's figures, which it gives to two decimals."""
+    link.height_m, link.width_m = (
+        _HALF_INCH_M * round(size * units.length / _HALF_INCH_M) for size in (height, width)
+    )
+    section = full_section(link.shape.lower(), *np.array([[link.height_m], [link.width_m], [0.0]]))
+    by_shape = float(manning_flow(*section, (link.start_m - link.end_m) / link.length_m, link.roughness)[0])
+    if full_flow >= 0.5 and abs(full_flow * units.flow - by_shape) < 0.15 * by_shape:
+        link.conveyance_share = full_flow * units.flow / by_shape

@@ -9,10 +9,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
-from dualdrain.read.gis.projection import DEGREES, transformer, utm_zone
+from dualdrain.messages import Message
+from dualdrain.read.gis.projection import DEGREES, in_metres, parse_crs, transformer, unit_of, utm_zone
 from dualdrain.swmm.existing.read.objects import Node, Objects
 from dualdrain.swmm.existing.read.sketch import sketch
 from dualdrain.swmm.existing.read.source import Source
+from dualdrain.swmm.inp.descriptions import stated_crs
 from dualdrain.units import FOOT
 
 _UNIT_SLACK = 1.4  # pipes may bend, or be drawn short, by this much on a map that is to scale
@@ -25,14 +27,17 @@ class Frame:
     """The way between a model's map and the Network's metres."""
 
     unit_m: float = 1.0
-    crs: str | None = None  # into which a map in degrees is projected
+    crs: str | None = None  # of the Network
+    degrees: str | None = None  # the map's own system, if it is projected into `crs`
 
     def to_metres(self, places: ArrayLike) -> Floats:
-        return _project(places, DEGREES, self.crs) if self.crs else np.asarray(places) * self.unit_m
+        if self.degrees and self.crs:
+            return _project(places, self.degrees, self.crs)
+        return np.asarray(places) * self.unit_m
 
     def to_map(self, places: ArrayLike) -> Floats:
-        if self.crs:
-            return _project(places, self.crs, DEGREES).round(7)
+        if self.degrees and self.crs:
+            return _project(places, self.crs, self.degrees).round(7)
         decimals = min(3 + max(round(math.log10(self.unit_m)), 0), 7)
         return np.round(np.asarray(places) / self.unit_m, decimals)
 
@@ -53,11 +58,13 @@ class Places:
     made_up: list[Node]
 
 
-def read_places(source: Source, objects: Objects) -> Places:
+def read_places(source: Source, objects: Objects, crs: str | None) -> Places:
     points, bends, outlines = (_read_points(source, name) for name in ("COORDINATES", "VERTICES", "POLYGONS"))
     drawn = {node: points[name][-1] for name, node in objects.nodes.items() if name in points}
     drawn = _without_blanks(drawn)
     frame = _find_frame(source, objects, drawn, bends)
+    if drawn and (crs := crs or stated_crs(source.document)):
+        frame = _in_system(source, frame, crs, np.median(list(drawn.values()), axis=0))
     placed = {node: frame.to_metres(place) for node, place in drawn.items()}
     made_up = [node for node in objects.nodes.values() if node not in placed]
     if made_up:
@@ -69,9 +76,9 @@ def read_places(source: Source, objects: Objects) -> Places:
         }
         outlines = outlines if placed else {}
         placed = sketch(list(objects.nodes.values()), placed)
-    in_metres = [{name: frame.to_metres(rows) for name, rows in each.items()} for each in (bends, outlines)]
+    moved = [{name: frame.to_metres(rows) for name, rows in each.items()} for each in (bends, outlines)]
     bends, outlines = (
-        {name: rows for name, rows in each.items() if np.isfinite(rows).all()} for each in in_metres
+        {name: rows for name, rows in each.items() if np.isfinite(rows).all()} for each in moved
     )
     return Places(frame, placed, bends, outlines, made_up)
 
@@ -126,11 +133,24 @@ def _find_frame(
     ):
         crs = utm_zone(*np.median(points, axis=0))
         source.note("assumption", "map-degrees", f"The map is taken to be in degrees, and is shown in {crs}.")
-        return Frame(crs=crs)
+        return Frame(crs=crs, degrees=DEGREES)
     unit = float(f"{ratio:.3g}")
     message = f"The map is neither in metres nor in feet. By the conduits' lengths, its unit is {unit:g} m."
     source.note("assumption", "map-scale", message)
     return Frame(unit)
+
+
+def _in_system(source: Source, found: Frame, crs: str, middle: Floats) -> Frame:
+    """Return the frame of a map in this system, if the conduits' lengths bear it out; or else as `found`."""
+    if parse_crs(crs).is_geographic:
+        if found.degrees:
+            return Frame(crs=utm_zone(*middle), degrees=crs)
+    elif not found.degrees:
+        for unit in (unit_of(crs), 1.0):  # a model of ours has its map in metres
+            if 1 / _UNIT_SLACK < found.unit_m / unit < _UNIT_SLACK:
+                return Frame(unit, in_metres(crs))
+    source.note("warning", "crs-unused", Message("model.crs_does_not_fit", crs=crs))
+    return found
 
 
 def _tell_made_up(source: Source, nodes: list[Node], *, is_all: bool) -> None:

@@ -13,6 +13,7 @@ from dualdrain.swmm.inp.fields import upper_name
 
 _STREET_WORDS = re.compile(r"street|road|gutter|crossing|major|calle|cuneta", re.I)
 _LEVEL_SLACK_M = 0.01
+_BED_M = 0.3
 # With less street than this for its other conduits, a model has only the odd spillway over a culvert.
 _LEAST_STREET_SHARE = 0.1
 
@@ -29,22 +30,13 @@ def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> 
     with_inlets = {objects.links[row.key] for row in source.rows("INLET_USAGE")}
     opens = {link for link in conduits if link.is_open} - barred
     certain = {link for link in opens if link.shape == "STREET" or link in with_inlets} | (named - barred)
+    opens -= _creeks(conduits, opens - certain)
     seeds = certain | {link for link in opens if _looks_like_street(link, objects.tag(link))}
     channels = _reach((link for link in opens - seeds if _is_fed_by_pipe(link)), opens - seeds, _onward)
     streets = _reach(seeds, opens - channels, _around)
 
     others_m = sum(link.length_m for link in conduits if link not in streets)
-    has_sewer = any(
-        link.is_pipe and link.shape != "FORCE_MAIN" and not _is_culvert(link) for link in conduits
-    )
-    if opens and not has_sewer:
-        message = (
-            "The model has open channels but no sewer to lay streets over, so it runs as it is and its "
-            "channels are shown as streets. Their depths are from the bed, and need not be floods."
-        )
-        source.note("warning", "channels-only", message)
-        streets |= opens
-    elif streets and not certain and sum(link.length_m for link in streets) < _LEAST_STREET_SHARE * others_m:
+    if streets and not certain and sum(link.length_m for link in streets) < _LEAST_STREET_SHARE * others_m:
         message = (
             f"Only a few open conduits run above the pipes ({_some(source, streets)}), so the model is taken "
             "as pipes-only. To run it as it is, name them in model.streets."
@@ -58,7 +50,30 @@ def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> 
             "model.streets and model.not_streets."
         )
         source.note("assumption", "streets-found", message)
-    return Roles(streets, _surface_nodes(streets))
+    return Roles(streets, _surface_nodes(streets, objects))
+
+
+def _creeks(conduits: list[Link], opens: set[Link]) -> set[Link]:
+    """Return the open conduits that run through culverts, and those that carry their floods over the top."""
+    culverts = [link for link in conduits if link.is_pipe and _runs_between_channels(link)]
+    mouths = {node for link in culverts for node in (link.start, link.end)}
+    beds = [
+        link
+        for link in opens
+        if any(
+            node in mouths and not _is_above_pipes(link.level_at(node), node)
+            for node in (link.start, link.end)
+        )
+    ]
+    return _reach(beds, opens, _at_the_bed) | {link for link in opens if {link.start, link.end} <= mouths}
+
+
+def _at_the_bed(link: Link) -> list[Link]:
+    """Return the links that meet a channel where no pipe does."""
+    ends = (node for node in (link.start, link.end) if not any(each.is_pipe for each in node.links))
+    return [
+        each for node in ends for each in node.links if each.level_at(node) <= link.level_at(node) + _BED_M
+    ]
 
 
 def chosen(source: Source, conduits: list[Link], settings: ExistingSettings, key: str) -> set[Link]:
@@ -135,7 +150,7 @@ def _reach(seeds: Iterable[Link], among: set[Link], neighbours: Callable[[Link],
     return reached
 
 
-def _surface_nodes(streets: set[Link]) -> set[Node]:
+def _surface_nodes(streets: set[Link], objects: Objects) -> set[Node]:
     """Return the nodes that only streets meet, and the outfalls that only such nodes spill to."""
     ends = {node for link in streets for node in (link.start, link.end)}
     surface = {
@@ -143,7 +158,10 @@ def _surface_nodes(streets: set[Link]) -> set[Node]:
         for node in ends
         if not any(link.is_pump or (link.is_conduit and link not in streets) for link in node.links)
     }
-    beyond = {link.other_end(node) for node in surface for link in node.links}
+    spills = (
+        (link, node) for node in surface for link in node.links if not objects.tag(link).startswith("inlet")
+    )
+    beyond = {link.other_end(node) for link, node in spills}
     return surface | {node for node in beyond if node.is_outfall}
 
 
@@ -181,12 +199,14 @@ def _under_pressure(link: Link) -> list[Link]:
 
 
 def _is_culvert(link: Link) -> bool:
-    """Whether a pipe has a culvert's code, or takes a channel under something and lets it out again."""
+    return link.has_culvert_code or _runs_between_channels(link)
+
+
+def _runs_between_channels(link: Link) -> bool:
+    """Whether a pipe takes a channel under something and lets it out again."""
 
     def is_in_the_open(node: Node) -> bool:
         top = link.level_at(node) + link.height_m
         return any(each.is_open and each.level_at(node) < top for each in node.links)
 
-    return link.has_culvert_code or (
-        is_in_the_open(link.start) and (is_in_the_open(link.end) or link.end.is_outfall)
-    )
+    return is_in_the_open(link.start) and (is_in_the_open(link.end) or link.end.is_outfall)

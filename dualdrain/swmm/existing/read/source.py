@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.problems import InputError, Origin, Problem, Severity
 from dualdrain.swmm.inp.document import Document, Row
@@ -54,10 +55,8 @@ class Source:
 def open_source(path: Path) -> Source:
     text, encoding = _decode(path)
     source = Source(path, Document(text), encoding)
-    if not any(source.rows("CONDUITS")):
-        raise InputError(
-            f"{path.name}: there are no [CONDUITS] in it. Name a SWMM 5 model that has pipes or channels."
-        )
+    if not any(source.rows(*NODE_SECTIONS)):
+        raise InputError(Message("model.no_nodes", file=path.name))
     _unquote_names(source)
     for name, words in _OPTION_WORDS.items():
         for row in source.rows("OPTIONS"):

@@ -15,6 +15,7 @@ from dualdrain.swmm.existing.read.places import Places
 from dualdrain.swmm.existing.read.profiles import Profile, street_section
 from dualdrain.swmm.existing.read.roles import Roles
 from dualdrain.swmm.existing.read.source import Source
+from dualdrain.swmm.inp.descriptions import stated_inlet, stated_street
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.numbers import number
@@ -35,7 +36,8 @@ class Tables:
     _sections: dict[str, Section] = field(default_factory=dict)
     _as_streets: dict[Profile, tuple[str, int, int]] = field(default_factory=dict)
 
-    def network(self, kinds: dict[Link, str]) -> Network:
+    def network(self, kinds: dict[Link, str], street_sewer: tuple[set[Node], set[Link]] | None) -> Network:
+        """`street_sewer` has the manholes and pipes that get a street, in a model that has none."""
         for node in self.objects.nodes.values():
             self._add_node(node, kinds)
         exchange_links = []
@@ -48,6 +50,12 @@ class Tables:
                 self._add_spill(link)
             else:
                 exchange_links.append(link)
+        if street_sewer:
+            manholes, pipes = ({self._id(thing) for thing in things} for things in street_sewer)
+            for id_, row in self._rows["manholes"].items():
+                row["takes_inlets"] = id_ in manholes
+            for id_, row in self._rows["pipes"].items():
+                row["takes_street"] = id_ in pipes or row["kind"] != "gravity"
         self._add_exchange_links(exchange_links)
         self._add_street_inlets()
         self._set_rims_under_inlets()
@@ -119,6 +127,7 @@ class Tables:
                 "from_invert_m": link.start_m,
                 "to_invert_m": link.end_m,
                 "roughness": link.roughness,
+                "conveyance_share": link.conveyance_share,
             }
         else:
             own = {"is_ideal": link.row["curve"] in ("", "*")} if link.is_pump else {}
@@ -138,6 +147,7 @@ class Tables:
             section=section,
             road_side=-road_side if turned else road_side,
             sides=sides,
+            street=stated_street(link.row),
             length_m=link.length_m,
             from_offset_m=offsets[turned],
             to_offset_m=offsets[not turned],
@@ -169,7 +179,7 @@ class Tables:
         links = [link for link in links if self.objects.tag(link) != "inlet_upper"]
         for link in links:
             if link.start in self.roles.surface:
-                self._add_inlet(self._id(link), link.row, link.start, link.end)
+                self._add_inlet(self._id(link), link.row, link.start, link.end, **self._stated(link))
                 self.name_map.captures[self._id(link)] = link.name
                 without_return[link.end, link.start].append(self._id(link))
         unshared = {ends: ids.copy() for ends, ids in without_return.items()}
@@ -193,6 +203,10 @@ class Tables:
                 self._add_inlet(id_, link.row, link.end, link.start)
                 self.name_map.returns[id_] = link.name
 
+    def _stated(self, link: Link) -> dict[str, Any]:
+        """Return what a model of ours says of the inlet that a link stands for."""
+        return stated_inlet(link.row) if self.objects.tag(link) == "inlet" else {}
+
     def _add_inlet(self, id_: str, row: Row, street: Node, sewer: Node, **values: Any) -> None:
         ends = {"gutter_node": self._id(street), "sewer_node": self._id(sewer)}
         self._add("inlets", id_, row, self._point(street), **ends, **({"units": 1, "clogging": 0} | values))
@@ -210,7 +224,9 @@ class Tables:
                     link.start if link.start_m < link.end_m else link.end,
                     sewer,
                     tag=row["inlet"],
+                    own_type=row["inlet"],
                     units=row.value("number", 1),
+                    sides=self._section(link)[2] if link.shape == "STREET" else 1,
                     clogging=row.value("clogged") / 100,
                     max_flow_m3s=row.value("max_flow") * self.source.units.flow or math.nan,
                 )
@@ -225,7 +241,10 @@ class Tables:
                 streets[inlet["sewer_node"]].append(gutter_nodes[inlet["gutter_node"]]["level_m"])
         for id_, levels in streets.items():
             node = self.objects.nodes[upper_name(self.name_map.nodes[id_])]
-            if node.depth_m <= 0 or node.surcharge_m > 0 or sealed_as(node.row) == BURIED:
+            has_own_rim = self.objects.tag(node) == "manhole" and node.depth_m > 0  # in a model of ours
+            if not has_own_rim and (
+                node.depth_m <= 0 or node.surcharge_m > 0 or sealed_as(node.row) == BURIED
+            ):
                 manholes[id_]["rim_m"] = max(min(levels), node.invert_m)
 
     def _add_subcatchments(self) -> None:

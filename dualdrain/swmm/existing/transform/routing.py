@@ -2,11 +2,10 @@
 
 from dualdrain.network import Network
 from dualdrain.swmm.inp.document import Document
-from dualdrain.swmm.inp.fields import keyword
-from dualdrain.swmm.inp.values import routing_step_s, seconds
+from dualdrain.swmm.inp.values import is_dynamic, routing_step_s, seconds
 from dualdrain.swmm.settings import RerunAdjustments, SimulationSettings
 from dualdrain.swmm.write.draft import Draft
-from dualdrain.swmm.write.options import set_routing, shortest_step_s
+from dualdrain.swmm.write.options import lengthening_step_s, longest_step_s, set_routing, shortest_step_s
 from dualdrain.swmm.write.sealing import seal_sewer
 
 _OPTIONS_SET = (
@@ -18,20 +17,26 @@ _OPTIONS_SET = (
 def route_for_streets(
     draft: Draft, network: Network, settings: SimulationSettings, adjustments: RerunAdjustments
 ) -> None:
-    """Set the routing that streets need. The author's shorter step stays."""
-    step_s = min(routing_step_s(draft.document), settings.step_s)
-    set_routing(draft, step_s, shortest_step_s(network), adjustments)
+    """Set the routing that streets need. The author's shorter step stays, within reason."""
+    step_s = min(longest_step_s(draft.document, settings), settings.step_s)
+    lengthen_short_pipes(draft.document, network)
+    set_routing(draft, step_s, max(shortest_step_s(network), lengthening_step_s(network)), adjustments)
+
+
+def lengthen_short_pipes(document: Document, network: Network) -> None:
+    if (step_s := lengthening_step_s(network)) or document.option("LENGTHENING_STEP"):
+        document.set_option("LENGTHENING_STEP", step_s)
 
 
 def correct_storage(draft: Draft, network: Network) -> None:
     """Keep false storage out of a model that is otherwise run as its author wrote it."""
     document = draft.document
-    is_dynamic = keyword(document.option("FLOW_ROUTING", "DYNWAVE"), ("DYNWAVE", "DW"))
-    if not is_dynamic:
+    if not is_dynamic(document):
         return
-    for option, storing_nothing in (("SURCHARGE_METHOD", "EXTRAN"), ("LENGTHENING_STEP", "0")):
-        if document.option(option):
-            document.set_option(option, storing_nothing)
+    if document.option("SURCHARGE_METHOD"):
+        document.set_option("SURCHARGE_METHOD", "EXTRAN")
+    if seconds(document.option("LENGTHENING_STEP", "0"), 1) > lengthening_step_s(network):
+        lengthen_short_pipes(document, network)
     seal_sewer(draft, network, (), {}, routing_step_s(document))
     if draft.calm_step_s < routing_step_s(document):
         document.set_option("ROUTING_STEP", draft.calm_step_s)

@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import networkx as nx
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
@@ -14,6 +15,7 @@ from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.fields import Cell, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.inp.storage import SEALED, own_depth, sealed_as
+from dualdrain.swmm.inp.values import is_on
 from dualdrain.swmm.model import NameMap
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.manholes import pond_over
@@ -46,6 +48,8 @@ def _street_names(model: ExistingModel) -> tuple[set[str], set[str]]:
 def why_no_traditional(model: ExistingModel) -> str:
     """Return why no traditional model can be derived, or nothing if one can."""
     network, document = model.network, Document(model.text)
+    if not model.has_streets:
+        return Message("model.no_street_sewer")
     if network.manholes.empty or not network.pipes.kind.isin(["gravity", "force_main"]).any():
         return "The model has streets but no sewer, so there is no pipes-only model to compare it with."
     if network.sewer_outfalls.empty:
@@ -58,14 +62,14 @@ def why_no_traditional(model: ExistingModel) -> str:
             if is_link or (word == "NODE" and upper_name(name) in nodes):
                 return f"The control rule at line {row.number} needs {name}, which is part of the streets."
     for row in document.rows("FILES"):
-        if reads_saved(row, "HOTSTART", "INFLOWS", "RDII"):
+        if reads_saved(row, "INFLOWS", "RDII"):
             return f"The file that the model reads at line {row.number} fits it only with its streets."
     return ""
 
 
 def traditional_note(model: ExistingModel) -> Problem:
     message = (
-        "The traditional twin is the model without its streets and inlets. What drained to a street goes "
+        "The traditional model is this one without its streets and inlets. What drained to a street goes "
         "straight to the sewer at the next inlet downhill, and manholes pond over the street nearest to them."
     )
     return Problem("assumption", "derived-twin", message, Origin(model.name))
@@ -156,8 +160,11 @@ def _pond_manholes(draft: Draft, model: ExistingModel) -> None:
     gutters = network.gutters
     with_street = {*network.exchange_manholes, *gutters.from_node, *gutters.to_node}
     rows, curves = draft.node_rows(), storage_curves(document)
+    could_pond = is_on(document, "ALLOW_PONDING")
     for id_, rim_m, invert_m in network.manholes[["rim_m", "invert_m"]].itertuples():
         row = rows[id_]
+        if not could_pond and row.has("ponded_area") and row.value("surcharge_depth") > 0:
+            row.change(ponded_area=0)  # which would unseal it, once ponding is allowed (dynwave.c)
         is_open_junction = row.has("ponded_area") and row.value("surcharge_depth") <= 0
         diverts_to_street = row.section == "DIVIDERS" and upper_name(row["diverted_link"]) in links
         depth, start = own_depth(row, curves), row.value("init_depth")

@@ -4,52 +4,56 @@ from collections.abc import Collection
 
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.problems import Origin, Problem
-from dualdrain.swmm.existing.read.files import reads_saved
 from dualdrain.swmm.existing.read.model import ExistingModel
-from dualdrain.swmm.existing.transform.routing import route_for_streets, routing_changes
+from dualdrain.swmm.existing.transform.routing import lengthen_short_pipes, route_for_streets, routing_changes
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.fields import upper_name
-from dualdrain.swmm.inp.values import clock_text, is_on, seconds
+from dualdrain.swmm.inp.necks import is_standard_size
+from dualdrain.swmm.inp.sections import LINK_SECTIONS
+from dualdrain.swmm.inp.values import is_on
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.pipe_splitting import attach_to_pipe_ends
 from dualdrain.swmm.write.sealing import WALLS_M
 from dualdrain.swmm.write.surface import add_surface
 
+_ABOUT_LEVEL_M = 0.5
+
 
 def attach_to_model(network: Network) -> Network:
-    """Return the network with its inlets and lids at nodes that the model has, and that can take them.
+    """Return the network with its inlets at nodes that the model has, and that can take them. No pipe is cut.
 
-    No pipe is cut. A node that empties by a DUMMY conduit or an ideal pump may have no other way out, and
-    needs none, since it passes on all that it gets.
+    An inlet of the layout's own that has no such node is left out. One that was surveyed, or drains a sag,
+    goes to the nearest manhole that is below its gutter.
     """
     network = attach_to_pipe_ends(network)
-    pipes, inlets, lids = network.pipes, network.inlets, network.lids
-    ideal_pumps = network.pumps.index[network.pumps.is_ideal]
-    closed = set(pipes.from_node[(pipes.kind == "virtual") | pipes.index.isin(ideal_pumps)])
-    moving = inlets.sewer_node.isin(closed)
-    if not moving.any() and not lids.manhole.isin(closed).any():
+    inlets, manholes = network.inlets.copy(), network.manholes
+    moving = inlets.sewer_node.isin(manholes.index[~manholes.takes_inlets])
+    if not moving.any():
         return network
-    message = (
-        "SWMM lets node {} have no way out but its DUMMY conduit or ideal pump, so it gets no lid, and its "
-        "inlets drain to the nearest other manhole."
+    others = manholes.index[manholes.takes_inlets]
+    inlets.loc[moving, "sewer_node"] = nearest_manhole(
+        network, inlets.geometry[moving].to_numpy(), among=others
     )
-    affected = sorted(closed & {*inlets.sewer_node, *lids.manhole})
-    notes = network.problems_at(
-        "manholes", {id_: message.format(id_) for id_ in affected}, "assumption", "no-lid"
+    levels = network.node_levels()
+    is_below = (
+        inlets.sewer_node.map(manholes.rim_m.fillna(manholes.invert_m))
+        <= inlets.gutter_node.map(levels) + _ABOUT_LEVEL_M
     )
-    others = network.exchange_manholes.drop(affected)
-    if others.empty:
-        inlets = inlets[~moving]
-    else:
-        inlets = inlets.copy()
-        inlets.loc[moving, "sewer_node"] = nearest_manhole(
-            network, inlets.geometry[moving].to_numpy(), among=others
-        )
-    return network.replace(inlets=inlets, lids=lids[~lids.manhole.isin(closed)]).noting(notes)
+    is_needed = (inlets.source_file != "") | (inlets.tag == "sag")
+    kept = ~moving | (is_below & is_needed)
+    messages = {
+        id_: Message("model.inlet_moved", id=id_, node=inlets.sewer_node[id_])
+        if kept[id_]
+        else Message("model.inlet_left_out", id=id_)
+        for id_ in inlets.index[moving & is_needed]
+    }
+    notes = network.problems_at("inlets", messages, "warning", "inlet-without-manhole")
+    return network.replace(inlets=inlets[kept]).noting(notes)
 
 
 def add_streets(
@@ -66,14 +70,12 @@ def add_streets(
     if not is_on(document, "ALLOW_PONDING"):
         for row in _with_ponded_area(document):
             row.change(ponded_area=0)
-    for row in _hot_starts(document):
-        row.remove()
+    _part_shared_outfalls(draft)
+    _size_standard_pipes(draft, model)
     _place_on_map(draft)
+    lengthen_short_pipes(document, network)
     add_surface(draft, network, structures, sealed, settings, adjustments)
     route_for_streets(draft, network, settings.simulation, adjustments)
-    if adjustments.runoff_share < 1:
-        step_s = seconds(document.option("WET_STEP", "00:05"), 3600) * adjustments.runoff_share
-        document.set_option("WET_STEP", clock_text(max(step_s, 1)))
     _move_outlets(draft, model, network)
 
 
@@ -81,9 +83,29 @@ def _with_ponded_area(document: Document) -> list[Row]:
     return [row for row in document.rows("JUNCTIONS", "DIVIDERS") if row.value("ponded_area") > 0]
 
 
-def _hot_starts(document: Document) -> list[Row]:
-    """Return the lines that read a saved state, which fits only the objects that it was saved from."""
-    return [row for row in document.rows("FILES") if reads_saved(row, "HOTSTART")]
+def _part_shared_outfalls(draft: Draft) -> None:
+    """Give each link an outfall of its own, as dynamic wave needs and other routing does not."""
+    ids = {upper_name(node.name): id_ for id_, node in draft.nodes.items() if node.outfall}
+    reached = set()
+    for row in list(draft.document.rows(*LINK_SECTIONS)):
+        for end in ("from_node", "to_node"):
+            if (key := upper_name(row[end])) in ids:
+                if key in reached:
+                    row.change(**{end: draft.link_end(ids[key]).name})
+                reached.add(key)
+
+
+def _size_standard_pipes(draft: Draft, model: ExistingModel) -> None:
+    """Write out the sizes that codes stand for, so that those pipes can have necks."""
+    pipes = model.network.pipes
+    ids = {upper_name(names[0]): id_ for id_, names in model.name_map.links.items()}
+    conduits = draft.document.by_name("CONDUITS")
+    for row in draft.document.rows("XSECTIONS"):
+        if row.has("geom2") and is_standard_size(row) and (id_ := ids[row.key]) in pipes.index:
+            conduits[row.key].change(roughness=pipes.roughness[id_] / pipes.conveyance_share[id_])
+            row.change(
+                geom1=draft.length(pipes.diameter_m[id_]), geom2=draft.length(pipes.width_m[id_]), geom3=0
+            )
 
 
 def _place_on_map(draft: Draft) -> None:
@@ -124,20 +146,12 @@ def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSetting
         )
     if changes := routing_changes(before, network, settings.simulation):
         notes["routing-changed"] = (
-            f"The dual model has the routing that streets need: {', '.join(changes)}. Its twin, the "
-            "original, keeps its own, so the two also differ by that."
+            f"The dual model has the routing that streets need: {', '.join(changes)}. The "
+            "original keeps its own, so the two also differ by that."
         )
     if _with_ponded_area(before) and not is_on(before, "ALLOW_PONDING"):
         notes["ponding-unused"] = (
             "The original has ponded areas but does not allow ponding. The dual model must allow it for its "
             "streets, so these areas are set to 0 there."
         )
-    problems = [Problem("assumption", kind, text, Origin(model.name)) for kind, text in notes.items()]
-    for row in _hot_starts(before):
-        message = (
-            "A hot start file fits only the model that saved it, so the dual model starts from its nodes' "
-            "initial depths and dry ground, while its twin starts from the file."
-        )
-        origin = Origin(model.name, "[FILES]", f"line {row.number}")
-        problems.append(Problem("warning", "hot-start-dropped", message, origin))
-    return problems
+    return [Problem("assumption", kind, text, Origin(model.name)) for kind, text in notes.items()]

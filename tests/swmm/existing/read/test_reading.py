@@ -177,8 +177,8 @@ def test_an_unknown_section_is_refused_at_its_heading(tmp_path):
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("", "no [CONDUITS]"),
-        ("[PIPES]\nP1 A B 100 300 120\n", "no [CONDUITS]"),
+        ("", "no nodes"),
+        ("[PIPES]\nP1 A B 100 300 120\n", "no nodes"),
         ("PK\3\4\0\0binary", "not a text file"),
         (edited(swap={"B 11 2": "B nan 2"}), "nan is not a usable number"),
         (edited(OPTIONS="IGNORE_ROUTING YES"), "Turn flow routing on"),

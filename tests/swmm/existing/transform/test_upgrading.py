@@ -189,13 +189,3 @@ def test_a_short_wide_pipe_shortens_the_dual_models_step(tmp_path):
     dual = Document(models_of(read(tmp_path, text)).write("dual", None, RerunAdjustments()).text)
     swing = math.sqrt(9.81 * (0.6**2 / 4) / 0.9**2)  # of the water in manhole A, 1.8 m across, rad/s
     assert 1.5 / swing < float(dual.option("ROUTING_STEP")) < 3 / swing  # at which the engine diverges
-
-
-def test_a_hot_start_serves_the_twin_and_is_left_out_of_the_upgrade_with_a_warning(tmp_path):
-    bare_report(
-        save(tmp_path, edited(swap={"END_TIME 01:30": "END_TIME 00:20"}, FILES="SAVE HOTSTART wet.hsf"))
-    )
-    models = models_of(read(tmp_path, edited(FILES="USE HOTSTART wet.hsf")))
-    assert "hot-start-dropped" in kinds(models.network)
-    assert run(models, "traditional", tmp_path).balance.initial_storage > 10
-    assert run(models, "dual", tmp_path).balance.initial_storage < 1

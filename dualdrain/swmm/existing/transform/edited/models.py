@@ -1,6 +1,7 @@
 """The two models of an edited .inp."""
 
 import dataclasses
+from functools import cached_property
 
 from dualdrain.network import Network
 from dualdrain.network.schema import STRUCTURES
@@ -23,7 +24,7 @@ class EditedModels(ExistingModels):
 
     def __init__(self, base: ExistingModels, network: Network, settings: ModelSettings) -> None:
         self.settings, self.no_traditional_reason = settings, base.no_traditional_reason
-        self.network = attach_to_pipe_ends(network) if base._model.has_streets else attach_to_model(network)
+        self.network = attach_to_model(network) if base._model.is_upgraded else attach_to_pipe_ends(network)
         pipes, manholes = self.network.pipes.index, self.network.manholes.index
         self._street_structures = pipes[meets_street(self.network) & ~pipes.isin(base.network.pipes.index)]
         # Under our streets, no manhole of ours floods.
@@ -32,13 +33,17 @@ class EditedModels(ExistingModels):
         )
         self._model = self._edited(base._model, base.network)
 
+    @cached_property
+    def _wet_spells(self) -> None:  # the edits may have changed them, and a loop makes many such models
+        return None
+
     def _edited(self, model: ExistingModel, before: Network) -> ExistingModel:
         """Return the model as if its owner had made the edits, but for those to streets that we add."""
         change = Change(OwnMapDraft(model), before, self.network)
         change_sewer(change)
         change_runoff(change)
         network = self.network.replace(pipes=self.network.pipes.drop(self._street_structures))
-        if model.has_streets:
+        if not model.is_upgraded:
             change_inlets(change, self.settings.exchange)
             change_streets(change)
         else:

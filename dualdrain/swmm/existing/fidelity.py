@@ -1,0 +1,152 @@
+"""An upgraded model's run beside its original's: what must be the same, and why the rest differs."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from dualdrain.messages import Message
+from dualdrain.network import Network
+from dualdrain.network.schema import CONDUIT_KINDS
+from dualdrain.results.findings import Finding
+from dualdrain.results.run import Run
+
+KINDS = (
+    "inflow-changed",
+    "structure-idle",
+    "flood-made",
+    "flood-explained",
+    "outflow-changed",
+    "outflow-explained",
+)
+
+_SAME = 0.01  # of all that comes into the original
+_LEAST_M3 = 1.0
+_RECIRCULATION = 10  # times that water can be counted as it leaves one inlet and enters the next
+_MORE_LOST = 0.25  # of the original's overflow, by which other routing and a shorter step can move it
+_NEAR_STREET_M = 0.5
+_IDLE = 0.1  # of what a structure passes in the other model
+_PLACES_NAMED = 5
+
+
+def against_original(dual: Run, original: Run, network: Network) -> list[Finding]:
+    """Return a fault for each difference that the streets cannot explain, and a note for the others."""
+    both = _Both(dual, original, network)
+    return [*both.inflows(), *both.structures(), *both.flood(), *both.outflow()]
+
+
+class _Both:
+    def __init__(self, dual: Run, original: Run, network: Network) -> None:
+        self._runs, self._network = (dual, original), network
+        self._end_min = min(run.runoff.index[-1] for run in self._runs)
+        balance = original.balance
+        self._slack_m3 = max(
+            _SAME * (balance.runoff + balance.other_inflow + balance.initial_storage), _LEAST_M3
+        )
+        self._flooded_m3 = float(original.nodes.flooded_m3.sum())
+        spilt = [dual.inlet_return.set_axis(network.inlets.sewer_node[dual.inlet_return.columns], axis=1)]
+        spilt.append(dual.lid_flow.set_axis(network.lids.manhole[dual.lid_flow.columns], axis=1))
+        by_node = pd.concat([*map(self._volumes, spilt), dual.nodes.flooded_m3.drop(network.surface.nodes)])
+        self._overflow_m3 = by_node.groupby(level=0).sum().loc[lambda volumes: volumes > 0]
+
+    def _volumes(self, flows: pd.DataFrame) -> pd.Series:
+        """Return each column's volume (m³) over the time that both runs cover."""
+        flows = flows[flows.index <= self._end_min]
+        return pd.Series(np.trapezoid(flows.to_numpy(float), 60 * flows.index, axis=0), flows.columns)
+
+    def inflows(self) -> Iterator[Finding]:
+        dual, original = (
+            self._volumes(pd.DataFrame({0: run.runoff, 1: run.other_inflow})) for run in self._runs
+        )
+        if (gap := float((dual - original).abs().max())) > self._slack_m3:
+            message = Message("checks.inflow_changed", dual=dual.sum(), original=original.sum())
+            yield Finding("inflow-changed", "fault", gap, message)
+
+    def structures(self) -> Iterator[Finding]:
+        """Streets take water from some and bring it to others, so only one that stops or starts is judged."""
+        pipes = self._network.pipes
+        ids = pipes.index[~pipes.kind.isin(CONDUIT_KINDS)].intersection(self._runs[1].link_flow.columns)
+        dual, original = (self._volumes(run.link_flow[ids].abs()) for run in self._runs)
+        gaps = (dual - original).abs()
+        gaps = gaps[
+            (np.minimum(dual, original) < _IDLE * np.maximum(dual, original)) & (gaps > self._slack_m3)
+        ]
+        if len(gaps):
+            places = tuple(gaps.nlargest(_PLACES_NAMED).index)
+            volumes = {"dual": dual[places[0]], "original": original[places[0]]}
+            message = Message("checks.structure_idle", count=len(gaps), id=places[0], **volumes)
+            is_explained = gaps.max() <= self._moved_m3()
+            yield Finding(
+                "structure-idle", "note" if is_explained else "fault", len(gaps), message, "pipes", places
+            )
+
+    def _moved_m3(self) -> float:
+        """Return all the water that the streets can have taken another way."""
+        dual = self._runs[0]
+        on_streets = self._network.subcatchments.outlet.isin(self._network.surface.nodes)
+        runoff = self._volumes(dual.subcatchment_runoff.loc[:, on_streets[dual.subcatchment_runoff.columns]])
+        return float(runoff.sum() + self._overflow_m3.sum()) + self._flooded_m3 + self._slack_m3
+
+    def flood(self) -> Iterator[Finding]:
+        """Overflow is the upgrade's own where the original's water came nowhere near the street."""
+        original, overflow = self._runs[1], self._overflow_m3
+        yield from self._lost()
+        if overflow.sum() <= _RECIRCULATION * self._flooded_m3 + self._slack_m3:
+            return
+        levels = self._network.node_levels() + original.nodes.max_depth_m
+        unexplained = overflow[(self._street_levels() - levels).reindex(overflow.index) > _NEAR_STREET_M]
+        if (
+            storage := original.sewer_storage
+        ) and storage.is_overfull:  # it hides its overflow over its pipes
+            unexplained = unexplained[original.nodes.surcharged_min[unexplained.index] == 0]
+        is_made = unexplained.sum() > max(self._slack_m3, overflow.sum() / 2)
+        places = tuple((unexplained if is_made else overflow).nlargest(_PLACES_NAMED).index)
+        values = {"dual": overflow.sum(), "original": self._flooded_m3, "places": places}
+        if is_made:
+            message = Message("checks.flood_made", **values)
+            yield Finding("flood-made", "fault", float(unexplained.sum()), message, "manholes", places)
+        else:
+            message = Message("checks.flood_explained", **values)
+            yield Finding("flood-explained", "note", float(overflow.sum()), message, "manholes", places)
+
+    def _lost(self) -> Iterator[Finding]:
+        """A node with no street floods as in the original, but for water that the streets bring or free."""
+        dual, original = self._runs
+        more = (
+            (dual.nodes.flooded_m3 - original.nodes.flooded_m3)
+            .dropna()
+            .drop(self._network.exchange_manholes, errors="ignore")
+        )
+        storage = original.sewer_storage
+        hidden_m3 = max(storage.held_m3 - storage.room_m3, 0) if storage else 0
+        freed_m3 = original.nodes.flooded_m3.reindex(self._network.exchange_manholes).sum()
+        if more.sum() > freed_m3 + hidden_m3 + max(self._slack_m3, _MORE_LOST * self._flooded_m3):
+            places = tuple(more[more > 0].nlargest(_PLACES_NAMED).index)
+            message = Message("checks.more_lost", more=more.sum(), places=places)
+            yield Finding("flood-made", "fault", float(more.sum()), message, "manholes", places)
+
+    def _street_levels(self) -> pd.Series:
+        """Return the level at which each node overflows: its lowest inlet's, or else its rim."""
+        network, inlets = self._network, self._network.inlets
+        gutters = inlets.gutter_node.map(network.gutter_nodes.level_m).groupby(inlets.sewer_node).min()
+        rims = network.manholes.rim_m
+        return gutters.reindex(rims.index).clip(lower=rims - _NEAR_STREET_M).fillna(rims)
+
+    def outflow(self) -> Iterator[Finding]:
+        outfalls = self._network.sewer_outfalls.intersection(self._runs[1].outfall_flow.columns)
+        dual, original = (self._volumes(run.outfall_flow[outfalls]) for run in self._runs)
+        gaps = (dual - original).abs()
+        if gaps.sum() <= 2 * self._slack_m3:
+            return
+        places = tuple(gaps.nlargest(_PLACES_NAMED).index[:1])
+        balances = [run.balance for run in self._runs]
+        stored = float(np.ptp([each.final_storage - each.initial_storage for each in balances]))
+        errors = sum(abs(each.routing_error_pct) for each in balances) * self._slack_m3 / _SAME / 100
+        values = {"id": places[0], "dual": dual[places[0]], "original": original[places[0]]}
+        if gaps.sum() > 2 * (self._moved_m3() + stored + errors):
+            message = Message("checks.outflow_changed", **values)
+            yield Finding("outflow-changed", "fault", float(gaps.sum()), message, "outfalls", places)
+        else:
+            parts = {"streets": balances[0].surface_outflow, "lost": balances[1].lost, "stored": stored}
+            message = Message("checks.outflow_explained", **values, **parts)
+            yield Finding("outflow-explained", "note", float(gaps.sum()), message, "outfalls", places)

@@ -1,0 +1,119 @@
+"""Where streets are laid over a user's model, how its upgrade is checked, and how long ones are stepped."""
+
+import dataclasses
+
+import pytest
+
+import dualdrain
+from dualdrain.swmm.existing.fidelity import against_original
+from dualdrain.swmm.inp.document import Document
+from tests.swmm.bare import reported, run_bare
+from tests.swmm.existing.cases import PIPES, edited, kinds, models_of, read, run, save
+
+
+def results_of(folder, text, **settings):
+    return dualdrain.open(save(folder, text), settings=settings).run(folder / "out", jobs=1)["town"]
+
+
+def test_a_manhole_that_its_author_sealed_gets_no_lid_and_no_inlet(tmp_path):
+    network = models_of(read(tmp_path, edited(swap={"B 11 2 0 0": "B 11 2 0 50"}))).network
+    assert set(network.exchange_manholes) == {"A", "C"}
+    assert network.subcatchments.outlet["S2"] == "B"
+
+
+@pytest.mark.parametrize(
+    "swap",
+    [
+        {" 2 0 0 0": " 30 0 0 0"},
+        {"CIRCULAR 0.3": "CIRCULAR 5"},
+        {"100 0.013": "900 0.013"},
+        {" 2 0 0 0": " 2 0 50 0"},
+        {"CIRCULAR 0.3 0": "FORCE_MAIN 0.3 120"},
+        {"CIRCULAR 0.3 0": "RECT_OPEN 1 2"},
+    ],
+    ids=["deep", "tunnel", "schematic", "sealed", "force-main", "creek"],
+)
+def test_what_is_no_sewer_under_streets_is_not_upgraded(tmp_path, swap):
+    assert not read(tmp_path, edited(swap=swap)).is_upgraded
+
+
+def test_a_creek_with_a_road_over_its_culvert_runs_as_it_is_and_says_so(tmp_path):
+    swap = {"P1 CIRCULAR 0.3 0": "P1 RECT_OPEN 2 2", "P3 CIRCULAR 0.3 0": "P3 RECT_OPEN 2 2"}
+    text = edited(swap=swap, CONDUITS="road B C 100 0.016 1 1", XSECTIONS="road RECT_OPEN 1 30 0 0")
+    scenario = results_of(tmp_path, text)
+    assert scenario.traditional is None and scenario.network.gutters.empty
+    assert "no-street-sewer" in kinds(scenario.network) and scenario.dual.ponds.empty
+
+
+def test_a_model_of_runoff_alone_runs_as_it_is(tmp_path):
+    document = Document(edited(swap={"G A": "G O", "G B": "G O"}))
+    for row in list(document.rows("JUNCTIONS", "CONDUITS", "XSECTIONS")):
+        row.remove()
+    assert results_of(tmp_path, document.text()).dual.summary["runoff_m3"] == pytest.approx(900, rel=0.01)
+
+
+def test_a_pond_that_floods_in_the_original_overflows_there_and_passes_the_checks(tmp_path):
+    text = edited(
+        swap={"C 10 2 0 0 0\n": "", "P3 CIRCULAR 0.3": "P3 CIRCULAR 0.05"},
+        STORAGE="C 10 0.3 0 FUNCTIONAL 0 0 300",
+    )
+    dual = results_of(tmp_path, text).dual
+    assert dual.manholes.overflow_m3["C"] == pytest.approx(dual.summary["lost_m3"], rel=0.01)
+    assert dual.summary["lost_m3"] > 50 and dual.run.trusted
+
+
+@pytest.fixture(scope="module")
+def roomy(tmp_path_factory):
+    """An upgrade whose pipes take all the runoff: its dual run, its original's and its network."""
+    folder = tmp_path_factory.mktemp("roomy")
+    models = models_of(read(folder, edited(swap={"CIRCULAR 0.3": "CIRCULAR 0.8"})))
+    return run(models, "dual", folder), run(models, "traditional", folder), models.network
+
+
+def faults(dual, original, network):
+    return [finding.kind for finding in against_original(dual, original, network) if finding.level == "fault"]
+
+
+def test_an_upgrade_that_changes_nothing_has_no_fault(roomy):
+    assert not faults(*roomy)
+
+
+def test_an_upgrade_that_loses_an_inflow_or_makes_a_flood_fails_its_checks(roomy):
+    dual, *others = roomy
+    assert faults(dataclasses.replace(dual, runoff=0.9 * dual.runoff), *others) == ["inflow-changed"]
+    assert faults(dataclasses.replace(dual, lid_flow=dual.lid_flow + 0.01), *others) == ["flood-made"]
+    assert faults(dataclasses.replace(dual, outfall_flow=3 * dual.outfall_flow), *others) == [
+        "outflow-changed"
+    ]
+
+
+def test_the_findings_beside_the_original_are_stored_and_come_back(tmp_path):
+    findings = results_of(tmp_path, PIPES).dual.run.findings
+    assert "outflow-explained" in [finding.kind for finding in findings]
+    assert dualdrain.load(tmp_path / "out")["town"].dual.run.findings == findings
+    assert results_of(tmp_path, PIPES).dual.run.findings == findings
+
+
+def test_dry_days_take_long_steps_in_stock_swmm_and_the_storm_is_unchanged(tmp_path):
+    short = run(models_of(read(tmp_path / "short", PIPES)), "dual", tmp_path / "short")
+    swap = {
+        "END_DATE 06/01/2021": "END_DATE 06/05/2021",
+        "rain 0:00 60\nrain 0:30 0": "rain 48:00 60\nrain 48:30 0",
+    }
+    long = run(models_of(read(tmp_path, edited(swap=swap))), "dual", tmp_path)
+    assert long.trusted and long.attempts == 1
+    assert long.nodes.max_depth_m.tolist() == pytest.approx(short.nodes.max_depth_m.tolist(), abs=0.01)
+    assert long.balance.surface_outflow == pytest.approx(short.balance.surface_outflow, rel=0.02)
+    report = run_bare(tmp_path / "run/dual.inp", tmp_path / "bare").with_suffix(".rpt")
+    assert reported(report, "Average Time Step", -2)[0] > 30
+    back = read(tmp_path / "back", (tmp_path / "run/dual.inp").read_text())
+    assert (
+        "step_guide" not in back.network.pipes.index
+        and float(Document(back.text).option("ROUTING_STEP")) <= 5
+    )
+
+
+def test_a_model_of_years_says_what_it_will_cost_before_it_runs(tmp_path):
+    network = models_of(read(tmp_path, edited(swap={"END_DATE 06/01/2021": "END_DATE 06/01/2024"}))).network
+    (warning,) = [problem for problem in network.problems if problem.kind == "long-run"]
+    assert "096.1 days" in warning.message and "model.duration_h" in warning.message
