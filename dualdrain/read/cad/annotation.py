@@ -1,6 +1,6 @@
 """What a drawing's labels say of each of its objects."""
 
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -13,7 +13,7 @@ from dualdrain.read.cad.attach import Attacher, Targets, number
 from dualdrain.read.cad.labels import Labels, find_labels
 from dualdrain.read.cad.matching import Matcher, Misfit
 from dualdrain.read.cad.notes import Notes
-from dualdrain.read.cad.objects import geometry_of
+from dualdrain.read.cad.objects import SEWER_NODES, geometry_of
 from dualdrain.read.cad.quantities import written_unit
 from dualdrain.read.cad.roles import is_of_drainage, is_other_service
 from dualdrain.read.cad.street_names import street_names
@@ -37,7 +37,12 @@ def lengths_differ(written_m: Floats, drawn_m: Floats) -> np.ndarray:
 
 
 def annotate(
-    objects: Mapping[str, pd.DataFrame], spare: pd.DataFrame, patterns: Patterns, snap_m: float, notes: Notes
+    objects: Mapping[str, pd.DataFrame],
+    spare: pd.DataFrame,
+    hidden: Collection[str],
+    patterns: Patterns,
+    snap_m: float,
+    notes: Notes,
 ) -> Annotation:
     """Match the labels among the `spare` shapes to the objects. A labelled end of a pipe becomes a node."""
     pipes, nodes, inlets, areas = (objects[name] for name in ("pipes", "nodes", "inlets", "areas"))
@@ -45,7 +50,7 @@ def annotate(
     spare = spare[
         (spare.role == "labels") | ~(spare.role.isin(["ignore", "ground"]) | spare.layer.isin(unrelated))
     ]
-    labels = find_labels(spare if len(pipes) + len(nodes) + len(areas) else spare[:0], patterns)
+    labels = find_labels(spare if len(pipes) + len(nodes) + len(areas) else spare[:0], patterns, hidden)
     unmarked = _unmarked_ends(pipes, nodes, snap_m / notes.unit_m) if labels.readings else nodes[:0]
     is_symbol, is_catchment = (inlets.form == "point").to_numpy(), (areas.role == "subcatchments").to_numpy()
     places = np.concatenate([table.starts(rows) for rows in (nodes, unmarked, inlets[is_symbol])])
@@ -65,9 +70,12 @@ def annotate(
         *filter(is_of_drainage, spare.layer.unique()),
     }
     attacher = Attacher(
-        Matcher(labels, _leaders(spare, labels, lines, notes.unit_m), 1 / notes.unit_m), own_layers
+        Matcher(labels, _leaders(spare, labels, lines, nodes, notes.unit_m), 1 / notes.unit_m), own_layers
     )
-    attacher.attach(on_points, on_pipes, on_ends, on_areas)
+    # Labels that are switched off may be out of date, so they only fill what the others leave.
+    is_hidden = np.isin(labels.layer, list(hidden))
+    for offered in filter(np.any, (~is_hidden, is_hidden)):
+        attacher.attach(offered, on_points, on_pipes, on_ends, on_areas)
     _report(labels, attacher.used, notes)
 
     found = on_points.readings
@@ -125,15 +133,20 @@ def _length_misfit(labels: Labels, pipes: pd.DataFrame, unit_m: float) -> Misfit
     return lambda rows, places: lengths_differ(np.array(written)[rows], drawn[places])
 
 
-def _leaders(spare: pd.DataFrame, labels: Labels, pipes: np.ndarray, unit_m: float) -> Floats:
-    among_labels = (spare.role == "labels") | (
+def _leaders(
+    spare: pd.DataFrame, labels: Labels, pipes: np.ndarray, nodes: pd.DataFrame, unit_m: float
+) -> Floats:
+    among_labels = spare.role.isin(["labels", *SEWER_NODES]) | (
         spare.layer.isin(set(labels.layer)) & (spare.role == "backdrop")
     )
     lines = spare[(spare.kind == "leader") | ((spare.form == "line") & among_labels)]
     ends = np.stack([table.starts(lines), table.ends(lines)], axis=1)
     near, _ = shapely.STRtree(pipes).query(shapely.points(ends.reshape(-1, 2)), "dwithin", _ARROW_M / unit_m)
     hugs_pipes = np.bincount(np.unique(near) // 2, minlength=len(ends)) == 2
-    return ends[~hugs_pipes | (lines.kind == "leader").to_numpy()]
+    ends = ends[~hugs_pipes | (lines.kind == "leader").to_numpy()].reshape(-1, 2)
+    node = table.node_at(ends, nodes, 0.0)  # a leader may stop at the edge of a large symbol
+    ends[node >= 0] = table.starts(nodes)[node[node >= 0]]
+    return ends.reshape(-1, 2, 2)
 
 
 def _report(labels: Labels, used: np.ndarray, notes: Notes) -> None:

@@ -49,9 +49,12 @@ class Attacher:
         self._matcher, self._labels = matcher, matcher.labels
         self._drainage_layers = set(drainage_layers)
         self.used = np.zeros(len(self._labels.readings), bool)
+        self._offered = ~self.used
 
-    def attach(self, nodes: Targets, pipes: Targets, pipe_ends: Targets, areas: Targets) -> None:
-        readings = self._labels.readings
+    def attach(
+        self, offered: np.ndarray, nodes: Targets, pipes: Targets, pipe_ends: Targets, areas: Targets
+    ) -> None:
+        readings, self._offered = self._labels.readings, offered
         self._within(areas, self._unused(["outlet" in reading for reading in readings]))
         on_pipe = np.array([is_about_pipe(reading) for reading in readings], bool)
         for key in _NODE_KEYS:
@@ -78,7 +81,7 @@ class Attacher:
             self._by_the_users_pattern(rows, key, nodes, pipes, areas)
 
     def _unused(self, wanted: Collection[bool]) -> np.ndarray:
-        return np.flatnonzero(np.array(wanted, bool) & ~self.used)
+        return np.flatnonzero(np.array(wanted, bool) & self._offered & ~self.used)
 
     def _give(self, rows: np.ndarray, targets: Targets, places: np.ndarray) -> None:
         self.used[rows] = True
@@ -120,7 +123,7 @@ class Attacher:
     def _families_of_names(self) -> list[np.ndarray]:
         """Return the lone names in families, such as all "P-n" on one layer, the largest first."""
         families: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
-        for row in np.flatnonzero(~self.used).tolist():
+        for row in np.flatnonzero(self._offered & ~self.used).tolist():
             reading = self._labels.readings[row]
             if reading.keys() == {"id"}:
                 families[self._labels.layer[row], re.split(r"[\W\d_]", reading["id"])[0]].append(row)

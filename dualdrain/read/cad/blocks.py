@@ -53,6 +53,9 @@ class ModelSpace:
         self._spellings = {
             name.casefold(): name for name in (decode(x.dxf.name) for x in file.document.layers)
         }
+        layers = {self._layer(layer.dxf.name): layer for layer in file.document.layers}
+        self._frozen = {name for name, layer in layers.items() if layer.is_frozen()}
+        self.hidden = self._frozen | {name for name, layer in layers.items() if layer.is_off()}
         self.foreign = Counter(
             (self._layer(layer), kind) for layer, kind in file.unread if kind not in _ORDINARY
         )
@@ -77,7 +80,13 @@ class ModelSpace:
         tally = self._top.tally.copy()
         shapes = list(self._top.shapes)
         for reference in self._top.references:
-            shapes.extend(_expand(reference, symbol_width, tally))
+            layer = reference.symbol.layer
+            if layer in self._frozen:  # which hides the whole block, on whatever layers it is drawn
+                shapes += [
+                    shape._replace(layer=layer) for shape in _expand(reference, symbol_width, Counter())
+                ]
+            else:
+                shapes.extend(_expand(reference, symbol_width, tally))
         return shapes, tally
 
     def _layer(self, raw: str) -> str:
@@ -109,10 +118,18 @@ class ModelSpace:
                             layer=layer,
                             handle=handle,
                             entity=kind,
+                            color=get("color", 256),
+                            linetype=get("linetype", "BYLAYER").upper(),
+                            lineweight=get("lineweight", -1),
                         )
                     )
                 elif kind == "INSERT":
-                    self._insert(entity, Shape("block", [], layer=layer, handle=handle), block, within)
+                    self._insert(
+                        entity,
+                        Shape("block", [], layer=layer, handle=handle, color=get("color", 256)),
+                        block,
+                        within,
+                    )
                 elif kind == "ATTDEF" and entity.is_const:
                     block.data |= attribute_values([entity])
             except InputError:
@@ -249,6 +266,7 @@ def _expand(reference: _Reference, symbol_width: float, tally: Counter[tuple[str
             data={**inherited, **shape.data},
             layer=outer.layer if shape.layer == "0" else shape.layer,
             handle=f"{outer.handle}/{shape.handle}",
+            color=shape.color or outer.color,
         )
 
     yield from map(placed, block.shapes)

@@ -9,7 +9,7 @@ from typing import Any, Literal, NamedTuple
 import numpy as np
 from ezdxf import path as paths
 from ezdxf.lldxf.encoding import decode_dxf_unicode, decode_mif_to_unicode
-from ezdxf.math import OCS, Z_AXIS, Vec3
+from ezdxf.math import OCS, Z_AXIS, BSpline, Vec3, closed_uniform_bspline
 from ezdxf.tools.text import fast_plain_mtext, plain_text
 
 Kind = Literal["point", "circle", "block", "line", "hatch", "face", "text", "leader"]
@@ -18,6 +18,7 @@ Point = tuple[float, float, float]
 _SAG = 2e-4  # of a curve's size, between it and its chords; keeps an arc's length within 0.05 %
 _LETTER_WIDTH = 0.8  # of the text's height
 _LINE_SPACING = 5 / 3  # of the text's height, in an MTEXT
+_SPLINE_FRAME = 16  # a vertex's flag
 _SURROGATES = re.compile("[\udc80-\udcff]")
 
 
@@ -41,6 +42,9 @@ class Shape(NamedTuple):
     layer: str = "0"
     handle: str = ""
     entity: str = ""
+    color: int = 256  # by AutoCAD's index: 256 is the layer's, and 0 the block's
+    linetype: str = "BYLAYER"
+    lineweight: int = -1
 
 
 def decode(text: str) -> str:
@@ -140,9 +144,25 @@ def _light_polyline(entity: Any) -> Shape:
     return Shape("line", _in_world(entity.dxf, points), len(points) > 3 and points[0] == points[-1])
 
 
+def _fitted_spline(entity: Any) -> Shape:
+    """Return a polyline that was fitted with a spline, without the vertices of its frame."""
+    frame = [vertex.dxf.location for vertex in entity.vertices if vertex.dxf.flags & _SPLINE_FRAME]
+    curve = [vertex.dxf.location for vertex in entity.vertices if not vertex.dxf.flags & _SPLINE_FRAME]
+    if len(curve) < 2:
+        order = min(len(frame), 3 if entity.dxf.smooth_type == entity.QUADRATIC_BSPLINE else 4)
+        spline = closed_uniform_bspline(frame, order) if entity.is_closed else BSpline(frame, order)
+        curve = list(spline.approximate(8 * len(frame)))
+    points = [point.xyz for point in curve + curve[: entity.is_closed]]
+    if entity.is_2d_polyline:
+        level = entity.dxf.elevation.z or points[0][2]
+        points = _in_world(entity.dxf, [(x, y, level) for x, y, _ in points])
+    return Shape("line", points, entity.is_closed)
+
+
 def _polyline(entity: Any) -> Shape:
     if entity.is_2d_polyline or entity.is_3d_polyline:
-        return _curve(entity)
+        is_spline = any(vertex.dxf.flags & _SPLINE_FRAME for vertex in entity.vertices)
+        return _fitted_spline(entity) if is_spline else _curve(entity)
     return Shape("face", [v.dxf.location.xyz for v in entity.vertices if not v.is_face_record])
 
 

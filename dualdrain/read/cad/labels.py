@@ -1,6 +1,6 @@
 """A drawing's labels: stacks of texts and blocks of attributes, with what they state and where they point."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import dataclass
 from itertools import chain
 
@@ -46,7 +46,7 @@ def _in_frame(offset: Floats, along: Floats) -> Floats:
     return np.column_stack([ahead, offset[:, 1] * along[:, 0] - offset[:, 0] * along[:, 1]])
 
 
-def find_labels(shapes: pd.DataFrame, patterns: Patterns) -> Labels:
+def find_labels(shapes: pd.DataFrame, patterns: Patterns, hidden: Collection[str] = ()) -> Labels:
     """Return the labels that the texts and the blocks among `shapes` make."""
     shapes = shapes[(shapes.kind == "text") | (shapes.kind == "block")]
     shapes = shapes[~(shapes.duplicated(["text", "x", "y"]) & (shapes.kind == "text"))]  # pasted twice
@@ -75,7 +75,9 @@ def find_labels(shapes: pd.DataFrame, patterns: Patterns) -> Labels:
         tip,
     )
     can_stack = is_text & np.isnan(tip[:, 0]) & np.array(list(map(bool, readings)), bool)
-    return _joined(lines, _stacks(lines, np.flatnonzero(can_stack), up))
+    is_hidden = np.isin(layers, list(hidden))
+    sets = (np.flatnonzero(can_stack & chosen) for chosen in (~is_hidden, is_hidden))
+    return _joined(lines, _stacks(lines, [pair for rows in sets for pair in _neighbours(lines, rows, up)]))
 
 
 def _boxes(shapes: pd.DataFrame, is_text: np.ndarray) -> Floats:
@@ -116,11 +118,11 @@ def _neighbours(lines: Labels, rows: np.ndarray, up: Floats) -> list[list[int]]:
     return np.column_stack([upper, lower])[fits][np.argsort(cost[fits].round(6), kind="stable")].tolist()
 
 
-def _stacks(lines: Labels, rows: np.ndarray, up: Floats) -> list[tuple[list[int], Reading]]:
+def _stacks(lines: Labels, neighbours: list[list[int]]) -> list[tuple[list[int], Reading]]:
     """Return each stack's rows, from the top, with their joint reading."""
     stacks = {row: ([row], reading) for row, reading in enumerate(lines.readings) if reading}
     top_of = {row: row for row in stacks}  # by each stack's last row
-    for upper, lower in _neighbours(lines, rows, up):
+    for upper, lower in neighbours:
         if upper not in top_of or lower not in stacks or top_of[upper] == lower:
             continue
         (above, first), (below, second) = stacks[top_of[upper]], stacks[lower]

@@ -7,6 +7,7 @@ from typing import Any
 
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.problems import Origin, Problem, Severity
 
 
@@ -36,6 +37,4 @@ class Notes:
         """Record, for each layer, how many of its shapes are not used. The first one gives the place."""
         for layer, rows in shapes.groupby("layer") if len(shapes) else ():
             self.evidence[layer].append(f"{len(rows):,} left out as {why}")
-            self.on_shape(
-                rows.iloc[0], severity, kind, f"Left out as {why}: {len(rows):,} of the layer's entities."
-            )
+            self.on_shape(rows.iloc[0], severity, kind, Message("cad.left_out", why=why, count=len(rows)))

@@ -6,10 +6,14 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import strays, table
+from dualdrain.read.cad.leaders import find_leaders, label_blocks
+from dualdrain.read.cad.mixed_layers import mixed_layers, other_linework
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.spans import spans
-from dualdrain.read.cad.symbols import node_symbols, without_other_symbols
+from dualdrain.read.cad.symbols import node_symbols, symbols_at_ends, without_other_symbols
+from dualdrain.read.cad.wording import Patterns
 from dualdrain.read.vocabulary import role_from_name
 
 SEWER_NODES = ("manholes", "outfalls")
@@ -19,7 +23,7 @@ _LINEWORK = ("curbs", "backdrop")
 
 
 def pick_objects(
-    shapes: pd.DataFrame, snap_m: float, notes: Notes
+    shapes: pd.DataFrame, patterns: Patterns, snap_m: float, notes: Notes
 ) -> tuple[dict[str, pd.DataFrame], pd.DataFrame]:
     """Return the objects, as "nodes" of the sewer, "pipes", "inlets", "areas" and "others"; and the shapes
     that are left to be labels."""
@@ -30,16 +34,27 @@ def pick_objects(
         node_symbols(shapes[role.isin(SEWER_NODES)], notes), lines, tolerance, notes
     )
     nodes = _with_symbols_on_pipe_layers(nodes, shapes[(role == "pipes") & ~is_line], lines, tolerance, notes)
+    nodes = nodes[~label_blocks(nodes, lines, tolerance)]
     inlets = _inlets(shapes[role == "inlets"], notes)
 
+    writing = shapes[shapes.kind.isin(["text", "block"]) & ~role.isin(["ignore", "ground", "inlets"])]
+    writing = writing.drop(nodes.index, errors="ignore")
+    is_leader, leaders = find_leaders(lines, nodes, writing, patterns, tolerance)
+    notes.left_out(lines[is_leader], "leader", Message("cad.as.leaders"))
+    lines = lines[~is_leader]
     arrows = strays.arrows(lines, nodes, tolerance, notes.unit_m)
-    notes.left_out(lines[arrows], "arrow", "flow arrows or strokes of symbols")
+    notes.left_out(lines[arrows], "arrow", Message("cad.as.arrows"))
     lines = lines[~arrows]
+    mixed = mixed_layers(shapes[role == "pipes"])
+    is_other = other_linework(lines, nodes, writing, mixed, tolerance, notes)
+    outlines = shapes[shapes.layer.isin(mixed) & (shapes.form == "area") & (shapes.kind == "line")]
+    backdrop = pd.concat([lines[is_other], outlines.drop(nodes.index, errors="ignore")])
+    lines = lines[~is_other]
     symbols = pd.concat([nodes, inlets[inlets.form == "point"]]) if len(inlets) else nodes
     legend = strays.legend(lines, symbols, shapes[shapes.kind == "text"], tolerance, notes.unit_m)
     if len(legend):
         samples = shapes.loc[legend]
-        notes.left_out(samples[samples.kind != "text"], "legend", "samples in a legend")
+        notes.left_out(samples[samples.kind != "text"], "legend", Message("cad.as.legend"))
         lines, nodes, inlets = (rows.drop(legend, errors="ignore") for rows in (lines, nodes, inlets))
 
     is_drawn = is_line | (shapes.form == "area")
@@ -53,23 +68,22 @@ def pick_objects(
         "pipes": spans(lines, nodes, tolerance, notes),
         "inlets": inlets,
         "areas": _areas(shapes[role.isin(_AREAS) & is_drawn], tolerance, notes),
-        "others": others,
+        "others": pd.concat([others, backdrop.assign(role="backdrop")]) if len(backdrop) else others,
     }
     spent = shapes.index.isin(nodes.index.append([inlets.index, legend]))
-    return {name: rows.reset_index(drop=True) for name, rows in objects.items()}, shapes[~spent]
+    spare = pd.concat([shapes[~spent], leaders], ignore_index=True) if len(leaders) else shapes[~spent]
+    return {name: rows.reset_index(drop=True) for name, rows in objects.items()}, spare
 
 
 def _with_symbols_on_pipe_layers(
     nodes: pd.DataFrame, shapes: pd.DataFrame, lines: pd.DataFrame, tolerance: float, notes: Notes
 ) -> pd.DataFrame:
     """Add the manholes of a drawing that has them on its pipes' layer."""
-    symbols = shapes[shapes.form == "point"]
+    symbols = symbols_at_ends(shapes, lines, tolerance, notes.unit_m)
     if symbols.empty:
         return nodes
-    at_ends = pd.Series(strays.at_pipe_ends(symbols, lines, tolerance), symbols.index)
-    usually = at_ends.groupby([symbols.block, symbols.entity]).transform("mean") > 0.5
     is_new = table.node_at(table.starts(symbols), nodes, tolerance) < 0
-    found = node_symbols(symbols[at_ends & usually & is_new].assign(role="manholes"), notes)
+    found = node_symbols(symbols[is_new].assign(role="manholes"), notes)
     for layer, count in found.layer.value_counts().items():
         notes.evidence[layer].append(f"{count:,} symbols at pipes' ends are manholes")
     return pd.concat([nodes, found])
@@ -88,7 +102,7 @@ def _areas(shapes: pd.DataFrame, tolerance: float, notes: Notes) -> pd.DataFrame
     closes = ((shapes.form == "area") | (gap <= tolerance)) & (shapes.points.map(len) > 3)
     unclosed = shapes[~closes]
     catchments = unclosed.role == "subcatchments"
-    notes.left_out(unclosed[catchments], "open-outline", "outlines that are not closed", "warning")
+    notes.left_out(unclosed[catchments], "open-outline", Message("cad.as.open_outlines"), "warning")
     areas = shapes[closes].sort_values("kind", kind="stable")  # outlines, which carry values, before hatches
     areas = areas.assign(form="area", geometry=table.as_areas(areas))
     areas = areas[shapely.area(areas.geometry.to_numpy()) > 0]

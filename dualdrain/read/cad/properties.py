@@ -27,7 +27,9 @@ def raw_fields(shapes: pd.DataFrame, unit_m: float) -> pd.DataFrame:
     if not len(given) or np.median(given) * unit_m > _NEAR_SEA_M:
         levels[levels == 0] = np.nan
     z, end_z = levels.T
-    own = {name: shapes[name] for name in ("thickness", "linetype_scale", "block", "entity")}
+    own = {
+        name: shapes[name] for name in ("thickness", "linetype_scale", "block", "entity", "color", "linetype")
+    }
     fields = pd.DataFrame({"z": z, "start_z": z, "end_z": end_z, **own}, index=shapes.index)
     if not any(shapes.data):
         return fields

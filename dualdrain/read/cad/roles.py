@@ -9,7 +9,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.read.cad import table
-from dualdrain.read.cad.strays import at_pipe_ends
+from dualdrain.read.cad.strays import at_pipe_ends, spans_of
 from dualdrain.read.cad.wording import Reading, bare, read_label
 from dualdrain.read.columns import Role
 from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name
@@ -160,13 +160,13 @@ def _pipes_by_shape(
     if nameless and unknown:
         nodes = _nodes(unknown)
         nodes = nodes[(nodes.kind != "point") | (nodes.thickness > 0) | (nodes.z != 0) & any(hints.values())]
-    taken = set() if pipes.empty else set(_spans(pipes, nodes))
+    taken = set() if pipes.empty else set(spans_of(pipes, nodes, _tolerance(pipes)))
     guesses = {}
     for name in sorted(unknown, key=lambda name: (not hints[name], not unknown[name].thickness.any())):
         lines = unknown[name][unknown[name].form == "line"]
         if lines.empty:
             continue
-        spans = _spans(lines, nodes)
+        spans = spans_of(lines, nodes, _tolerance(lines))
         joins = np.array([0 <= first < second for first, second in spans])
         share = np.average(joins, weights=lines.length + 1e-12)
         is_new = sum(span in taken for span in np.compress(joins, pd.Series(spans))) <= joins.sum() / 2
@@ -183,12 +183,6 @@ def _pipes_by_shape(
             told = hints[name] if hints[name] == "a size" else f'"{hints[name]}"'
             guesses[name] = Guess("pipes", f"its name has {told}, and it holds lines")
     return guesses
-
-
-def _spans(lines: pd.DataFrame, nodes: pd.DataFrame) -> list[tuple[int, int]]:
-    """Return the nodes at each line's ends, the lower number first, with -1 for none."""
-    ends = table.node_at(np.concatenate([table.starts(lines), table.ends(lines)]), nodes, _tolerance(lines))
-    return list(map(tuple, np.sort(ends.reshape(2, -1).T).tolist()))
 
 
 def _manholes_by_shape(unknown: Mapping[str, pd.DataFrame], pipes: pd.DataFrame) -> dict[str, Guess]:

@@ -7,6 +7,7 @@ import geopandas as gpd
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.cad.annotation import Annotation, annotate
 from dualdrain.read.cad.blocks import ModelSpace
 from dualdrain.read.cad.classification import Classification, classify
@@ -34,8 +35,8 @@ def read_drawing(path: Path, settings: InputSettings) -> Source:
     space = ModelSpace(file)
     found, notes = classify(space, file.document.header.get("$INSUNITS", 0), file.name, settings)
     report_unread(space, found.damaged, notes)
-    objects, spare = pick_objects(found.shapes, settings.snap_m, notes)
-    annotation = annotate(objects, spare, settings.labels, settings.snap_m, notes)
+    objects, spare = pick_objects(found.shapes, settings.labels, settings.snap_m, notes)
+    annotation = annotate(objects, spare, found.hidden, settings.labels, settings.snap_m, notes)
     values = ValueCollector(annotation, found.rules, settings, notes).values()
     terrain = read_ground(found.shapes[found.shapes.role == "ground"], found.rules, notes)
     layers = _layers(found, _features(annotation, values, found, notes.unit_m), settings, notes)
@@ -87,6 +88,7 @@ def _layers(
             guess.why if guess else f"the {'study' if stated_for(name, settings).role else 'mapping'} says so"
         )
         if guess and role not in _ONLY_SHOWN:
+            why = Message("cad.read_though_off", why=why) if name in found.hidden else why
             message = f'The layer is read as "{role}": {why}. If that is wrong, give its role in the study.'
             notes.on_layer(name, "assumption", "guessed-role", message)
         if role not in (*_ONLY_SHOWN, "ground") and role not in features[name] and not guess:
@@ -99,5 +101,8 @@ def _layers(
         layers.append(
             Layer(notes.file, name, role, own, counts[name], evidence, {"role": role} if guess else {})
         )
-        layers += [Layer(notes.file, name, other, rows, {}) for other, rows in features[name].items()]
+        layers += [
+            Layer(notes.file, name, other, rows, {"of its entities": len(rows)})
+            for other, rows in features[name].items()
+        ]
     return tuple(layers)

@@ -25,7 +25,7 @@ _LEGEND_TITLES = {
 _TITLE_REACH, _CAPTION_REACH = 40.0, 12.0  # in the text's own height
 
 
-def _joints(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float) -> np.ndarray:
+def joints_of(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float) -> np.ndarray:
     """Number the two ends of each line: a node's position, or a higher number where there is no node."""
     points = np.concatenate([table.starts(lines), table.ends(lines)])
     joints = table.node_at(points, nodes, tolerance)
@@ -34,13 +34,19 @@ def _joints(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float) -> np.nd
     return joints.reshape(2, -1).T
 
 
+def spans_of(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float) -> list[tuple[int, int]]:
+    """Return the nodes at each line's ends, the lower number first, with -1 for none."""
+    ends = table.node_at(np.concatenate([table.starts(lines), table.ends(lines)]), nodes, tolerance)
+    return list(map(tuple, np.sort(ends.reshape(2, -1).T).tolist()))
+
+
 def arrows(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float, unit_m: float) -> np.ndarray:
     """Return which lines are short strokes that are alone, a pair of barbs, or within a node's symbol."""
     length = lines.length.to_numpy()
     short = (length > 0) & (length < min(_ARROW_M / unit_m, table.typical_length(lines) / 3))
     if not short.any():
         return short
-    joints = _joints(lines, nodes, tolerance)
+    joints = joints_of(lines, nodes, tolerance)
     count = max(joints.max() + 1, len(nodes))
     part = connected_parts(count, joints)
     anchored = np.isin(part[joints[:, 0]], np.append(part[: len(nodes)], part[joints[~short, 0]]))
@@ -63,7 +69,7 @@ def legend(
     """
     if lines.empty or texts.empty:
         return pd.Index([])
-    joints = _joints(lines, nodes, tolerance)
+    joints = joints_of(lines, nodes, tolerance)
     part = connected_parts(max(joints.max() + 1, len(nodes)), joints)
     parts = np.append(part[joints[:, 0]], part[: len(nodes)])
     small = np.bincount(part[joints[:, 0]], minlength=part.max() + 1)[parts] <= 2
@@ -102,4 +108,6 @@ def at_pipe_ends(symbols: pd.DataFrame, pipes: pd.DataFrame, tolerance: float) -
     if symbols.empty or pipes.empty:
         return np.zeros(len(symbols), bool)
     distance, _ = KDTree(table.vertices(pipes)[0][:, :2]).query(table.starts(symbols))
-    return distance <= np.clip(1.1 * symbols["size"].to_numpy(), tolerance, 4 * tolerance)
+    size = symbols["size"].to_numpy()
+    on_edge = (symbols.kind == "circle").to_numpy() & (np.abs(distance - size) < 0.05 * size)
+    return on_edge | (distance <= np.clip(1.1 * size, tolerance, 4 * tolerance))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.strays import at_pipe_ends
@@ -14,12 +15,8 @@ _CONCENTRIC_M = 0.05
 
 def node_symbols(shapes: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     """Return the nodes among shapes. Concentric symbols are one node, and a small outline is a symbol."""
-    outlines = shapes[(shapes.form == "area") & (shapes.length < _OUTLINE_M / notes.unit_m)]
     nodes = shapes[shapes.form == "point"]
-    if len(outlines):
-        left, bottom, right, top = shapely.bounds(table.as_lines(outlines)).T
-        size = np.hypot(right - left, top - bottom) / 2
-        outlines = outlines.assign(x=(left + right) / 2, y=(bottom + top) / 2, size=size, form="point")
+    if len(outlines := _small_outlines(shapes, notes.unit_m)):
         nodes = pd.concat([nodes, outlines])
     if nodes.empty:
         return nodes
@@ -28,6 +25,29 @@ def node_symbols(shapes: pd.DataFrame, notes: Notes) -> pd.DataFrame:
     if not shared.any():
         return nodes
     return pd.concat([nodes[~shared], _merged(nodes[shared], place[shared], notes)]).sort_index()
+
+
+def _small_outlines(shapes: pd.DataFrame, unit_m: float) -> pd.DataFrame:
+    outlines = shapes[(shapes.form == "area") & (shapes.length < _OUTLINE_M / unit_m)]
+    left, bottom, right, top = shapely.bounds(table.as_lines(outlines)).reshape(-1, 4).T
+    size = np.hypot(right - left, top - bottom) / 2
+    return outlines.assign(x=(left + right) / 2, y=(bottom + top) / 2, size=size, form="point")
+
+
+def symbols_at_ends(
+    shapes: pd.DataFrame, lines: pd.DataFrame, tolerance: float, unit_m: float
+) -> pd.DataFrame:
+    """Return the symbols at lines' ends, of kinds that mostly lie there; failing those, small outlines."""
+    for symbols in (shapes[shapes.form == "point"], _small_outlines(shapes[shapes.kind == "line"], unit_m)):
+        at_ends = pd.Series(at_pipe_ends(symbols, lines, tolerance), symbols.index)
+        kind = [symbols.block, symbols.entity]
+        alike = at_ends.groupby([*kind, (symbols["size"] * unit_m).round(2)])
+        usually = (at_ends.groupby(kind).transform("mean") > 0.5) | (
+            (alike.transform("mean") > 0.5) & (alike.transform("size") > 2)
+        )
+        if (at_ends & usually).any():
+            return symbols[at_ends & usually]
+    return shapes[:0]
 
 
 def _merged(nodes: pd.DataFrame, place: np.ndarray, notes: Notes) -> pd.DataFrame:
@@ -67,5 +87,5 @@ def without_other_symbols(
     not_nodes = (
         (share < 0.2) & (kinds.transform("size") > 2) & (share.groupby(nodes.layer).transform("max") > 0.6)
     )
-    notes.left_out(nodes[not_nodes], "not-a-node", "symbols of a kind that is not at pipes' ends")
+    notes.left_out(nodes[not_nodes], "not-a-node", Message("cad.as.not_nodes"))
     return nodes[~not_nodes]

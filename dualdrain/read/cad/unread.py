@@ -2,14 +2,11 @@
 
 from collections import Counter, defaultdict
 
+from dualdrain.messages import Message
 from dualdrain.read.cad.blocks import ModelSpace
 from dualdrain.read.cad.entities import Shape
 from dualdrain.read.cad.notes import Notes
 
-_CIVIL_3D = (
-    "In Civil 3D, export the pipe network to SDF (EXPORTTOSDF) and that to shapefiles (MAPEXPORT), or save "
-    "plain entities with EXPORTTOAUTOCAD."
-)
 _OTHER = "In the program that made them, EXPLODE them, or save plain entities with EXPORTTOAUTOCAD."
 
 
@@ -18,8 +15,10 @@ def report_unread(space: ModelSpace, damaged: list[Shape], notes: Notes) -> None
     for (_, kind), count in space.foreign.items():
         by_maker[kind.startswith("AECC")][kind] += count
     for is_civil, kinds in by_maker.items():
-        what, remedy = ("Civil 3D objects", _CIVIL_3D) if is_civil else ("Proxy or custom objects", _OTHER)
-        notes.on_layer("", "warning", "unread-objects", f"{what} cannot be read: {_listed(kinds)}. {remedy}")
+        message: str = Message("cad.civil_objects", kinds=_listed(kinds))
+        if not is_civil:
+            message = f"Proxy or custom objects cannot be read: {_listed(kinds)}. {_OTHER}"
+        notes.on_layer("", "warning", "unread-objects", message)
     if space.external:
         message = (
             f"External references are not read: {_listed(space.external)}. If the model needs them, "

@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.annotation import Annotation, lengths_differ
 from dualdrain.read.cad.attach import LEVEL_SLACK
@@ -139,6 +140,7 @@ class ValueCollector:
         drawn_m = pipes.length.to_numpy() * notes.unit_m
         values = self._written("pipes", np.abs(inverts[:, 0] - inverts[:, 1]) / np.maximum(drawn_m, 1e-9))
         self._check_lengths(values, drawn_m)
+        self._number_along_lines(values)
         at_ends = in_si(
             self._readings["pipe_ends"], pd.concat([pipes.layer] * 2, ignore_index=True), self._rules, notes
         )
@@ -157,6 +159,20 @@ class ValueCollector:
                     f"its name gives the diameter {named.diameter_m[row]:g} m"
                 )
         return values
+
+    def _number_along_lines(self, values: pd.DataFrame) -> None:
+        """Tell apart the pipes of a plan that names each line of sewer, rather than each pipe."""
+        names = values["id"].dropna() if "id" in values else pd.Series()
+        if len(names) > 4 and names.nunique() < 0.6 * len(names):
+            shared = names[names.duplicated(keep=False)]
+            values.loc[shared.index, "id"] = (
+                shared + "_" + (shared.groupby(shared).cumcount() + 1).astype(str)
+            )
+            first = shared.index[0]
+            message = Message(
+                "cad.shared_names", count=len(shared), name=shared[first], id=values["id"][first]
+            )
+            self._notes.on_layer(self._objects["pipes"].layer[first], "assumption", "shared-name", message)
 
     def _check_lengths(self, values: pd.DataFrame, drawn_m: Floats) -> None:
         """A written length only checks the drawn one, unless the study names its field."""

@@ -33,6 +33,7 @@ _QUANTITY = re.compile(
 )
 _PART = rf"(?:[{DIAMETER_SIGNS}]|DN)? ?(?:{_DIGITS}) ?(?:{_UNIT})?"
 _TRIPLE = re.compile(rf"({_PART}) *[-–/] *({_PART}) *[-–/] *({_PART})", re.IGNORECASE)
+_BRANCH = re.compile(r"\d(?:-(?:\d|1[0-4])){2,}")  # such as 1-3-2: too small for a length and a size
 _NAME = re.compile(
     r"([^\W\d_]{1,10})([-_.#]?| (?=\d+(?: |$)))(?:[^\W\d_]{1,4}[-_])?\d[\w-]*(?![.,]\d)(?=[ :]|$)"
 )
@@ -117,7 +118,11 @@ def _read_line(line: str, reading: Reading) -> None:
     if link := _DRAINS_TO.match(line):
         reading.update(id=link[1], outlet=link[2])
         return
-    if (triple := _TRIPLE.search(line)) and line[: triple.start()][-1:] in " (":
+    if (
+        (triple := _TRIPLE.search(line))
+        and line[: triple.start()][-1:] in " ("
+        and not _BRANCH.fullmatch(line)
+    ):
         reading["triple"] = triple.groups()
         line = f"{line[: triple.start()]} {line[triple.end() :]}".strip()
     if (name := _NAME.match(line)) and _is_name(name[1], name[2]):
