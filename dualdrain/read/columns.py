@@ -31,15 +31,24 @@ Role = Literal[
 
 Measure = Literal["text", "flag", "count", "number", "level", "length", "area", "flow", "ratio"]
 
+# A manhole's invert for the pipe on each side, by its bearing in degrees from north.
+COMPASS_INVERTS = {
+    f"{side}_invert_m": 45 * eighth
+    for eighth, side in enumerate(
+        ["north", "northeast", "east", "southeast", "south", "southwest", "west", "northwest"]
+    )
+}
+_COMPASS = " ".join(COMPASS_INVERTS)
+
 MEASURES: dict[Measure, str] = {
     "text": "id tag kind system shape material from_node to_node name street_class section street "
     "gutter_node sewer_node pipe drains_to type manhole inlet outlet gauge land_use",
-    "flag": "has_shaft ignore",
+    "flag": "has_shaft flap_gate ignore",
     "count": "barrels units road_side",
     "number": "x y roughness side_slope paved_roughness unpaved_roughness curve_number",
-    "level": "rim_m invert_m from_invert_m to_invert_m level_m",
+    "level": f"rim_m invert_m from_invert_m to_invert_m from_rim_m to_rim_m level_m stage_m {_COMPASS}",
     "length": "depth_m from_depth_m to_depth_m diameter_m width_m length_m roadway_m station_m "
-    "paved_storage_m unpaved_storage_m",
+    "paved_storage_m unpaved_storage_m height_m from_offset_m to_offset_m",
     "area": "area_m2 storage_m2",
     "flow": "sewage_m3s max_flow_m3s",
     "ratio": "slope impervious clogging paved_without_storage",
@@ -59,6 +68,8 @@ LIMITS: dict[str, tuple[float, float]] = {
 } | dict.fromkeys(["width_m", "length_m", "roadway_m", "area_m2", "storage_m2"], (0.001, 1e9))
 
 END_LEVELS = ["from_invert_m", "to_invert_m"]
+END_RIMS = ["from_rim_m", "to_rim_m"]
+END_OFFSETS = ["from_offset_m", "to_offset_m"]
 
 LENGTH_UNITS = LENGTHS
 UNITS: dict[Measure, dict[str, float]] = {
@@ -72,10 +83,11 @@ UNITS: dict[Measure, dict[str, float]] = {
 _GUTTER = "from_node to_node section road_side length_m street"
 _COVER = "land_use impervious curve_number"
 _COLUMNS: dict[str, str] = {
-    "manholes": "kind rim_m invert_m depth_m diameter_m has_shaft sewage_m3s storage_m2 x y",
-    "outfalls": "system rim_m invert_m depth_m x y",
+    "manholes": f"kind rim_m invert_m depth_m diameter_m has_shaft sewage_m3s storage_m2 x y {_COMPASS}",
+    "outfalls": "system rim_m invert_m depth_m stage_m flap_gate x y",
     "pipes": "from_node to_node kind shape diameter_m width_m side_slope barrels length_m from_invert_m "
-    "to_invert_m from_depth_m to_depth_m slope roughness material",
+    "to_invert_m from_depth_m to_depth_m slope roughness material height_m from_rim_m to_rim_m "
+    "from_offset_m to_offset_m",
     "streets": "name street_class section roadway_m",
     "gutter_nodes": "level_m x y",
     "gutters": _GUTTER,

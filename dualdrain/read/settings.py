@@ -8,7 +8,16 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from dualdrain.read.columns import LIMITS, MEASURE_OF, UNITS, Role, columns_of
+from dualdrain.read.columns import (
+    COMPASS_INVERTS,
+    END_OFFSETS,
+    END_RIMS,
+    LIMITS,
+    MEASURE_OF,
+    UNITS,
+    Role,
+    columns_of,
+)
 from dualdrain.settings import OneOrMore, Settings, UserPath, suggest
 
 
@@ -116,10 +125,15 @@ class InputSettings(Settings):
     """The coordinate system of files that state none, such as "EPSG:25831"."""
 
     drawing_unit: Literal["m", "cm", "mm", "in", "ft", "us_ft"] | None = None
-    """The unit of a drawing's coordinates. Judged from its header and its sizes if not given."""
+    """The unit of coordinates in a drawing, or in layers with no coordinate system. Judged from the header,
+    the sizes and the levels if not given."""
 
     snap_m: float = Field(0.5, gt=0, le=50)
     """How far a line's end may lie from the node that it joins."""
+
+    cover_m: float | None = Field(None, ge=0.1, le=30)
+    """The ground's height over the pipes' crowns, for a source with no ground levels at all. It also serves
+    manholes that have none near them. The rims that it gives count as assumed."""
 
     guess: bool = True
     """Whether missing levels, sizes, nodes and outfalls may be inferred. If false, each is an error."""
@@ -157,7 +171,8 @@ class InputSettings(Settings):
     @classmethod
     def _known_columns(cls, objects: dict[str, dict[str, dict[str, Value]]]) -> Any:
         for table, rows in objects.items():
-            derived = ("from_depth_m", "to_depth_m", "slope") if table == "pipes" else ()
+            of_pipes = ("from_depth_m", "to_depth_m", "slope", "height_m", *END_RIMS, *END_OFFSETS)
+            derived = of_pipes if table == "pipes" else tuple(COMPASS_INVERTS)
             known = [
                 *(name for name in columns_of(table) if name not in ("id", "x", "y", *derived)),
                 "ignore",

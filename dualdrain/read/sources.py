@@ -40,7 +40,7 @@ def read_files(settings: InputSettings, model: Source | None = None) -> Source:
         raise InputError([*problems, Problem("error", "bad-input", message)])
     crs = crs if parts else None  # layers alone may take a better system than the one that they are in
     if raw:
-        unit_m = parts[0].unit_m if parts else LENGTH_UNITS[settings.drawing_unit or "m"]
+        unit_m = parts[0].unit_m if parts else LENGTH_UNITS.get(settings.drawing_unit or "")
         parts = [*parts, read_layers(raw, settings, crs, unit_m)]
     source = Source(
         tuple(layer for part in parts for layer in part.layers),

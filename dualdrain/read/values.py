@@ -10,7 +10,7 @@ from dualdrain.read.settings import LayerSettings, Value
 from dualdrain.tables.numbers import TypedNumber
 from dualdrain.text import as_seen
 
-_BLANKS = [
+_BLANKS = {
     "n/a",
     "na",
     "n.a.",
@@ -25,7 +25,7 @@ _BLANKS = [
     "unknown",
     "-",
     "?",
-]
+}
 _YES = ["1", "true", "t", "yes", "y", "si", "sí", "sim", "s"]
 _NO = ["0", "false", "f", "no", "n", "não", "nao"]
 _NUMBER_WITH_UNIT = r'^(?:dn|ø|⌀|d)?\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:e[-+]?\d+)?)\s*(?:mm|cm|m|in|ft|"|%)?$'
@@ -37,8 +37,13 @@ def as_text(values: pd.Series) -> pd.Series:
     >>> as_text(pd.Series([12.0, None, " 007 ", "N/A"])).tolist()
     ['12', '', '007', '']
     """
-    text = pd.Series([_text(value) for value in values.tolist()], index=values.index, dtype=object)
-    return text.mask(text.str.lower().isin(_BLANKS), "")
+    if values.dtype == object and pd.api.types.infer_dtype(values) != "string":
+        places, distinct = np.arange(len(values)), values.tolist()  # 1.1 and 1.10 may be two names
+    else:
+        places, found = pd.factorize(values)
+        distinct = found.tolist()
+    texts = ["" if (text := _text(value)).lower() in _BLANKS else text for value in distinct]
+    return pd.Series(np.array([*texts, ""], dtype=object)[places], index=values.index, dtype=object)
 
 
 def _text(value: object) -> str:
@@ -58,9 +63,11 @@ def as_numbers(values: pd.Series) -> pd.Series:
     if values.dtype == object:
         values = values.map(lambda value: float(value) if isinstance(value, TypedNumber) else value)
     if not pd.api.types.is_numeric_dtype(values):
-        text = as_text(values).str.lower().str.replace("−", "-")
+        places, distinct = pd.factorize(as_text(values))
+        text = pd.Series(distinct, dtype=object).str.lower().str.replace("−", "-")
         text = text.str.replace(r",(?=.*\.)|\.(?=.*,)", "", regex=True).str.replace(",", ".")
-        values = pd.to_numeric(text.str.extract(_NUMBER_WITH_UNIT)[0])
+        found = pd.to_numeric(text.str.extract(_NUMBER_WITH_UNIT)[0])
+        values = pd.Series(found.to_numpy(float)[places], values.index, name=values.name)
     numbers = values.astype(float)
     return numbers.where(np.isfinite(numbers))
 
@@ -92,7 +99,7 @@ def read_field(values: pd.Series, column: str, codes: Mapping[str, Value] | None
         other = meanings.get("*")
         decoded = [
             meanings.get(text.casefold(), value if other is None else other)
-            for text, value in zip(as_text(values), values, strict=True)
+            for text, value in zip(as_text(values).tolist(), values.tolist(), strict=True)
         ]
         values = pd.Series(decoded, index=values.index, dtype=object)
     match MEASURE_OF[column]:

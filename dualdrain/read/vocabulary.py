@@ -1,5 +1,6 @@
 """What the words in layers' names and objects' values mean, in English, Spanish and Portuguese."""
 
+import functools
 import re
 from typing import Literal
 
@@ -19,10 +20,10 @@ _ROLE_WORDS: dict[Form, dict[Role, str]] = {
         "outfalls": "out ?falls?|outlets?|discharges?|descargas?|vertidos?|desfogues?"
         "|exutorios?|lancamentos?",
         "inlets": "\\w*inlets?|catch ?(basin|pit)s?|cbs?|gully|gullies|grates?|sumideros?|imbornal(es)?"
-        "|rejillas?|coladeras?|tragantes?|bocas? de (lobo|tormenta)",
+        "|(lawn|yard|stm|storm) ?basins?|puisards?|rejillas?|coladeras?|tragantes?|bocas? de (lobo|tormenta)",
         "gutter_nodes": "gutters?|cunetas?",
-        "manholes": "\\w*man ?holes?|mhs?|junctions?|nodes?|structures?|chambers?|pits?|pozos?"
-        "|buzon(es)?|camaras?|registros?|nodos?|nudos?|pocos?|pvs?|\\w*schacht\\w*|mhol",
+        "manholes": "\\w*man ?holes?|maintenance ?holes?|regards?|mhs?|junctions?|nodes?|structures?"
+        "|chambers?|pits?|pozos?|buzon(es)?|camaras?|registros?|nodos?|nudos?|pocos?|pvs?|\\w*schacht\\w*|mhol",
         "ground": _GROUND,
     },
     "line": {
@@ -47,19 +48,19 @@ _ROLE_WORDS: dict[Form, dict[Role, str]] = {
     },
 }
 SEWER_WORDS = (
-    "storm\\w*|sewers?|sew|drain\\w*|alcantarill\\w+|saneamiento|pluvial(es)?|drena[gj]e\\w*|esgotos?"
+    "storm\\w*|stm|sewers?|sew|drain\\w*|alcantarill\\w+|saneamiento|pluvial(es)?|drena[gj]e\\w*|esgotos?"
 )
 
 _SHAPE_WORDS = {
     "egg": "egg\\w*|ovoid\\w*|huevo",
     "horseshoe": "horse ?shoe|herradura|ferradura",
     "rect_open": "rect\\w* (open|abiert[oa]|abert[oa])|open rect\\w*",
-    "rect_closed": "rec?tang\\w*|rect|box|square|cajon|marco|celular",
+    "rect_closed": "rec?tang\\w*|rect?|box|rcbc?|square|cajon|marco|celular",
     "trapezoidal": "trap\\w*",
     "vert_ellipse": "vert\\w* ell?ip\\w*|oblong|oval",
     "horiz_ellipse": "ell?ip\\w*",
     "arch": "arch|arco|boveda",
-    "circular": "circ\\w*|round|redond[oa]|force main|c",
+    "circular": "circ\\w*|cir|round|rnd|redond[oa]|force main|c",
 }
 
 # Customary design values of Manning's n.
@@ -67,11 +68,12 @@ _MATERIAL_WORDS = {
     0.024: "corrugated (metal|steel)|cmp|csp|chapa",
     0.015: "brick|br|masonry|ladrillo|mamposteria|alvenaria",
     0.011: "u?pvc\\w*|hdpe|pead|pe|pp|grp|prfv|plastic\\w*|pol[iy]et\\w+",
-    0.013: "concret[eo]|conc|r?cp?|hormigon|betao|clay|vcp?|gres|cement\\w*|fibrocemento"
+    0.013: "concret[eo]|conc?|r?cp?|hormigon|betao|clay|vcp?|gres|cement\\w*|fibrocemento"
     "|ac|iron|[cd]ip?|fundicion",
 }
 
 
+@functools.lru_cache(maxsize=4096)
 def words_of(name: str) -> str:
     """Return a name as plain lower-case words.
 

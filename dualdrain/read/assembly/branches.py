@@ -128,8 +128,8 @@ def _piece(row: dict[str, Any], start: tuple[float, str], end: tuple[float, str]
         if start[0] > 0:
             piece |= {
                 "from_invert_m": first + (last - first) * start[0] / line.length,
-                "from_depth_m": np.nan,
-            }
+            } | dict.fromkeys(["from_depth_m", "from_rim_m", "from_offset_m"], np.nan)
         if end[0] < line.length:
-            piece |= {"to_invert_m": first + (last - first) * end[0] / line.length, "to_depth_m": np.nan}
+            piece |= {"to_invert_m": first + (last - first) * end[0] / line.length}
+            piece |= dict.fromkeys(["to_depth_m", "to_rim_m", "to_offset_m"], np.nan)
     return piece

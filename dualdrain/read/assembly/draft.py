@@ -2,13 +2,14 @@
 
 import json
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.names import UniqueNames
 from dualdrain.network import Terrain
 from dualdrain.network.schema import SOURCE_COLUMNS, tables_sharing_ids
@@ -17,6 +18,7 @@ from dualdrain.read.columns import MEASURE_OF
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.settings import InputSettings
 
+FEW = 0.1
 NODES_OF = {"pipes": "manholes", "gutters": "gutter_nodes"}
 NOUNS = {
     "manholes": "manhole",
@@ -82,7 +84,7 @@ class Draft:
     def note(
         self, table: str, findings: Mapping[str, str], severity: Severity, kind: str, field: str = ""
     ) -> None:
-        """Record a finding for each id. It goes on from the object's name: "has no diameter"."""
+        """Record a finding for each id. Unless it is a Message, it goes on from the object's name."""
         if not findings:
             return
         rows = self[table].loc[list(findings)]
@@ -93,7 +95,7 @@ class Draft:
             nouns[rows.get("has_shaft", pd.Series(1, rows.index)) == 0] = "Node"
             nouns[rows["kind"] == "outfall"] = "Outfall"
         for (id_, text), (x, y), origin, noun in zip(findings.items(), places, origins, nouns, strict=True):
-            message = f"{noun} {id_} {text}"
+            message = text if isinstance(text, Message) else f"{noun} {id_} {text}"
             x, y = (None, None) if np.isnan(x) else (x, y)
             self.problems.append(Problem(severity, kind, message, origin, x, y, table, id_, field))
 
@@ -108,14 +110,29 @@ class Draft:
         severity: Severity = "assumption",
     ) -> None:
         """Record each id's fault and what was done about it; or an error, if the study forbids guessing."""
-        if self.settings.guess:
-            texts = {id_: f"{fault}. {done}." for id_, (fault, done) in findings.items()}
-        else:
-            texts = {
-                id_: f"{fault}, and guessing is off. {remedy or how_to_set(table, id_, field)}."
-                for id_, (fault, _) in findings.items()
-            }
+        texts: dict[str, str] = {}
+        for id_, (fault, done) in findings.items():
+            if isinstance(fault, Message) and self.settings.guess:
+                texts[id_] = Message("assembly.repaired", fault=fault, done=done)
+            elif isinstance(fault, Message):
+                key = f"input.objects.{table}.{quoted(id_)}.{field or 'ignore'}"
+                texts[id_] = Message("assembly.not_repaired", fault=fault, key=key)
+            elif self.settings.guess:
+                texts[id_] = f"{fault}. {done}."
+            else:
+                texts[id_] = f"{fault}, and guessing is off. {remedy or how_to_set(table, id_, field)}."
         self.note(table, texts, severity if self.settings.guess else "error", kind, field)
+
+    def note_counts(
+        self, rows: pd.DataFrame, severity: Severity, kind: str, text: Callable[[int], str], field: str = ""
+    ) -> None:
+        """Record one finding for each layer that `rows` came from, given their count in it."""
+        for (file, layer), count in rows.groupby(SOURCE_COLUMNS[:2], sort=False).size().items():
+            self.problems.append(Problem(severity, kind, text(count), Origin(file, layer), field=field))
+
+    def are_few(self, pipes: int) -> bool:
+        """Whether so many pipes may be set aside, for the sake of the rest."""
+        return self.settings.guess and pipes <= FEW * len(self["pipes"])
 
     def note_layers(
         self, rows: pd.DataFrame, severity: Severity, kind: str, text: str, field: str = ""

@@ -145,7 +145,9 @@ def _open_cut_ends(draft: Draft) -> None:
     points = draft.shapes("manholes")
     border = shapely.boundary(shapely.buffer(shapely.convex_hull(shapely.multipoints(points)), 0.01))
     at_border = shapely.dwithin(points, border, np.median(shapely.length(draft.shapes("pipes"))))
-    open_ended = nodes["added"].to_numpy() | (at_border & ~np.isin(parts, parts[outfall]))
+    open_ended = (nodes["added"] | (nodes["kind"] == "junction")).to_numpy() | (
+        at_border & ~np.isin(parts, parts[outfall])
+    )
     # Without levels, a stub beside another way out is likelier a branch that was drawn backwards.
     needed = leaving[ends[:, 0]] == 1
     flows_there = (falls > LEVEL_M) | (needed & ~(falls < -LEVEL_M))

@@ -18,7 +18,7 @@ _CONTEXT_ROLES = {"buildings": "building", "plots": "plot", "blocks": "block", "
 }
 TABLE_OF = {"outfalls": "manholes", "crossings": "gutters"} | dict.fromkeys(_CONTEXT_ROLES, "context")
 _OWN_COLUMNS = {
-    "manholes": ["system"],
+    "manholes": ["system", "stage_m", "flap_gate"],
     "gutter_nodes": ["kind"],
     "pipes": ["directed", "listed"],
     "gutters": ["kind", "directed", "listed"],
@@ -41,7 +41,7 @@ _FORMS = {
     "outlet_links": (_LINE, "line"),
 }
 _POSITIVE = (
-    "diameter_m width_m length_m roadway_m area_m2 storage_m2 roughness barrels units max_flow_m3s "
+    "diameter_m height_m width_m length_m roadway_m area_m2 storage_m2 roughness barrels units max_flow_m3s "
     "paved_roughness unpaved_roughness curve_number"
 )
 

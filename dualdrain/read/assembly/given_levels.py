@@ -5,7 +5,9 @@ import pandas as pd
 import shapely
 from scipy.spatial import KDTree
 
+from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, xy
+from dualdrain.read.assembly.end_values import inverts_by_compass, inverts_from_offsets, rims_from_pipes
 from dualdrain.read.assembly.flow import end_positions, lowest_known
 from dualdrain.read.assembly.joints import reverse
 from dualdrain.read.columns import END_LEVELS
@@ -13,6 +15,7 @@ from dualdrain.read.columns import END_LEVELS
 ROUNDING_M = 0.05
 # An outlier differs from its neighbours' levels by more than this, plus this grade over their distance.
 WILD_M, WILD_GRADE = 30.0, 0.25
+SLIP_M = 8.0  # a level this far from all those that it is joined to was mistyped
 
 
 def derive_levels(draft: Draft) -> None:
@@ -22,6 +25,8 @@ def derive_levels(draft: Draft) -> None:
     nodes["has_shaft"] = nodes["has_shaft"].fillna((~buried).astype(float))
     flat = (nodes["depth_m"] == 0) & (nodes["rim_m"] == nodes["invert_m"])
     nodes["rim_m"] = nodes["rim_m"].mask(flat)
+    rims_from_pipes(draft)
+    inverts_by_compass(draft)
     _drop_outlying_levels(draft)
     depth = nodes["depth_m"].where(nodes["depth_m"] > 0)
     nodes["invert_m"] = nodes["invert_m"].fillna(nodes["rim_m"] - depth)
@@ -29,6 +34,7 @@ def derive_levels(draft: Draft) -> None:
     _rims_from_terrain(draft)
     nodes["invert_m"] = nodes["invert_m"].fillna(nodes["rim_m"] - depth)
 
+    inverts_from_offsets(draft)
     ends = end_positions(draft)
     depths = pipes[["from_depth_m", "to_depth_m"]]
     levels = pipes[END_LEVELS].to_numpy()
@@ -37,6 +43,7 @@ def derive_levels(draft: Draft) -> None:
     _follow_slopes(draft)
     _swap_rims_and_inverts(draft)
     _swap_crossed_ends(draft)
+    _drop_slips(draft)
     _drop_levels_above_ground(draft)
 
 
@@ -69,6 +76,38 @@ def _drop_outlying_levels(draft: Draft) -> None:
         _set_aside(draft, table, column, which, "far from the levels round it")
 
 
+def _drop_slips(draft: Draft) -> None:
+    """Set aside a level that makes a pit or a peak of its node, while its other level follows the street."""
+    nodes, pipes, ends = draft["manholes"], draft["pipes"], end_positions(draft)
+    rims, floors, levels = (
+        nodes["rim_m"].to_numpy(),
+        nodes["invert_m"].to_numpy(),
+        pipes[END_LEVELS].to_numpy(),
+    )
+
+    def at_nodes(reduce: np.ufunc, values: np.ndarray) -> np.ndarray:
+        found = np.full(len(nodes), np.nan)
+        reduce.at(found, ends, values)
+        return found
+
+    beyond = np.where(np.isnan(levels), floors[ends], levels)[:, ::-1]
+    lowest, lowest_beyond = at_nodes(np.fmin, levels), at_nodes(np.fmin, beyond)
+    rims_beyond = rims[ends][:, ::-1]
+    depths_beyond = at_nodes(np.fmax, rims_beyond - beyond)
+    too_deep = rims - np.fmin(floors, lowest) > np.nan_to_num(depths_beyond) + SLIP_M
+    is_peak = too_deep & (rims > at_nodes(np.fmax, rims_beyond) + SLIP_M)
+    is_pit = too_deep & ~is_peak & (floors < np.fmin(lowest, lowest_beyond) - SLIP_M)
+    is_sunk = (rims < at_nodes(np.fmin, rims_beyond) - SLIP_M) & (rims < lowest)
+    reason = "far from the levels round it"
+    _set_aside(draft, "manholes", "rim_m", is_peak | is_sunk, reason)
+    _set_aside(draft, "manholes", "invert_m", is_pit | (floors < lowest - SLIP_M) & too_deep, reason)
+    # The lowest end at a node, if the pipe that carries on from there starts far higher.
+    next_lowest = np.fmin(at_nodes(np.fmin, np.where(levels > lowest[ends], levels, np.nan)), floors)
+    dips = (too_deep & ~is_peak & (lowest < np.minimum(next_lowest, lowest_beyond) - SLIP_M))[ends]
+    for end, column in enumerate(END_LEVELS):
+        _set_aside(draft, "pipes", column, dips[:, end] & (levels[:, end] == lowest[ends[:, end]]), reason)
+
+
 def _set_aside(draft: Draft, table: str, column: str, which: np.ndarray, reason: str) -> None:
     rows = draft[table]
     which = np.array(which)
@@ -89,9 +128,7 @@ def _rims_from_terrain(draft: Draft) -> None:
     ground = pd.Series(draft.terrain.levels(*xy(lacking["geometry"].to_numpy()).T), lacking.index).round(3)
     invert = pd.Series(lowest_known(draft), nodes.index)[lacking.index]
     ground = ground[ground.notna() & ~(ground <= invert + ROUNDING_M)]
-    texts = {
-        id_: f"has no rim level. {level:.2f} m is taken from the terrain." for id_, level in ground.items()
-    }
+    texts = {id_: Message("assembly.rim_from_terrain", id=id_, level=level) for id_, level in ground.items()}
     draft.note("manholes", texts, "assumption", "missing-rim", "rim_m")
     nodes.loc[ground.index, "rim_m"] = ground
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.read.assembly.draft import NODES_OF, NOUNS, Draft, ends_of, ids_at, nearest, xy
 from dualdrain.read.features import NO_SHAPE
@@ -23,6 +24,7 @@ def connect_ends(draft: Draft, links: str) -> None:
         return
     lines = draft.shapes(links)
     names = rows[ENDS].to_numpy(dtype=object, copy=True)
+    _blank_placeholders(draft, links, names, lines)
     nodes = _find_named(draft, links, names, lines)
     points = draft.shapes(NODES_OF[links])
     named_points = np.append(points, NO_SHAPE)[nodes]
@@ -48,7 +50,13 @@ def connect_ends(draft: Draft, links: str) -> None:
         else "has no line of its own, and does not name both of its nodes. Give it either."
         for id_, name in zip(rows.index[~whole], names[~whole, nodes[~whole].argmin(axis=1)], strict=True)
     }
-    if len(points):
+    if links == "pipes" and draft.are_few(len(errors)):
+        texts = {
+            id_: Message("assembly.no_such_node", id=id_, name=name)
+            for id_, name in zip(errors, names[~whole, nodes[~whole].argmin(axis=1)], strict=True)
+        }
+        draft.note(links, texts, "warning", "set-aside")
+    elif len(points):
         draft.note(links, errors, "error", "unknown-node")
     else:
         text = "{count} row{|s} {has|have} no line, and no node has a place. Add the nodes, with x and y."
@@ -59,6 +67,15 @@ def connect_ends(draft: Draft, links: str) -> None:
     draft[links][ENDS] = pd.DataFrame(connected, draft[links].index, ENDS, object)
     _drop_closed(draft, links)
     stretch_to_nodes(draft, links)
+
+
+def _blank_placeholders(draft: Draft, links: str, names: np.ndarray, lines: np.ndarray) -> None:
+    """Clear each name that no node has and that stands at many places, such as "END" or "1111"."""
+    nodes = draft[NODES_OF[links]]
+    loose = (names != "") & ~pd.Index(names.ravel()).isin([*nodes.index, *nodes["given_id"]]).reshape(-1, 2)
+    places = pd.DataFrame((xy(ends_of(lines)[loose]) / STRUCTURE_M).round(), names[loose]).dropna()
+    counts = places.reset_index().drop_duplicates().iloc[:, 0].value_counts()
+    names[loose & pd.Index(names.ravel()).isin(counts.index[counts > 4]).reshape(-1, 2)] = ""
 
 
 def _find_named(draft: Draft, links: str, names: np.ndarray, lines: np.ndarray) -> np.ndarray:

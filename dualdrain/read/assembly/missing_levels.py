@@ -4,6 +4,7 @@ import numpy as np
 import shapely
 from scipy.spatial import KDTree
 
+from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, xy
 from dualdrain.read.assembly.flow import Drainage, end_positions, lowest_known, trace_drainage
 from dualdrain.read.assembly.given_levels import ROUNDING_M
@@ -61,8 +62,10 @@ def _heights(draft: Draft) -> np.ndarray:
 def _usual_depths(draft: Draft) -> np.ndarray:
     """Return the depth that each node would have with the median cover of the surveyed ones."""
     nodes, heights = draft["manholes"], _heights(draft)
-    cover = (nodes["rim_m"] - nodes["invert_m"] - heights).median()
-    return heights + (USUAL_COVER_M if np.isnan(cover) else max(cover, LEAST_COVER_M))
+    cover = (nodes["rim_m"] - nodes["invert_m"] - heights).dropna().median()
+    return heights + (
+        draft.settings.cover_m or USUAL_COVER_M if np.isnan(cover) else max(cover, LEAST_COVER_M)
+    )
 
 
 def _inverts_from_pipes(draft: Draft) -> None:
@@ -149,18 +152,28 @@ def _ends_from_nodes(draft: Draft) -> None:
 
 
 def _keep_pipes_above_inverts(draft: Draft) -> None:
-    """Lower an inventory's manhole to a pipe that is clearly under it; otherwise raise the pipe's end."""
+    """Lower an inventory's manhole to a pipe that is under it. In a drawing, raise the pipe's end."""
     nodes, pipes, ends = draft["manholes"], draft["pipes"], end_positions(draft)
     lowest = nodes["invert_m"].to_numpy(copy=True)
     np.fmin.at(lowest, ends, pipes[END_LEVELS].to_numpy())
-    findings = {}
-    for node in np.flatnonzero(lowest < nodes["invert_m"] - ROUNDING_M):
+    findings, rounded = {}, []
+    for node in np.flatnonzero(lowest < nodes["invert_m"]):
         id_, invert = nodes.index[node], nodes["invert_m"].iat[node]
         drawn = is_kind(nodes["source_file"].iat[node], "drawing")
         if not drawn and not draft.is_overridden("manholes", id_, "invert_m"):
-            fault = f"has its invert at {invert:.2f} m, above one of its pipes"
-            findings[id_] = (fault, f"It is lowered to {lowest[node]:.2f} m")
+            if invert - lowest[node] > ROUNDING_M:
+                fault = f"has its invert at {invert:.2f} m, above one of its pipes"
+                findings[id_] = (fault, f"It is lowered to {lowest[node]:.2f} m")
+            elif invert - lowest[node] > 0.005:
+                rounded.append(id_)
             nodes.at[id_, "invert_m"] = lowest[node]
+    draft.note_counts(
+        nodes.loc[rounded],
+        "assumption",
+        "pipe-below-floor",
+        lambda count: Message("assembly.floors_lowered", count=count, most=ROUNDING_M),
+        "invert_m",
+    )
     draft.infer("manholes", findings, "pipe-below-floor", "invert_m", severity="warning")
     node_inverts = nodes["invert_m"].to_numpy()[ends]
     for end, column in enumerate(END_LEVELS):
@@ -182,8 +195,19 @@ def _infer_rims(draft: Draft, ground: np.ndarray) -> None:
     nodes["rim_m"] = nodes["rim_m"].mask(lacking, inverts + depths)
     lacking = lacking & np.isnan(inverts + depths)
     ground = np.where(np.isnan(ground), ground_levels(draft, xy(draft.shapes("manholes"))), ground)
+    if cover := draft.settings.cover_m:
+        covered = lacking & np.isnan(ground) & np.isfinite(crowns)
+        texts = {
+            nodes.index[node]: Message(
+                "assembly.rim_from_cover", id=nodes.index[node], level=crowns[node] + cover, cover=cover
+            )
+            for node in np.flatnonzero(covered)
+        }
+        draft.note("manholes", texts, "assumption", "missing-rim", "rim_m")
+        nodes.loc[covered, "rim_m"], lacking = (crowns + cover)[covered].round(3), lacking & ~covered
     if nodes["rim_m"].notna().any():
         ground = np.where(np.isnan(ground), inverts + _usual_depths(draft), ground)
+        ground = np.fmin(ground, inverts + _deepest_near(draft, lacking))
     rims = np.maximum(ground, crowns + LEAST_COVER_M).round(3)
     reasons = np.where(rims > ground + 0.001, "to cover its pipes", "from the levels near it")
     findings = {
@@ -195,12 +219,24 @@ def _infer_rims(draft: Draft, ground: np.ndarray) -> None:
     rimless = nodes[lacking & np.isnan(rims)]
     text = "{count} manhole{|s} {has|have} no rim level, and there is no other to go by. "
     if rimless["added"].all():
-        text += "Add a layer of manholes with their rims, or give a DEM in input.dem."
+        text += "Add a layer of manholes with their rims, or give a DEM in input.dem, "
     else:
         rimless = rimless[~rimless["added"]]
-        text += "Name the field in {key}.fields.rim_m, or give a DEM in input.dem, or a depth for all in "
-        text += "{key}.values.depth_m."
+        text += "Name the field in {key}.fields.rim_m, or give a DEM in input.dem, "
+    text += "or the ground's height over the pipes in input.cover_m."
     draft.note_layers(rimless, "error", "missing-rim", text, "rim_m")
+
+
+def _deepest_near(draft: Draft, which: np.ndarray) -> np.ndarray:
+    """Return the most that the chosen nodes can be deep. On a hillside, the rims near by are far too high."""
+    nodes, places = draft["manholes"], xy(draft.shapes("manholes"))
+    depths, most = (nodes["rim_m"] - nodes["invert_m"]).to_numpy(), np.full(len(nodes), np.inf)
+    if draft.terrain:
+        which = which & np.isnan(draft.terrain.levels(*places.T))
+    if (known := np.isfinite(depths)).any() and which.any():
+        near = KDTree(places[known]).query(places[which], k=6)[1]
+        most[which] = np.append(depths[known], 0)[near].max(axis=1) + LEAST_COVER_M
+    return most
 
 
 def _warn_of_climbs(draft: Draft) -> None:

@@ -2,23 +2,25 @@
 
 import numpy as np
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import CONDUIT_KINDS
 from dualdrain.read.assembly.branches import split_at_nodes
-from dualdrain.read.assembly.draft import Draft, ids_at, nearest
+from dualdrain.read.assembly.draft import Draft, ids_at, nearest, xy
 from dualdrain.read.assembly.duplicates import (
     drop_duplicate_links,
     join_listed_links,
     merge_duplicate_nodes,
     merge_nodes,
 )
-from dualdrain.read.assembly.flow import direct_flow, end_positions
+from dualdrain.read.assembly.flow import direct_flow, end_positions, lowest_known, parts_of
 from dualdrain.read.assembly.given_levels import derive_levels
+from dualdrain.read.assembly.inlet_nodes import join_inlets_to_their_nodes
 from dualdrain.read.assembly.joints import GAP_SNAPS, connect_ends
-from dualdrain.read.assembly.missing_levels import complete_levels
+from dualdrain.read.assembly.missing_levels import complete_levels, ground_levels
 from dualdrain.read.assembly.overrides import override_end_levels
 from dualdrain.read.assembly.sizes import complete_sizes, name_kinds
 
-NODE_KINDS = ("manhole", "outfall", "junction", "tank")
+NODE_KINDS = ("manhole", "outfall", "junction", "tank", "inlet")
 
 
 def connect(draft: Draft, links: str) -> None:
@@ -37,7 +39,9 @@ def complete_sewer(draft: Draft) -> None:
     name_kinds(draft, "pipes", "kind", CONDUIT_KINDS)
     _place_lone_outfalls(draft)
     _drop_lone_nodes(draft)
+    join_inlets_to_their_nodes(draft)
     derive_levels(draft)
+    _drop_parts_without_levels(draft)
     direct_flow(draft)
     _drop_lone_nodes(draft)
     override_end_levels(draft)
@@ -64,7 +68,21 @@ def _place_lone_outfalls(draft: Draft) -> None:
 
 
 def _drop_lone_nodes(draft: Draft) -> None:
-    lone = draft["manholes"].index[_degrees(draft) == 0]
+    lone = draft["manholes"][_degrees(draft) == 0]
     text = "is joined to no pipe, and is left out."
-    draft.note("manholes", dict.fromkeys(lone, text), "warning", "lone-node")
-    draft.drop("manholes", lone)
+    draft.note("manholes", dict.fromkeys(lone.index[lone["kind"] != "inlet"], text), "warning", "lone-node")
+    draft.drop("manholes", lone.index)
+
+
+def _drop_parts_without_levels(draft: Draft) -> None:
+    """Set aside a few pipes that are joined to nothing with a level, and have no ground near them."""
+    parts, known = parts_of(draft), np.isfinite(lowest_known(draft))
+    adrift = ~np.isin(parts, parts[known])
+    known[adrift] = np.isfinite(ground_levels(draft, xy(draft.shapes("manholes")[adrift])))
+    adrift = ~np.isin(parts, parts[known])
+    pipes = draft["pipes"].index[adrift[end_positions(draft)[:, 0]]]
+    if draft.are_few(len(pipes)) and not any(id_ in draft.settings.objects.get("pipes", ()) for id_ in pipes):
+        texts = {id_: Message("assembly.no_level_near", id=id_) for id_ in pipes}
+        draft.note("pipes", texts, "warning", "set-aside", "from_invert_m")
+        draft.drop("pipes", pipes)
+        draft.drop("manholes", draft["manholes"].index[adrift])

@@ -1,11 +1,13 @@
 """Each pipe's kind, section, length and roughness."""
 
+import functools
 from collections import defaultdict, deque
 
 import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import PIPE_SHAPES
 from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.columns import LIMITS
@@ -14,6 +16,7 @@ from dualdrain.settings import suggest
 
 ROUGHNESS = 0.013
 SHORTEST_M = 1.0  # for a link between two nodes in one place
+SMALLEST_BOX_M = 0.6  # its longer side; in smaller pipes, a height unlike the width is a slip
 SECTION = ["shape", "diameter_m", "width_m", "side_slope"]
 
 
@@ -29,6 +32,42 @@ def name_kinds(draft: Draft, table: str, column: str, choices: tuple[str, ...]) 
             rows.loc[unknown.index[unknown == name]], "error", f"unknown-{column}", text, column
         )
     rows[column] = names.where(names.isin(choices), choices[0])
+
+
+def settle_sections(draft: Draft) -> None:
+    """Make `diameter_m` each pipe's inside height, where the source has a height, a width or both."""
+    pipes = draft["pipes"]
+    height, width, codes = pipes["height_m"], pipes["width_m"], pipes["shape"]
+    shapes = codes.map({text: shape_from_text(text) for text in codes.unique()})
+    unlike = (abs(height - width) > 0.02 * width) & (pipes["kind"] != "virtual")
+    # A code that means nothing to us, but that most pipes have and that has one size, stands for round.
+    unknown = codes[shapes.isna() & (codes != "")]
+    counts, oblong = unknown.value_counts(), (width.notna() & ~np.isclose(width, pipes["diameter_m"]))
+    for code in counts.index[(counts > max(len(pipes) / 2, 4))]:
+        if oblong[codes == code].mean() < 0.2:
+            text = functools.partial(_round_code, code)
+            draft.note_counts(pipes[codes == code], "assumption", "unknown-shape", text, "shape")
+            shapes = shapes.mask(codes == code, "circular")
+    is_box = unlike & (codes == "") & (np.maximum(height, width) >= SMALLEST_BOX_M)
+    shapes = shapes.mask(is_box, "rect_closed")
+    is_round = shapes.isna() | (shapes == "circular")
+    sizes = pipes["diameter_m"].fillna(height).where(is_round, height.fillna(pipes["diameter_m"]))
+    findings = {
+        id_: (
+            Message("assembly.two_sizes", id=id_, height=height[id_], width=width[id_]),
+            Message("assembly.taken_as_box")
+            if is_box[id_]
+            else Message("assembly.taken_as_round", size=sizes[id_]),
+        )
+        for id_ in pipes.index[is_box | (unlike & is_round)]
+        if not draft.is_overridden("pipes", id_, "shape")
+    }
+    draft.infer("pipes", findings, "unknown-shape", "shape", severity="warning")
+    pipes["diameter_m"], pipes["shape"] = sizes, shapes.astype(object).where(shapes.notna(), codes)
+
+
+def _round_code(code: str, count: int) -> str:
+    return Message("assembly.round_code", count=count, code=code)
 
 
 def complete_sizes(draft: Draft) -> None:

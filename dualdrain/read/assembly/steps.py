@@ -10,9 +10,10 @@ from dualdrain.problems import Origin, Problem
 from dualdrain.read.assembly.connections import attach_inlets, attach_lids, attach_subcatchments
 from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.assembly.gather import gather, report_renamed
+from dualdrain.read.assembly.inlet_nodes import copy_listed_inlets
 from dualdrain.read.assembly.overrides import apply_overrides, report_unused_overrides
 from dualdrain.read.assembly.sewer import complete_sewer, connect
-from dualdrain.read.assembly.sizes import name_kinds
+from dualdrain.read.assembly.sizes import name_kinds, settle_sections
 from dualdrain.read.assembly.surface import complete_gutters, move_surface_outfalls
 from dualdrain.read.features import Source
 from dualdrain.read.settings import InputSettings
@@ -20,9 +21,11 @@ from dualdrain.read.settings import InputSettings
 
 def build_network(source: Source, settings: InputSettings, *, needs_sewer: bool) -> Network:
     draft = gather(source, settings)
+    settle_sections(draft)
     overridden: set[tuple[str, str]] = set()
     apply_overrides(draft, overridden)
     name_kinds(draft, "subcatchments", "kind", ("mixed", "lot", "street", "neighbour"))
+    copy_listed_inlets(draft)
     move_surface_outfalls(draft)
     connect(draft, "pipes")
     connect(draft, "gutters")

@@ -1,27 +1,41 @@
 """What fields are usually called, in English, Spanish and Portuguese."""
 
+import functools
 import re
 
 import pandas as pd
 
-from dualdrain.read.columns import MEASURE_OF, UNITS, columns_of
+from dualdrain.read.columns import COMPASS_INVERTS, MEASURE_OF, UNITS, columns_of
 from dualdrain.read.values import as_numbers, as_text
-from dualdrain.read.vocabulary import words_of
+from dualdrain.read.vocabulary import find_word, words_of
 
 # Each pattern must match a whole name, in lower case, without separators or unit. Earlier ones are surer.
-_LEVEL = "(el|ele|elev|eleva?t?i?o?n?|level|lvl|lev|z)"
-_INVERT = f"(inv|inver|invert|il|ie|cf|(cota|c)?(de)?(fondo|fundo|solera|batea|arrastre|plantilla)){_LEVEL}?"
-_UP = "(up|ups|upstr|upstream|us|u|from|fr|start|begin|in|inlet|ini|inicio|inicial|origen|mont|montante|1)"
-_DOWN = "(dn|dwn|down|downstr|downstream|ds|d|to|end|stop|out|outlet|fin|final|destino|jus|jusante|2)"
+_LEVEL = "(el|ele|elv|elev|eleva?t?i?o?n?|level|lvl|lev|z)"
+_FLOOR = "(cota|c)?(de)?(fondo|fundo|solera|batea|arrastre|plantilla)"
+_INVERT = f"(inv|invt|inver|invert|flowline|il|ie|cf|{_FLOOR}){_LEVEL}?"
+_UP = (
+    "(up|ups|upstr|upstrm|upstream|upper|us|u|from|fr|start|begin|in|inlet|ini|inicio|inicial|origen|mont"
+    "|montante|1)"
+)
+_DOWN = (
+    "(dn|dwn|down|dnstr|dnstrm|dnstream|dwnstrm|downstr|downstream|lower|ds|d|to|end|stop|out|outlet|fin"
+    "|final|destino|jus|jusante|2)"
+)
 _NODE = "(node|nod|nd|mh|manhole|junction|struct|structure|term|link|pit|pozo|nodo|nudo|buzon|camara|pv|no)"
 _DEPTH = "(depth|dep|prof|profund|profundida?de?)"
 _ID = "(id|no|num|number|name|ref|code|cod|codigo)"
 _COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal)"
-_RIM = f"(rim|cover|lid|top|ground|grd|gnd|surface|gl|cl|ct|{_COTA_RIM}){_LEVEL}?"
+_RIM = f"(rim|cover|lid|top|ground|grnd|grd|gnd|surface|gl|cl|ct|{_COTA_RIM}){_LEVEL}?"
 
 
 def _at_end(side: str, thing: str) -> str:
-    return f"{side}{thing}|{thing}{side}"
+    return f"{side}{thing}|{thing}{side}|{thing}{side}{_LEVEL}"
+
+
+def _by_compass(column: str) -> tuple[str, ...]:
+    side = column.removesuffix("_invert_m")
+    initials = "".join(word[0] for word in re.findall("north|south|east|west", side))
+    return (_at_end(f"({side}|{initials})", _INVERT),)
 
 
 _PATTERNS: dict[str, tuple[str, ...]] = {
@@ -33,8 +47,15 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "x": ("x|xcoord|coordx|east|easting|este|leste|lon|long|lng|longitude|pointx|utmx|e",),
     "y": ("y|ycoord|coordy|north|northing|norte|lat|latitude|latitud|pointy|utmy|n",),
     "rim_m": (_RIM, f"{_LEVEL}(rim|top|ground|tapa|terreno)"),
-    "invert_m": (_INVERT, f"(bottom|floor|sump|lowest|base){_LEVEL}|{_LEVEL}{_INVERT}"),
+    "invert_m": (
+        _INVERT,
+        _at_end("(cent(er|re)|ctr|mh|manhole|low|out|outlet|pipe)", _INVERT),
+        f"(bottom|floor|sump|lowest|base){_LEVEL}|{_LEVEL}{_INVERT}",
+    ),
     "level_m": (_RIM, f"(grate|gutter|spot)?{_LEVEL}|cota|height|altitude?|contour|{_INVERT}"),
+    **{column: _by_compass(column) for column in COMPASS_INVERTS},
+    "stage_m": ("(fixed)?stage|tailwater",),
+    "flap_gate": ("(tide|flap)gate(flag)?|gated",),
     "depth_m": (f"(max|mh|manhole|total)?{_DEPTH}|ymax",),
     "from_node": (_at_end(_UP, f"{_NODE}{_ID}?"), f"from|de|desde|inicio|origen|montante|upstream|{_UP}id"),
     "to_node": (
@@ -43,18 +64,23 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     ),
     "from_invert_m": (_at_end(_UP, _INVERT), _at_end(_UP, f"({_LEVEL}|cota)"), "upstreami?n?v?|upstream"),
     "to_invert_m": (_at_end(_DOWN, _INVERT), _at_end(_DOWN, f"({_LEVEL}|cota)"), "downstream"),
+    "from_rim_m": (_at_end(_UP, _RIM),),
+    "to_rim_m": (_at_end(_DOWN, _RIM),),
+    "from_offset_m": (_at_end(_UP, "offset"),),
+    "to_offset_m": (_at_end(_DOWN, "offset"),),
     "from_depth_m": (_at_end(_UP, _DEPTH),),
     "to_depth_m": (_at_end(_DOWN, _DEPTH),),
     "diameter_m": (
         "(inside|inner|internal|int)dia(m|me|met|meter)?|diam(etro)?int(erior|erno)?",
         "(pipe|main|nom|nominal)?(dia|diam|diameter|diametro|dn|size)|diametronominal",
-        "(pipe|main)?(height|rise)|alto|altura|geom1|d",
+        "geom1|d",
     ),
+    "height_m": ("(pipe|main)?(height|hgt|rise)|alto|altura",),
     "width_m": ("(pipe|main|grate)?(width|span)|ancho|largura|geom2",),
     "length_m": ("(pipe|grate)?(length|len)|longitud|largo|comprimento|extensao|l",),
-    "slope": ("slope|grade|gradient|pendiente|pend|declividade|decliv",),
-    "shape": ("(pipe|main|cross|xs|section)shape|shape|forma|seccion|secao|xsection",),
-    "material": ("(pipe|main)?(material|mat|matl)(type)?",),
+    "slope": ("(pct|perc|percent)?slope|grade|gradient|pendiente|pend|declividade|decliv",),
+    "shape": ("(pipe|main|cross|xs|section|crosssection)(shape|shp)|shape|forma|seccion|secao|xsection",),
+    "material": ("(pipe|main)?(material|mat|matl|matrl)(type)?",),
     "roughness": ("mannings?n?|nmanning|roughness|rugosidad|rugosidade|n",),
     "barrels": ("(num|no)?barrels",),
     "name": ("(street|road|st|full)?name|street|nombre(via|calle)?|calle|nome|logradouro",),
@@ -65,6 +91,25 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "impervious": ("(pct|perc|percent)?(imp|imperv|impervious|imperviousness|impermeable|impermeabilidad)",),
     "curve_number": ("cn|curveno|curvenum(ber)?|numerodecurva",),
     "land_use": ("landuse|landcover|use|uso(desuelo|suelo)?|zoning|cobertura|class|type",),
+}
+# Parts of a name, and whole words of it. The first that fits counts.
+_LEVEL_HINTS = {
+    "depth": ("depth|profund", "dep|prof"),
+    "other": (
+        "length|slope|gradient|rotation|angle|year|date|cost|score|easting|northing|longitud|latitud|flood"
+        "|hgl|capacity|velocity|diam|width|size|offset|stage|drop|weir|orifice|area|coord",
+        "x|y|lat|lon|len|id|no|age",
+    ),
+    "crown": ("obv|crown|soffit", "clave"),
+    "invert": (
+        "inv(?!en|es)|flowline|bottom|floor|sump|fondo|fundo|solera|batea|plantilla|radier",
+        "il|ie|cf|fl",
+    ),
+    "rim": (
+        "(?<!p)rim|cover|ground|grnd|surface|grate|frame|tapa|tampa|terreno|brocal|^top|^lid",
+        "top|lid|gl|cl|ct",
+    ),
+    "level": ("elev|level|cota", "el|ele|elv|lvl|z"),
 }
 _COMMON_WORDS = ("id", "type", "kind", "system", "units", "section", "tag", "gauge")
 _UNIT_WORDS = {unit: unit for unit in ("mm", "cm", "m", "ft", "ha")} | {
@@ -79,6 +124,7 @@ _UNIT_WORDS = {unit: unit for unit in ("mm", "cm", "m", "ft", "ha")} | {
 }
 
 
+@functools.lru_cache(maxsize=4096)
 def split_name(field: str, column: str) -> tuple[str, str | None]:
     """Return a field's name without separators or unit, and the unit of `column` that it ends in.
 
@@ -86,6 +132,8 @@ def split_name(field: str, column: str) -> tuple[str, str | None]:
     (('diametro', 'mm'), ('invin', None))
     """
     words, measure = words_of(field.replace("%", " pct ").replace("Ø", " diam ")), MEASURE_OF[column]
+    if measure == "ratio" and re.match("pct|perc", words):
+        return words.replace(" ", ""), "percent"
     for word, unit in _UNIT_WORDS.items():
         if (
             words.endswith(f" {word}")
@@ -107,12 +155,26 @@ def fields_by_name(fields: pd.DataFrame, role: str) -> dict[str, str]:
             field
             for pattern in _PATTERNS.get(column, ())
             for field in free
-            if (role, column) != ("manholes", "diameter_m")  # which is as often the lid's
-            and re.fullmatch(pattern, split_name(field, column)[0])
+            if re.fullmatch(pattern, split_name(field, column)[0])
+            and (role, column) != ("manholes", "diameter_m")  # which is as often the lid's
+            and (role != "inlets" or column != "level_m" or level_hint(field) != "invert")
         )
         if field := next((field for field in (*exact, *alike) if _suits(fields[field], column)), None):
             found[column] = field
     return found
+
+
+def level_hint(field: str) -> str:
+    """Return what a field's name says of a level in it: a key of `_LEVEL_HINTS`, or "" for nothing.
+
+    >>> [level_hint(name) for name in ("SUINVUP", "TopElev", "UP_OBVERT", "FLOODLEVEL", "UPELEV", "F7")]
+    ['invert', 'rim', 'crown', 'other', 'level', '']
+    """
+    joined = words_of(field).replace(" ", "")
+    for hint, (part, word) in _LEVEL_HINTS.items():
+        if re.search(part, joined) or find_word(word, field):
+            return hint
+    return ""
 
 
 def _suits(values: pd.Series, column: str) -> bool:
@@ -125,13 +187,15 @@ def _suits(values: pd.Series, column: str) -> bool:
     numbers = as_numbers(values).dropna()
     if column == "shape":  # a code for a shape means nothing to us
         return len(numbers) < len(texts)
+    if column == "diameter_m" and len(numbers) < len(texts) / 2:  # such as 14x23
+        return bool(texts.str.contains(r"\d").mean() >= 0.5)
     if column in ("from_node", "to_node") and values.dtype == object:  # a table's nodes may be 1.1, 1.2, ...
         return True
     if MEASURE_OF[column] in ("text", "flag"):
         return not has_decimals(values)
     if column == "roughness":
         return bool(numbers.between(0.005, 0.2).any())
-    return len(numbers) >= len(texts) / 2 and bool((numbers != 0).any())
+    return len(numbers) >= len(texts) / 2 and bool((numbers != 0).any() or "offset" in column)
 
 
 def has_decimals(values: pd.Series) -> bool:

@@ -6,25 +6,21 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dualdrain.read.columns import MEASURE_OF
+from dualdrain.messages import Message
+from dualdrain.read.columns import END_LEVELS
+from dualdrain.read.gis.codes import field_of_inlets, guess_codes
 from dualdrain.read.gis.field_names import fields_by_name, has_decimals
+from dualdrain.read.gis.meetings import NODE_ROLES, ON_END_M, pipe_ends
 from dualdrain.read.gis.plan import Plan
+from dualdrain.read.gis.sizes import size_fields
 from dualdrain.read.values import as_text
-from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name, words_of
+from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name
 
-NODE_ROLES = ("manholes", "outfalls")
 SAMPLE = 300  # pipes whose ends are compared with nodes
-ON_END_M = 1.0
 LEAD_M = 40.0  # the longest likely connection from an inlet
 
+_OF_PIPES = {"diameter_m", "height_m", "width_m", *END_LEVELS}
 _OTHER_UTILITIES = "(?<!storm )(?<!waste )(?<!surface )water(?! ?sheds?)|potable|gas|electric\\w*|telecom\\w*"
-_STATUS_FIELDS = "status|state|estado|situacao|life ?cycle\\w*"
-_OUT_OF_SERVICE = (
-    "aband\\w*|decommission\\w*|removed|retired|inactive|demolished|obsolet\\w+|proposed|planned|future"
-    "|not in (use|service)|out of service|fuera de (uso|servicio)|anulad[oa]|proyectad[oa]|desativad[oa]"
-)
-_FOUL, _STORM = "san|sanitary|sanitari[oa]|foul", "storm\\w*|comb\\w*|pluvial\\w*|unitari[oa]"
-_TYPE_FIELDS = "\\w*type|kind|tipo|class|function|system|sistema|use"
 
 
 def guess_role(plan: Plan) -> None:
@@ -67,17 +63,8 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
     return "backdrop" if layer.form else "ignore", "neither its name nor its fields suggest a role"
 
 
-def leave_out_foul_layers(plans: Sequence[Plan]) -> None:
-    """Ignore a separate sanitary sewer's layers, where there is also a storm sewer."""
-    if any(plan.role == "pipes" and find_word(_STORM, plan.layer.name) for plan in plans):
-        for plan in plans:
-            if "role" in plan.guessed and (word := find_word(_FOUL, plan.layer.name)):
-                plan.guessed["role"] = "ignore"
-                plan.evidence[:] = [f'its name has "{word}", and there is also a storm sewer']
-
-
 def guess_fields(plan: Plan) -> None:
-    """Choose fields by their names, and find the codes for objects out of service and for outfalls."""
+    """Make a first choice of fields, by their names. The evidence of their values may overrule it."""
     layer = plan.layer
     if plan.mapped or plan.role in ("ignore", "backdrop", "labels"):
         return
@@ -87,64 +74,52 @@ def guess_fields(plan: Plan) -> None:
     measured = {"point": ("x", "y"), "line": ("length_m",), "area": ("x", "y", "area_m2"), None: ()}[
         layer.form
     ]
-    if (
-        plan.role == "pipes"
-        and "start_z" in layer.fields
-        and not found.keys() & {"from_invert_m", "to_invert_m"}
-    ):
+    if "from_offset_m" in found and layer.form == "line":
+        measured = ()  # a model's own length, which need not be the drawn one
+    if plan.role == "pipes" and "start_z" in layer.fields and not found.keys() & {*END_LEVELS}:
         found |= {"from_invert_m": "start_z", "to_invert_m": "end_z"}
     for column, field in found.items():
         if plan.may_guess(column) and (column not in measured or field in ("length_m", "area_m2")):
             plan.guess("fields", column, field)
-    _guess_exclusions(plan)
-    if plan.role == "manholes" and plan.may_guess("kind"):
-        _guess_outfall_codes(plan)
+    guess_codes(plan)
 
 
-def _codes_in(plan: Plan, pattern: str) -> dict[str, list[str]]:
-    """Return the distinct values of each field of codes whose name matches."""
-    fields = plan.layer.fields
-    codes = {name: sorted(set(as_text(fields[name]))) for name in fields if find_word(pattern, name)}
-    return {name: values for name, values in codes.items() if len(values) <= 50}
+def guess_roles_by_place(plans: Sequence[Plan]) -> None:
+    """Judge the layers whose names say little by their values and places. Shapes must be in metres."""
+    for plan in (plan for plan in plans if plan.guessed.get("role") == "backdrop"):
+        if plan.layer.form == "line" and (sizes := size_fields(plan)):
+            _take_as(plan, "pipes", Message("gis.lines_with_sizes", field=sizes[0]))
+    pipes = [plan for plan in plans if plan.role == "pipes"]
+    sized = [plan for plan in pipes if size_fields(plan) or {*plan.rule.fields} & _OF_PIPES]
+    for plan in pipes:
+        if sized and plan not in sized and _is_vague(plan) and not plan.fields_of("from_node"):
+            plan.leave_out(Message("gis.bare_lines"), "backdrop")
+    ends = shapely.STRtree(pipe_ends([plan for plan in pipes if plan.role == "pipes"]))
+    for plan in plans:
+        if plan.layer.form != "point" or not (plan.guessed.get("role") == "backdrop" or _is_vague(plan)):
+            continue
+        share = len(set(ends.query(plan.layer.shapes, "dwithin", ON_END_M)[0])) / len(plan.layer.shapes)
+        if field := field_of_inlets(plan):
+            _take_as(plan, "inlets", Message("gis.typed_inlets", field=field))
+        elif plan.role == "backdrop" and share > 0.5:
+            _take_as(plan, "manholes", Message("gis.on_pipe_ends", share=share))
 
 
-def _guess_exclusions(plan: Plan) -> None:
-    if plan.given.model_fields_set & {"filter", "exclude"}:
-        return
-    for name, values in _codes_in(plan, _STATUS_FIELDS).items():
-        gone = [value for value in values if find_word(_OUT_OF_SERVICE, value)]
-        if 0 < len(gone) < len(values):  # a design, in which all is proposed, is read whole
-            plan.guess("exclude", name, gone, f"{name} {', '.join(gone)} means out of service")
-    for name, values in _codes_in(plan, _TYPE_FIELDS).items():
-        foul = [value for value in values if find_word(_FOUL, value) and not find_word(_STORM, value)]
-        if foul and any(find_word(_STORM, value) for value in values):
-            plan.guess("exclude", name, foul, f"{name} {', '.join(foul)} means a separate sanitary sewer")
+def _is_vague(plan: Plan) -> bool:
+    """Whether a layer's role was guessed, with no word for that role in its name."""
+    named = role_from_name(plan.layer.name, plan.layer.form or "line")
+    return plan.guessed.get("role") in ("pipes", "manholes") and not named and len(plan.layer.shapes) > 0
 
 
-def _guess_outfall_codes(plan: Plan) -> None:
-    for name, values in _codes_in(plan, _TYPE_FIELDS).items():
-        if outfalls := [
-            value for value in values if (role_from_name(value, "point") or [""])[0] == "outfalls"
-        ]:
-            plan.guess("fields", "kind", name, f"{name} {', '.join(outfalls)} marks an outfall")
-            plan.guess("codes", "kind", dict.fromkeys(outfalls, "outfall") | {"*": "manhole"})
-            return
+def _take_as(plan: Plan, role: str, reason: str) -> None:
+    exclusions = {key: plan.guessed[key] for key in ("exclude", "filter") if key in plan.guessed}
+    plan.guessed, plan.evidence[:1] = {"role": role} | exclusions, [reason]
+    guess_fields(plan)
 
 
 def guess_from_pipes(plans: Sequence[Plan]) -> None:
-    """Find the layers, ids and levels of nodes from how they meet the pipes. Shapes must be in metres."""
+    """Find the fields that name nodes and pipes, from how the layers meet."""
     pipes = [plan for plan in plans if plan.role == "pipes"]
-    lines = np.concatenate([plan.layer.shapes for plan in pipes] or [np.array([], object)])
-    ends = shapely.STRtree(shapely.get_parts(shapely.boundary(lines[shapely.get_type_id(lines) != 7])))
-    for plan in plans:
-        if plan.guessed.get("role") == "backdrop" and plan.layer.form == "point":
-            share = len(set(ends.query(plan.layer.shapes, "dwithin", ON_END_M)[0])) / len(plan.layer.shapes)
-            if share > 0.5:
-                plan.guessed["role"], plan.evidence[:] = (
-                    "manholes",
-                    [f"{share:.0%} of its points are on pipes' ends"],
-                )
-                guess_fields(plan)
     nodes = [plan for plan in plans if plan.role in NODE_ROLES]
     for plan in pipes:
         for end, column in enumerate(("from_node", "to_node")):
@@ -158,7 +133,6 @@ def guess_from_pipes(plans: Sequence[Plan]) -> None:
     }
     for plan in nodes:
         _guess_id_field(plan, named - {""})
-        _guess_bare_level(plan, pipes)
     for plan in (plan for plan in plans if plan.role == "inlets"):
         _guess_inlet_target(plan, [*pipes, *nodes])
 
@@ -185,7 +159,10 @@ def _guess_inlet_target(plan: Plan, sewer: Sequence[Plan]) -> None:
 
 def _id_like(plan: Plan) -> dict[str, pd.Series]:
     fields = plan.layer.fields
-    texts = {name: as_text(fields[name]) for name in fields if not has_decimals(fields[name])}
+    varied = [
+        name for name in fields if fields[name].iloc[:SAMPLE].nunique() > 0.2 * min(len(fields), SAMPLE)
+    ]
+    texts = {name: as_text(fields[name]) for name in varied if not has_decimals(fields[name])}
     return {name: text for name, text in texts.items() if text[text != ""].nunique() > 0.3 * len(text)}
 
 
@@ -193,8 +170,9 @@ def _guess_node_field(plan: Plan, column: str, end: int, nodes: Sequence[Plan]) 
     """Find a field of the pipes that repeats some field of the nodes at one of their ends."""
     if not nodes or len(plan.layer.shapes) < 5:
         return
-    main = max(nodes, key=lambda node: len(node.layer.shapes))
     ends = shapely.get_point(shapely.line_merge(plan.layer.shapes[:SAMPLE], directed=True), -end)
+    near = shapely.STRtree(ends)
+    main = max(nodes, key=lambda node: near.query(node.layer.shapes, "dwithin", ON_END_M).size)
     pipe, node = shapely.STRtree(main.layer.shapes).query_nearest(ends, ON_END_M, all_matches=False)
     used = {field for other in plan.rule.fields for field in plan.fields_of(other)}
     theirs = [text.to_numpy()[node] for text in _id_like(main).values()]
@@ -220,25 +198,3 @@ def _guess_id_field(plan: Plan, named: set[str]) -> None:
     if best and counts[best] > 0.3 * min(len(named), len(plan.layer.shapes)):
         fields = [best, *(name for name in by_name if name != best)]
         plan.guess("fields", "id", fields, f"the pipes name {counts[best]} of its objects by {best}")
-
-
-def _guess_bare_level(plan: Plan, pipes: Sequence[Plan]) -> None:
-    """Decide whether a field called only "elevation", or the points' Z, is the rim or the invert."""
-    open_columns = [c for c in ("rim_m", "invert_m") if plan.may_guess(c) and not plan.fields_of(c)]
-    used = [
-        field
-        for column in plan.rule.fields
-        if MEASURE_OF[column] == "level"
-        for field in plan.fields_of(column)
-    ]
-    name = fields_by_name(plan.layer.fields.drop(columns=used), "ground").get("level_m")
-    if not open_columns or not name:
-        return
-    level = pd.to_numeric(plan.layer.fields[name], errors="coerce").median()
-    inverts = pd.concat(
-        [plan.numbers("invert_m"), *(pipe.numbers("from_invert_m") for pipe in pipes)]
-    ).median()
-    below_rims = level < plan.numbers("rim_m").median() - 0.5
-    column = "invert_m" if below_rims or level < inverts + 0.5 or plan.role == "outfalls" else "rim_m"
-    if column in open_columns:
-        plan.guess("fields", column, name, f"{name} is taken as {words_of(column)[:-2]}, by the other levels")

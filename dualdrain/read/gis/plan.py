@@ -14,6 +14,7 @@ from dualdrain.read.values import as_numbers, find_field
 NO_DATA_CODES = (-9999, -999, -99, -999.99, -999.9, 9999, 9999.99, 99999)
 HIGH_CODES = (999, 999.9, 999.99, 999.999)  # no-data codes, unless the town lies at about that elevation
 DOUBTFUL_LEVELS = (0, -1)
+SECTION_COLUMNS = ("diameter_m", "height_m", "width_m")
 APART = 2.0  # a doubtful level this far below all the others is a code
 
 
@@ -26,6 +27,8 @@ class Plan:
     mapped: bool  # a mapping's fields are complete, so none is guessed
     guessed: dict[str, Any] = field(default_factory=dict)
     evidence: list[str] = field(default_factory=list)
+    doubts: list[str] = field(default_factory=list)  # what the evidence leaves open; each becomes a warning
+    left_out: np.ndarray = field(default_factory=lambda: np.array([], object))  # shapes of the rows not read
 
     @property
     def role(self) -> str | None:
@@ -40,12 +43,30 @@ class Plan:
         if evidence:
             self.evidence.append(evidence)
 
+    def unguess(self, column: str) -> None:
+        self.guessed.get("fields", {}).pop(column, None)
+
+    def leave_out(self, reason: str, role: str = "ignore") -> None:
+        """Give up the role that was guessed."""
+        self.guessed, self.evidence, self.doubts = {"role": role}, [reason], []
+
+    @property
+    def used_fields(self) -> list[str]:
+        return [name for column in self.rule.fields for name in self.fields_of(column)]
+
+    @property
+    def free_fields(self) -> list[str]:
+        used = set(self.used_fields)
+        return [name for name in self.layer.fields if name not in used]
+
     def may_guess(self, column: str) -> bool:
         return not self.mapped and column not in self.given.fields
 
     def fields_of(self, column: str) -> list[str]:
         """Return the layer's fields that hold `column`."""
-        found = (find_field(name, self.layer.fields.columns) for name in self.rule.fields.get(column, ()))
+        names = self.given.fields.get(column, self.guessed.get("fields", {}).get(column, ()))
+        names = [names] if isinstance(names, str) else names
+        found = (find_field(name, self.layer.fields.columns.tolist()) for name in names)
         return [name for name in found if name]
 
     def numbers(self, column: str) -> pd.Series:
@@ -70,6 +91,8 @@ def without_codes(numbers: pd.Series, column: str) -> pd.Series:
     numbers = numbers.mask(
         numbers.isin(NO_DATA_CODES[: 5 if measure == "area" else None]) | (numbers < -9999)
     )
+    if column in SECTION_COLUMNS:
+        return numbers.where((numbers > 0) & ~numbers.isin(HIGH_CODES))
     if measure != "level":
         signed = numbers.where(numbers != -1) if column == "slope" else numbers.where(numbers >= 0)
         return signed.mask(signed == 0) if column.endswith("depth_m") else signed

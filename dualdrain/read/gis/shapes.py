@@ -68,9 +68,11 @@ def bring_together(
     for plan, stated in systems.items():
         layer, crs = plan.layer, stated or projected
         if crs and target:
-            shapes = project(layer.shapes, crs, target)
+            shapes, plan.left_out = project(layer.shapes, crs, target), project(plan.left_out, crs, target)
         else:
-            shapes = shapely.transform(layer.shapes, lambda xy: xy * unit_m)
+            shapes, plan.left_out = (
+                shapely.transform(each, lambda xy: xy * unit_m) for each in (layer.shapes, plan.left_out)
+            )
         if crs not in (layer.crs, settings.crs) or crs is None:
             taken = (
                 f"in {parse_crs(crs).name}"

@@ -1,21 +1,28 @@
 """From raw GIS layers to a Source."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import geopandas as gpd
 import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.problems import Origin, Problem
 from dualdrain.read.columns import LENGTH_UNITS, MEASURE_OF, columns_of
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.gis.files import RawLayer
-from dualdrain.read.gis.guess import guess_fields, guess_from_pipes, guess_role, leave_out_foul_layers
+from dualdrain.read.gis.guess import guess_fields, guess_from_pipes, guess_role, guess_roles_by_place
+from dualdrain.read.gis.levels import weigh_levels
+from dualdrain.read.gis.meetings import Meetings
 from dualdrain.read.gis.plan import Plan, without_codes
 from dualdrain.read.gis.projection import unit_of
 from dualdrain.read.gis.shapes import bring_together, place_table, single_parts, with_z_fields
-from dualdrain.read.gis.units import guess_units
+from dualdrain.read.gis.sizes import weigh_sizes, with_written_sizes, written_sizes
+from dualdrain.read.gis.systems import leave_out_by_name, leave_out_by_place
+from dualdrain.read.gis.units import guess_plan_unit, guess_units
+from dualdrain.read.gis.unused import unused_parts
 from dualdrain.read.mappings import choose_mapping, settings_for, stated_for
 from dualdrain.read.settings import InputSettings
 from dualdrain.read.terrain import PointTerrain, terrain_from_points
@@ -25,11 +32,11 @@ from dualdrain.units import FOOT
 
 
 def read_layers(
-    layers: Sequence[RawLayer], settings: InputSettings, crs: str | None, unit_m: float
+    layers: Sequence[RawLayer], settings: InputSettings, crs: str | None, unit_m: float | None
 ) -> Source:
     """Return the layers with their roles and values, in `crs` or else in a local metric system.
 
-    `unit_m` is the size of the coordinates' unit if no layer has a coordinate system.
+    `unit_m` is the size of the coordinates' unit if no layer has a coordinate system. None has it judged.
     """
     mapping = choose_mapping(settings, {layer.name: list(layer.fields) for layer in layers})
     plans, problems = [], []
@@ -45,22 +52,40 @@ def read_layers(
         guess_role(plan)
         problems += _check_stated(plan, settings)
         plans.append(plan)
-    leave_out_foul_layers(plans)
+    leave_out_by_name(plans)
     for plan in plans:
         guess_fields(plan)
         _filter(plan)
         place_table(plan)
     heights = {plan: plan.layer.shapes for plan in plans if plan.role == "ground"}
-    crs, notes = bring_together(plans, settings, crs, unit_m)
+    crs, notes = bring_together(plans, settings, crs, unit_m or 1.0)
+    guess_roles_by_place(plans)
+    for plan in plans:
+        _filter(plan)
+    leave_out_by_place(plans)
     guess_from_pipes(plans)
-    used = [plan for plan in plans if plan.role not in ("ignore", "backdrop", "labels")]
-    in_feet = any(plan.layer.crs and unit_of(plan.layer.crs) < 0.5 for plan in used)
-    guess_units(used, map_in_feet=in_feet or np.isclose(unit_m, FOOT, rtol=1e-4).item())
+    unit_m = _weigh_values(plans, None if crs else unit_m, notes)
     read = {plan: _read(plan, notes) for plan in plans}
     terrain = _terrain([(plan, read[plan], shapes) for plan, shapes in heights.items()])
-    return Source(
-        tuple(read.values()), mapping.name, crs, 1.0 if crs else unit_m, terrain, (*problems, *notes)
-    )
+    return Source(tuple(read.values()), mapping.name, crs, unit_m, terrain, (*problems, *notes))
+
+
+def _weigh_values(plans: Sequence[Plan], unit_m: float | None, problems: list[Problem]) -> float:
+    """Choose the fields of sizes and levels, and all units. Return the unit of coordinates with no system."""
+    used = [plan for plan in plans if plan.role not in ("ignore", "backdrop", "labels")]
+    systems = [plan.layer.crs for plan in used if plan.layer.crs]
+    in_feet = any(unit_of(crs) < 0.5 for crs in systems) or np.isclose(unit_m or 1, FOOT, rtol=1e-4).item()
+    meetings = Meetings(used)
+    imperial = weigh_sizes(used, meetings, map_in_feet=in_feet) or in_feet
+    weigh_levels(used, meetings, imperial=imperial)
+    guess_units(used, meetings, map_in_feet=in_feet, to_scale=bool(systems or unit_m))
+    if systems or unit_m or not (reason := guess_plan_unit(used)):
+        return unit_m or 1.0
+    for plan in plans:
+        plan.layer = replace(plan.layer, shapes=shapely.transform(plan.layer.shapes, lambda xy: xy * FOOT))
+    message = Message("gis.plan_in_feet", reason=reason)
+    problems[:] = [replace(p, message=message) if p.kind == "missing-crs" else p for p in problems]
+    return FOOT
 
 
 def _check_stated(plan: Plan, settings: InputSettings) -> list[Problem]:
@@ -90,16 +115,20 @@ def _filter(plan: Plan) -> None:
     if not keep.all():
         by = ", ".join(name for name in (*rule.filter, *rule.exclude) if find_field(name, plan.layer.fields))
         plan.evidence.append(f"{(~keep).sum()} of {len(keep)} are left out by {by}")
+        plan.left_out = plan.layer.shapes[~keep]
         plan.layer = plan.layer.taking(keep)
 
 
 def _read(plan: Plan, problems: list[Problem]) -> Layer:
     layer, rule = plan.layer, plan.rule
     origin, role = Origin(layer.file, layer.name), rule.role or "ignore"
+    problems += unused_parts(plan)
     if role == "ignore":
         nothing = gpd.GeoDataFrame({"source_entity": []}, geometry=[])
-        return Layer(layer.file, layer.name, role, nothing, layer.counts, tuple(plan.evidence), plan.guessed)
-    values = fill_values(read_columns(_cleaned(plan, problems), rule), rule)
+        return Layer(
+            layer.file, layer.name, role, nothing, layer.counts, (*plan.evidence, *plan.doubts), plan.guessed
+        )
+    values = fill_values(with_written_sizes(read_columns(_cleaned(plan, problems), rule), plan), rule)
     values = values.assign(source_entity=values.index).drop(columns=["x", "y"], errors="ignore")
     end_values = values.filter(["from_node", "to_node", "from_invert_m", "to_invert_m"])
     shapes, rows, bridged = single_parts(
@@ -116,13 +145,15 @@ def _read(plan: Plan, problems: list[Problem]) -> Layer:
 
     if guessed := plan.guessed.get("fields"):
         plan.evidence.append(
-            "fields: " + ", ".join(f"{column} from {plan.fields_of(column)[0]}" for column in guessed)
+            "fields: "
+            + ", ".join(f"{column} from {' or '.join(plan.fields_of(column))}" for column in guessed)
         )
     if plan.guessed and role != "backdrop":
         problems.append(
             Problem("assumption", "layer", f"Read as {role}: {'; '.join(plan.evidence)}.", origin)
         )
-    return Layer(layer.file, layer.name, role, features, layer.counts, tuple(plan.evidence), plan.guessed)
+    evidence = (*plan.evidence, *plan.doubts)
+    return Layer(layer.file, layer.name, role, features, layer.counts, evidence, plan.guessed)
 
 
 def _cleaned(plan: Plan, problems: list[Problem]) -> pd.DataFrame:
@@ -138,6 +169,8 @@ def _cleaned(plan: Plan, problems: list[Problem]) -> pd.DataFrame:
             if codes := sorted(set(numbers[fields[name].isna()].dropna())):
                 coded.append(f"{name} {', '.join(f'{code:g}' for code in codes[:4])}")
             texts = as_text(layer.fields[name][numbers.isna()])
+            if column == "diameter_m":
+                texts = texts[written_sizes(texts).one.isna()]
             if len(words := texts[texts != ""]):
                 message = f'{name} has text such as "{words.iloc[0]}" in {len(words)} of its values. '
                 message += "They are taken as missing."

@@ -3,36 +3,82 @@
 from collections.abc import Sequence
 
 import numpy as np
-import pandas as pd
 import shapely
 
-from dualdrain.read.columns import MEASURE_OF, UNITS
-from dualdrain.read.gis.field_names import split_name
+from dualdrain.messages import Message
+from dualdrain.read.columns import END_LEVELS, END_OFFSETS, END_RIMS, MEASURE_OF, UNITS
+from dualdrain.read.gis.field_names import fields_by_name, split_name
+from dualdrain.read.gis.meetings import Meetings, median
 from dualdrain.read.gis.plan import Plan
-from dualdrain.read.vocabulary import diameter_unit
+from dualdrain.read.values import as_numbers
+from dualdrain.units import FOOT
 
 DEPTH_IN_FEET = 4.0  # the usual manhole is about 2 m or 6.5 ft deep
+DOUBTFUL_DEPTH = (3.3, 5.0)  # deep in metres, or shallow in feet
+_FEET = ("ft", "us_ft")
 
 
-def guess_units(plans: Sequence[Plan], *, map_in_feet: bool) -> None:
-    """Give a unit to every field that has none."""
+def guess_units(plans: Sequence[Plan], meetings: Meetings, *, map_in_feet: bool, to_scale: bool) -> None:
+    """Give a unit to every field that has none. With `to_scale`, the shapes are known to be in metres."""
     for plan in plans:
         for column in _unitless(plan):
             field = plan.fields_of(column)[0]
             if unit := split_name(field, column)[1]:
                 plan.guess("units", column, unit)
-        if "diameter_m" in _unitless(plan):
-            sizes = plan.numbers("diameter_m")
-            _by_size(plan, "diameter_m", diameter_unit(sizes, imperial=map_in_feet))
-    level_unit, reason = _level_unit(plans, map_in_feet)
+    level_unit, reason, is_doubtful = _level_unit(plans, meetings, map_in_feet, to_scale)
     for plan in plans:
         levels = [column for column in _unitless(plan) if MEASURE_OF[column] == "level"]
         for column in levels:
             plan.guess("units", column, level_unit)
         if levels:
-            plan.evidence.append(f"levels are in {level_unit}, {reason}")
-        for column in _unitless(plan):
+            plan.evidence.append(Message("gis.level_unit", unit=level_unit, reason=reason))
+        if levels and is_doubtful:
+            plan.doubts.append(Message("gis.doubtful_level_unit", unit=level_unit, reason=reason))
+            is_doubtful = False
+        for column in sorted(_unitless(plan), key=lambda column: column == "slope"):
             _by_size(plan, column, _unit_of(plan, column, level_unit))
+
+
+def guess_plan_unit(plans: Sequence[Plan]) -> str:
+    """Return the reason to take coordinates that state no system as feet, or "" if they seem to be metres."""
+    levels = {
+        unit for plan in plans for column, unit in plan.rule.units.items() if MEASURE_OF[column] == "level"
+    }
+    in_feet, pipes = bool(levels & {*_FEET}), [plan for plan in plans if plan.role == "pipes"]
+    for plan in pipes:
+        name, ratio = _stated_length(plan)
+        if name and not np.isnan(ratio):
+            unit = split_name(name, "length_m")[1] or ("ft" if in_feet else "m")
+            if _is_near(ratio * UNITS["length"][unit], FOOT):
+                return Message("gis.as_lengths_are", field=name)
+            if _is_near(ratio * UNITS["length"][unit], 1):
+                return ""
+    return Message("gis.as_levels_are") if in_feet else ""
+
+
+def _is_near(ratio: float, wanted: float) -> bool:
+    return bool(abs(ratio / wanted - 1) < 0.1)
+
+
+def _drawn_lengths(plan: Plan) -> np.ndarray:
+    lengths = shapely.length(plan.layer.shapes)
+    return np.where(lengths > 0, lengths, np.nan)
+
+
+def _stated_length(plan: Plan) -> tuple[str, float]:
+    """Return the field of a layer's lengths, and their ratio to the drawn ones."""
+    lengthy = [name for name in plan.layer.fields if name.lower().startswith(("l", "pipe", "comp", "ext"))]
+    if not (name := fields_by_name(plan.layer.fields[lengthy], "pipes").get("length_m")):
+        return "", np.nan
+    lengths = as_numbers(plan.layer.fields[name])
+    return name, median(lengths.where(lengths > 0).to_numpy() / _drawn_lengths(plan))
+
+
+def _slope_ratio(plan: Plan) -> float:
+    """Return the stated slopes over those of the inverts, in their own unit, along the drawn lines."""
+    grades = abs(plan.numbers(END_LEVELS[0]) - plan.numbers(END_LEVELS[1])) / _drawn_lengths(plan)
+    slopes = plan.numbers("slope")
+    return median((slopes.where(slopes > 0) / grades.where(grades > 0)).to_numpy(), 5)
 
 
 def _unitless(plan: Plan) -> list[str]:
@@ -54,45 +100,78 @@ def _typical(plan: Plan, column: str) -> float:
 
 def _by_size(plan: Plan, column: str, unit: str) -> None:
     typical = _typical(plan, column)
-    evidence = f"{plan.fields_of(column)[0]} is in {unit}, as its median is {typical:.4g}"
+    evidence = Message(
+        "gis.unit_by_median", field=plan.fields_of(column)[0], unit=unit, typical=np.nan_to_num(typical)
+    )
     plan.guess("units", column, unit, evidence if np.isfinite(typical) else "")
 
 
-def _level_unit(plans: Sequence[Plan], map_in_feet: bool) -> tuple[str, str]:
+def _level_unit(
+    plans: Sequence[Plan], meetings: Meetings, map_in_feet: bool, to_scale: bool
+) -> tuple[str, str, bool]:
+    """Return the unit of levels, the reason, and whether another unit would serve nearly as well."""
     units = [item for plan in plans for item in plan.rule.units.items()]
     if stated := [unit for column, unit in units if MEASURE_OF[column] == "level"]:
-        return stated[0], "as other levels are"
-    depth = _typical_depth(plans)
+        return stated[0], Message("gis.as_other_levels"), False
+    for plan in meetings.pipes if to_scale else ():
+        for unit in ("m", "ft"):
+            if any(
+                _is_near(_slope_ratio(plan) * per, UNITS["level"][unit]) for per in UNITS["ratio"].values()
+            ):
+                return unit, Message("gis.as_slopes_are", field=plan.fields_of("slope")[0]), False
+    depth = _typical_depth(meetings)
     imperial = map_in_feet or any(unit in ("in", "ft") for _, unit in units)
+    in_feet = to_scale and any(_is_near(_stated_length(plan)[1], 1 / FOOT) for plan in meetings.pipes)
     if depth > 0:
-        feet = "ft" if imperial and depth > DEPTH_IN_FEET else "m"
-        return (
-            "mm" if depth > 700 else "cm" if depth > 70 else feet,
-            f"as the median manhole is {depth:.3g} deep",
+        is_deep = depth > (DOUBTFUL_DEPTH[0] if map_in_feet or in_feet else DEPTH_IN_FEET)
+        unit = (
+            "mm"
+            if depth > 700
+            else "cm"
+            if depth > 70
+            else "ft"
+            if (imperial or in_feet) and is_deep
+            else "m"
         )
-    return ("ft", "as the map is") if map_in_feet else ("m", "as nothing suggests otherwise")
+        is_doubtful = (
+            imperial and depth < DOUBTFUL_DEPTH[1] and (unit == "m" or not (map_in_feet or in_feet))
+        ) or (unit == "m" and depth > DOUBTFUL_DEPTH[1])
+        return unit, Message("gis.as_depths_are", depth=depth), is_doubtful and depth > 2.5
+    if map_in_feet or in_feet:
+        return "ft", Message("gis.as_the_map_is"), False
+    return (
+        ("ft", Message("gis.as_sizes_are"), True)
+        if imperial
+        else ("m", Message("gis.as_nothing_differs"), False)
+    )
 
 
-def _typical_depth(plans: Sequence[Plan]) -> float:
+def _typical_depth(meetings: Meetings) -> float:
     """Return the median of rim minus invert, in the levels' own unit."""
-    depths = [pd.Series([np.nan])]
-    for plan in (plan for plan in plans if plan.role == "manholes"):
-        rims = plan.numbers("rim_m")
-        depths += [rims - plan.numbers("invert_m"), plan.numbers("depth_m").where(lambda depth: depth < 70)]
-        for pipes in (other for other in plans if other.role == "pipes"):
-            starts = shapely.get_point(pipes.layer.shapes, 0)
-            pipe, node = shapely.STRtree(plan.layer.shapes).query_nearest(starts, 1.0, all_matches=False)
-            depths.append(pd.Series(rims.to_numpy()[node] - pipes.numbers("from_invert_m").to_numpy()[pipe]))
-    known = pd.concat(depths).dropna()
-    return float(known.median()) if len(known) else np.nan
+    ends = {plan: np.column_stack([plan.numbers(column) for column in END_LEVELS]) for plan in meetings.pipes}
+    inverts = meetings.lowest(ends)
+    depths = [
+        (np.column_stack([plan.numbers(c) for c in END_RIMS]) - own).ravel() for plan, own in ends.items()
+    ]
+    for plan in (plan for plan in meetings.nodes if plan.role == "manholes"):
+        rims, floors = plan.numbers("rim_m").to_numpy(), plan.numbers("invert_m").to_numpy()
+        depths += [rims - floors, rims - inverts[meetings.joints[plan]]]
+    if np.isnan(depth := median(np.concatenate([[np.nan], *depths]))):
+        stated = [plan.numbers("depth_m").where(lambda depth: depth < 70) for plan in meetings.nodes]
+        return median(np.concatenate([[np.nan], *stated]))
+    return depth
 
 
 def _unit_of(plan: Plan, column: str, level_unit: str) -> str:
-    typical, feet = _typical(plan, column), level_unit in ("ft", "us_ft")
+    typical, feet = _typical(plan, column), level_unit in _FEET
     large = "ft" if feet else "m"
     match MEASURE_OF[column]:
         case "ratio" if column == "slope":
-            return "percent" if typical > 0.15 else "fraction"
+            ratio = _slope_ratio(plan) / UNITS["level"][level_unit] if plan.role == "pipes" else np.nan
+            fitting = (unit for unit, size in UNITS["ratio"].items() if 0.5 < ratio * size < 2)
+            # Tables that give the impervious share in percent, as SWMM's do, give the slope so too.
+            in_percent = plan.rule.units.get("impervious") == "percent" and typical > 0.05
+            return next(fitting, "percent" if typical > 0.15 or in_percent else "fraction")
         case "ratio":
             return "percent" if plan.numbers(column).max() > 1 else "fraction"
         case "area" if column == "area_m2" and typical < 50:
@@ -101,8 +180,8 @@ def _unit_of(plan: Plan, column: str, level_unit: str) -> str:
             return "ft2" if feet else "m2"
         case "flow":
             return "m3/s"
-    if plan.role == "pipes" and column == "width_m":
-        return plan.rule.units.get("diameter_m") or diameter_unit(plan.numbers(column), imperial=feet)
+    if column in END_OFFSETS:
+        return level_unit
     if column.endswith("depth_m") or (plan.role == "inlets" and column != "station_m"):
         if feet:
             return "in" if typical > (30 if column.endswith("depth_m") else 8) else "ft"

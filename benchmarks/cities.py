@@ -1,0 +1,235 @@
+"""How well real sewer inventories are read with no mapping, against the fields that their cities document.
+
+Usage: python -m benchmarks.cities FOLDER [CITY ...] [--blind] [--build] [--init]
+
+FOLDER has a folder of GeoJSON layers for each city. `--blind` first gives every field a meaningless name.
+`--build` also lays out the streets and writes the models. `--init` checks that a first study reads the same.
+"""
+
+import argparse
+import json
+import random
+import tempfile
+import time
+import warnings
+from dataclasses import dataclass, field
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pyogrio
+import shapely
+
+import dualdrain
+from dualdrain.network import Network
+from dualdrain.problems import InputError
+from dualdrain.read.first_study import write_study
+from dualdrain.study.inputs import read_input
+from dualdrain.study.settings import STUDY_FORMAT, load_settings
+
+TOLERANCE_M = 0.006
+NO_VALUE = [0, -1, -99, -999, -9999, 999, 999.99, 9999, 99999]
+
+
+@dataclass(frozen=True)
+class City:
+    """`pipes` and `nodes` give each layer that belongs in the model, with a query for its rows that do."""
+
+    pipes: dict[str, str]
+    size: str
+    inverts: tuple[str, ...] = ()
+    nodes: dict[str, str] = field(default_factory=dict)
+    rim: str = ""
+    floor: str = ""  # the manholes' invert, where the pipes have few or none
+    height: str = ""  # of a pipe that is not round, whose `size` is then its width
+    grounds: tuple[str, ...] = ()  # at the pipes' ends
+
+
+IN_SERVICE = "ASSETSTATUS not in ['OUT OF SERVICE', 'DISPOSED']"
+ACTIVE = "LIFECYCLESTATUS not in ['REM', 'ABA', 'PRP']"
+CITIES = {
+    "barrie": City(
+        {"Storm_Linear": ""},
+        "WIDTH",
+        ("INV_UP_ELV", "INV_DN_ELV"),
+        {"Storm_Device": ""},
+        "TOPELEV",
+        height="HEIGHT",
+    ),
+    "delta": City(
+        {"Drainage_Mains": "PIPE_TYPE != 'ABANDONED'"},
+        "PIPE_DIA",
+        ("START_IL", "END_IL"),
+        grounds=("START_GL", "END_GL"),
+    ),
+    "esquimalt": City(
+        {"Drain_Mains": ""}, "DIAMETER", (), {"Drain_Manholes": ""}, "RIM_ELEVATION", "CENTER_INVERT"
+    ),
+    "kamloops": City(
+        {"DGravityMain": IN_SERVICE},
+        "DIAMETER",
+        ("UPSTREAMINVERT", "DOWNSTREAMINVERT"),
+        {"DManhole": IN_SERVICE},
+        "RIMELEVATION",
+    ),
+    "london": City(
+        {"Sewer_Pipes": "FlowType == 'STM'"},
+        "Diameter",
+        ("UpstreamInvert", "DownstreamInvert"),
+        {"Manholes": "FlowType == 'STM'"},
+        "LidElevation",
+    ),
+    "newwestminster": City(
+        {"Sewer_Combined_Gravity_Main": "", "Sewer_Stormwater_Gravity_Main": ""},
+        "DIAMETER",
+        ("UPELEV", "DOWNELEV"),
+        {"Sewer_Combined_Manhole": "", "Sewer_Stormwater_Manhole": ""},
+        "RIMELEV",
+        "INVERT",
+    ),
+    "portcoquitlam": City(
+        {"StmMains": ""}, "Diameter_mm", ("From_Elev_m", "To_Elev_m"), {"StmManholes": ""}, "Rim_Elev_m"
+    ),
+    "sarnia": City(
+        {"Storm_Sewers_Open_Data": "", "Sanitary_Sewers_Open_Data": "Asset_Type == 'Combined'"},
+        "Diam_m",
+        ("UpStreamIn", "DownStream"),
+    ),
+    "saskatoon": City(
+        {"Storm_Main": ""}, "DIAMETER", ("UPELEV", "DOWNELEV"), {"Storm_Manhole": ""}, "RIMELEV"
+    ),
+    "sudbury": City(
+        {"Drainage_Gravity_Main": ACTIVE},
+        "WIDTH",
+        ("INVERTUS", "INVERTDS"),
+        {"Drainage_Maintenance_Hole": ACTIVE},
+        "ELEVATION",
+        height="HEIGHT",
+    ),
+}
+
+
+def _rows(folder: Path, layers: dict[str, str]) -> pd.DataFrame:
+    """Return the rows that belong in the model, indexed as the network's origins name them."""
+    parts = []
+    for name, query in layers.items():
+        rows = pyogrio.read_dataframe(folder / f"{name}.geojson", fid_as_index=True)
+        rows = rows.query(query) if query else rows
+        parts.append(rows.set_axis([f"{name}/feature {number}" for number in rows.index]))
+    return pd.concat(parts) if parts else pd.DataFrame()
+
+
+def _given(rows: pd.DataFrame, name: str) -> pd.Series:
+    numbers = pd.to_numeric(rows[name], errors="coerce")
+    return numbers[~numbers.isin(NO_VALUE)].dropna()
+
+
+def _by_origin(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows.set_axis(rows.source_layer + "/" + rows.source_entity)
+
+
+def _found(given: pd.Series, read: pd.Series) -> list[bool]:
+    """Return whether each given value is among those that were read from its row, if that row was kept."""
+    given = given[given.index.isin(read.index)]
+    near = (read - given.reindex(read.index)).abs() <= TOLERANCE_M
+    return near.groupby(level=0).any()[given.index].tolist()
+
+
+def score(folder: Path, city: City, network: Network) -> dict[str, float]:
+    """Return the shares of the pipes that are kept and of their values that are right, and the intruders."""
+    true, pipes = _rows(folder, city.pipes), _by_origin(network.pipes)
+    sizes = _given(true, city.size) / 1000
+    round_ = sizes.index.isin(pipes.index[pipes["shape"] == "circular"]) | (not city.height)
+    right = {"sizes": _found(sizes[round_], pipes.diameter_m), "inverts": [], "rims": []}
+    if city.height:
+        right["sizes"] += _found(sizes[~round_], pipes.width_m)
+        heights = _given(true, city.height) / 1000
+        right["sizes"] += _found(
+            heights[(heights - sizes.reindex(heights.index)).abs() > 0.2], pipes.diameter_m
+        )
+    for name in city.inverts:
+        right["inverts"] += _found(_given(true, name), pd.concat([pipes.from_invert_m, pipes.to_invert_m]))
+    nodes = pd.concat([network.manholes, network.outfalls])
+    for name in city.grounds:
+        rims = pd.concat([pipes.from_node, pipes.to_node]).map(nodes.rim_m)
+        right["rims"] += _found(_given(true, name), rims)
+    for key, name, column in ("rims", city.rim, "rim_m"), ("inverts", city.floor, "invert_m"):
+        if name:
+            right[key] += _found(_given(_rows(folder, city.nodes), name), _by_origin(nodes)[column])
+    shares = {key: float(np.mean(found)) if found else np.nan for key, found in right.items()}
+    intruders = pipes.index.difference(true.index).nunique()
+    return {"kept": true.index.isin(pipes.index).mean(), "intruders": intruders} | shares
+
+
+def blinded(folder: Path, to: Path) -> Path:
+    """Copy a city with its fields shuffled, and called F1, F2 and so on."""
+    to.mkdir()
+    for file in sorted(folder.glob("*.geojson")):
+        content = json.loads(file.read_text("utf-8"))
+        names = sorted({name for feature in content["features"] for name in feature["properties"] or {}})
+        random.Random(0).shuffle(names)
+        for feature in content["features"]:
+            own = feature["properties"] or {}
+            feature["properties"] = {f"F{number}": own.get(name) for number, name in enumerate(names, 1)}
+        (to / file.name).write_text(json.dumps(content), "utf-8")
+    return to
+
+
+def _same(one: Network, other: Network) -> bool:
+    return all(
+        getattr(one, table).equals(getattr(other, table))
+        for table in ("pipes", "manholes", "outfalls", "inlets")
+    )
+
+
+def _street_fit(network: Network) -> dict[str, float]:
+    """Return the share of given inlets over 10 m from a gutter, and the buildings that gutters cross."""
+    gutters = shapely.STRtree(network.gutters.geometry.to_numpy())
+    inlets = network.inlets.geometry[network.inlets.source_entity != ""].to_numpy()
+    buildings = network.context.geometry[network.context.role == "building"].to_numpy()
+    near = len(set(gutters.query(inlets, "dwithin", 10)[0]))
+    crossed = len(set(gutters.query(buildings, "intersects")[0])) if len(buildings) else np.nan
+    return {"inlets off": 1 - near / len(inlets) if len(inlets) else np.nan, "crossed": crossed}
+
+
+def trial(folder: Path, scratch: Path, options: argparse.Namespace) -> dict[str, object]:
+    source = blinded(folder, scratch / "blind") if options.blind else folder.resolve()
+    study = scratch / "study.toml"
+    study.write_text(f"[input]\npath = {json.dumps(str(source))}\ncover_m = 1.5\n", "utf-8")
+    settings, start = load_settings(study), time.process_time()
+    reading = read_input(settings)
+    row: dict[str, object] = {"read s": time.process_time() - start}
+    problems = reading.network.problems
+    shares = score(folder, CITIES[folder.name], reading.network)
+    errors = [problem for problem in problems if problem.severity == "error"]
+    if options.init:
+        first = scratch / "first.toml"
+        write_study(first, STUDY_FORMAT, settings.input, reading.source, reading.network)
+        row["init same"] = _same(read_input(load_settings(first)).network, reading.network)
+    if options.build and not errors:
+        try:
+            built = dualdrain.open(study)
+            built.build(scratch / "out")
+            row |= _street_fit(built.network)
+        except InputError as failure:
+            errors = failure.problems
+    doubts = [problem for problem in problems if problem.kind == "doubt"]
+    for problem in [*errors[:3], *doubts]:
+        print(f"{folder.name}: {problem.severity}: {problem}")
+    low = min(np.nan_to_num([shares[key] for key in ("kept", "sizes", "inverts", "rims")], nan=1))
+    is_right = low >= 0.95 and not shares["intruders"] and not errors
+    return shares | row | {"errors": len(errors), "doubts": len(doubts), "right": is_right}
+
+
+if __name__ == "__main__":
+    warnings.simplefilter("ignore", RuntimeWarning)  # GDAL, on repeated ids
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("folder", type=Path)
+    parser.add_argument("cities", nargs="*", default=sorted(CITIES))
+    for flag in ("--blind", "--build", "--init"):
+        parser.add_argument(flag, action="store_true")
+    arguments, results = parser.parse_args(), {}
+    for city_name in arguments.cities:
+        with tempfile.TemporaryDirectory() as place:
+            results[city_name] = trial(arguments.folder / city_name, Path(place), arguments)
+    print(pd.DataFrame(results).T.infer_objects().round(3).to_string())
