@@ -4,7 +4,7 @@ import contextlib
 import logging
 import re
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextvars import ContextVar
 from pathlib import Path
 
@@ -73,17 +73,34 @@ class _LogFile:
 
 # Each study has its own, so a thread that works for one must be started in a copy of its context.
 _current: ContextVar[_LogFile | None] = ContextVar("log_file", default=None)
+_relay: ContextVar[Callable[[str], None] | None] = ContextVar("log_relay", default=None)
 
 
 class _ToCurrentFile(logging.Handler):
     def emit(self, record: logging.LogRecord) -> None:
-        if file := _current.get():
-            file.add(self.format(record))
+        if _relay.get() or _current.get():
+            (_relay.get() or add_entry)(self.format(record))
 
 
 _handler = _ToCurrentFile()
 _handler.setFormatter(logging.Formatter("%(asctime)s %(levelname)s %(message)s", "%Y-%m-%d %H:%M:%S"))
 logger.addHandler(_handler)
+
+
+def add_entry(entry: str) -> None:
+    """Add to this command's log an entry that another process has `relayed`."""
+    if file := _current.get():
+        file.add(entry)
+
+
+@contextlib.contextmanager
+def relayed(send: Callable[[str], None]) -> Iterator[None]:
+    """In a worker, give each entry to `send`, for the command that holds the log."""
+    token = _relay.set(send)
+    try:
+        yield
+    finally:
+        _relay.reset(token)
 
 
 def note(text: str, error: BaseException | None = None) -> None:

@@ -93,16 +93,18 @@ class NeedsTwoError(Exception):
 
 
 def defect_that_cannot_be_unpickled(*_):
-    raise NeedsTwoError("a ", "defect")
+    with log.stage("far away"):
+        raise NeedsTwoError("a ", "defect")
 
 
-def test_an_error_in_a_workers_process_brings_its_traceback(tmp_path, monkeypatch, request):
+def test_an_error_in_a_workers_process_brings_its_stages_and_its_traceback(tmp_path, monkeypatch, request):
     monkeypatch.setenv("PYTHONPATH", str(request.config.rootpath))
     with closing(ProcessPool()) as pool:
         for task in defect, defect_that_cannot_be_unpickled:
             with pytest.raises(Exception, match="a defect"), log.recording(tmp_path, "run", [], []):
                 pool.call(task, tmp_path, RunControl())
             assert f"in {task.__name__}\n" in text_of(tmp_path)
+    assert re.findall(r"INFO far away: (\w+)", text_of(tmp_path)) == ["started", "stopped"]
 
 
 def test_a_users_file_of_that_name_is_left_alone(tmp_path):

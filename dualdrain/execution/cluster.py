@@ -15,9 +15,10 @@ from typing import Any
 
 from distributed import Client, Future, KilledWorker, get_worker
 
-from dualdrain.execution.fingerprints import run_versions
+from dualdrain.execution.fingerprints import methods, run_versions
 from dualdrain.execution.serialise import pack, unpack, with_its_traceback
 from dualdrain.execution.tasks import Reduction, Trial
+from dualdrain.log import add_entry, relayed, stage
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.process import Cancelled, RunControl
@@ -83,18 +84,20 @@ class ClusterWorkers:
 
     def _ask(self, task: Callable[[Path, RunControl], Any], control: RunControl) -> Any:
         self._threads()
-        future = self._client.submit(_work, pack(task), run_versions(), key=f"dualdrain-{uuid.uuid4().hex}")
+        future = self._client.submit(_work, pack(task), _code(), key=f"dualdrain-{uuid.uuid4().hex}")
         try:
-            starts, answer = self._answer(future, control.cancel)
+            starts, entries, answer = self._answer(future, control.cancel)
         finally:
             future.release()  # which also cancels a task that has not ended
+        for entry in entries:
+            add_entry(entry)
         for _ in range(starts):
             control.started()
         if isinstance(answer, DualdrainError):
             raise answer
         return answer
 
-    def _answer(self, future: Future, cancel: threading.Event) -> tuple[int, Any]:
+    def _answer(self, future: Future, cancel: threading.Event) -> tuple[int, list[str], Any]:
         while not cancel.is_set():
             try:
                 with contextlib.suppress(TimeoutError):
@@ -118,13 +121,17 @@ class ClusterWorkers:
         self._client.close()
 
 
-def _work(payload: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
-    """On a worker: return the engine's runs, with the task's answer or its error."""
-    if tuple(versions) != run_versions():
-        wanted, found = (
-            "dualdrain {} with swmm-toolkit {}".format(*each) for each in (versions, run_versions())
-        )
-        return 0, DualdrainError(f"A worker has {found}. Install {wanted} there, as here.")
+def _code() -> str:
+    """Name what a worker must share with us, since its results are kept under our fingerprint."""
+    ours, engine = run_versions()
+    return f"dualdrain {ours} ({methods()[:8]}) with swmm-toolkit {engine}"
+
+
+def _work(payload: bytes, wanted: str) -> tuple[int, list[str], Any]:
+    """On a worker: return the engine's runs, the log's entries, and the task's answer or its error."""
+    if wanted != _code():
+        return 0, [], DualdrainError(f"A worker has {_code()}. Install {wanted} there, as here.")
+    entries: list[str] = []
     worker, stop, starts = get_worker(), threading.Event(), []
     key = worker.get_current_task()
 
@@ -135,12 +142,14 @@ def _work(payload: bytes, versions: tuple[str, str]) -> tuple[int, Any]:
     control = RunControl(stop_if_unwanted, stop, lambda: starts.append(key))
     with tempfile.TemporaryDirectory(dir=worker.local_directory, ignore_cleanup_errors=True) as scratch:
         try:
-            answer = unpack(payload, Path(scratch, "inputs"))(Path(scratch, "run"), control)
+            with relayed(entries.append), stage(f"worker {worker.name}"):
+                answer = unpack(payload, Path(scratch, "inputs"))(Path(scratch, "run"), control)
         except DualdrainError as error:
             answer = with_its_traceback(error)
-    return len(starts), answer
+    return len(starts), entries, answer
 
 
 def _files_of(trial: Trial, folder: Path, control: RunControl) -> dict[str, bytes]:
-    run_checked(trial.models, trial.kind, trial.storm, folder, control)
+    with stage(f"{trial.kind} model, engine"):
+        run_checked(trial.models, trial.kind, trial.storm, folder, control)
     return {file.name: zlib.compress(file.read_bytes(), 1) for file in folder.iterdir() if file.is_file()}

@@ -16,6 +16,7 @@ from pathlib import Path
 from typing import Any
 
 from dualdrain.execution.serialise import pack, unpack, with_its_traceback
+from dualdrain.log import add_entry, relayed
 from dualdrain.problems import DualdrainError
 from dualdrain.swmm.engine.process import Cancelled, RunControl, child_environment
 
@@ -61,6 +62,8 @@ def _converse(process: subprocess.Popen[bytes], order: tuple[bytes, Path], contr
                     control.progress(share)
                 case "started", _:
                     control.started()
+                case "log", entry:
+                    add_entry(entry)
                 case _, answer:
                     return answer
     except (EOFError, OSError, pickle.UnpicklingError):
@@ -101,7 +104,8 @@ def _serve() -> None:
     control = RunControl(lambda share: tell("progress", share), stop, lambda: tell("started"))
     for payload, folder in iter(orders.get, None):
         try:
-            answer = unpack(payload, folder / "inputs")(folder, control)
+            with relayed(lambda entry: tell("log", entry)):
+                answer = unpack(payload, folder / "inputs")(folder, control)
         except Exception as error:
             answer = with_its_traceback(error)
         tell("answer", answer)

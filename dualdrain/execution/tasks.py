@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any, Protocol
 
 from dualdrain.execution.fingerprints import summary_fingerprint
+from dualdrain.log import note, stage
 from dualdrain.network import Network
 from dualdrain.rain.storm import Storm
 from dualdrain.results.run import ModelKind, Run
@@ -35,15 +36,22 @@ class Reduction(Trial):
 
     reduce: Reducer
     kept: frozenset[str]
+    label: str  # for the log
 
     def __call__(self, folder: Path, control: RunControl) -> tuple[str, str]:
         """Return the fingerprint, and the summary as JSON. That of a kept trial is empty."""
-        model = self.models.write(self.kind, self.storm, RerunAdjustments())
+        with stage(f"{self.label}, writing"):
+            model = self.models.write(self.kind, self.storm, RerunAdjustments())
         name = summary_fingerprint(model, self.models.settings.simulation.mend)[:24]
         if name in self.kept:
             return name, ""
-        run = run_checked(self.models, self.kind, self.storm, folder, control, model)
-        return name, json.dumps(self.reduce(run, self.models.network), default=lambda value: value.tolist())
+        with stage(f"{self.label}, engine"):
+            run = run_checked(self.models, self.kind, self.storm, folder, control, model)
+        for finding in run.findings:
+            note(f"{self.label}: {finding.message}")
+        with stage(f"{self.label}, summary"):
+            summary = self.reduce(run, self.models.network)
+        return name, json.dumps(summary, default=lambda value: value.tolist())
 
 
 class Workers(Protocol):

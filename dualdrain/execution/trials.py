@@ -72,8 +72,9 @@ class Trials:
         def work(numbered: tuple[int, Trial], stop: threading.Event) -> Any:
             number, trial = numbered
             tell(number, 0.0)
-            task = Reduction(trial.models, trial.kind, trial.storm, reduce, kept)
-            with stage(f"{label}, run {number + 1} of {total}"):
+            name = f"{label}, run {number + 1} of {total}"
+            task = Reduction(trial.models, trial.kind, trial.storm, reduce, kept, name)
+            with stage(name):
                 return self._summary(task, shelf, RunControl(partial(tell, number), stop), total)
 
         for folder in (shelf, self._cache / "running"):

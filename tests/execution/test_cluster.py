@@ -77,6 +77,9 @@ def test_a_cluster_that_loses_a_worker_midway_gives_the_local_results(tmp_path, 
     dualdrain.open(path, settings={"scheduler": client.scheduler.address}).run(tmp_path / "remote")
 
     assert not here
+    log = (tmp_path / "remote/dualdrain.log").read_text("utf-8")
+    assert log.count("model, engine: done in") == 4 and "worker two: done in" in log
+    assert "run 4 of 4, engine: done in" in log
     assert len(client.nthreads()) == 1
     assert list(tmp_path.glob("one/*/*/*/inputs/*/tide.csv"))  # the killed run, with its own copy of the file
     local = [file for suffix in ("csv", "inp", "out") for file in (tmp_path / "local").rglob(f"*.{suffix}")]
