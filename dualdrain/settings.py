@@ -131,7 +131,21 @@ class Settings(BaseModel):
 
     @classmethod
     def _explain(cls, error: Mapping[str, Any]) -> str:
+        given, context = repr(error["input"]), error.get("ctx", {})
         match error["type"]:
+            case "greater_than" | "greater_than_equal" | "less_than" | "less_than_equal":
+                (limit,) = context.values()
+                return Message(f"settings.bound.{error['type']}", limit=f"{limit:.10g}", given=given)
+            case "int_from_float" | "int_parsing" | "int_type":
+                return Message("settings.not_whole", given=given)
+            case "float_parsing" | "float_type" | "finite_number":
+                return Message("settings.not_number", given=given)
+            case "tuple_type" | "list_type":
+                return Message("settings.not_list", given=given)
+            case "too_short":
+                return Message("settings.too_few", count=context["min_length"])
+            case "too_long":
+                return Message("settings.too_many", count=context["max_length"])
             case "extra_forbidden":
                 return f"unknown key. {suggest(str(error['loc'][-1]), cls.model_fields)}"
             case "missing":
@@ -140,10 +154,10 @@ class Settings(BaseModel):
                 return error["ctx"]["text"]
             case "value_error":
                 raised = error["ctx"]["error"]
-                return next((given for given in raised.args if isinstance(given, Message)), str(raised))
+                return next((each for each in raised.args if isinstance(each, Message)), str(raised))
             case "model_type" | "dict_type":
-                return f"should be a table of keys, not {error['input']!r}."
-        return f"{error['msg'].removeprefix('Input ')}, not {error['input']!r}."
+                return f"should be a table of keys, not {given}."
+        return f"{error['msg'].removeprefix('Input ')}, not {given}."
 
 
 S = TypeVar("S", bound=Settings)

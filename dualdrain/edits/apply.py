@@ -6,6 +6,7 @@ from functools import partial
 from typing import Any
 
 from dualdrain.edits import inlets, runoff, scaling, sewer
+from dualdrain.edits.anchoring import by_name
 from dualdrain.edits.inlets import InletStock
 from dualdrain.edits.settings import AnyEdit
 from dualdrain.network import Network
@@ -37,12 +38,13 @@ def apply_edits(
     errors: list[Problem] = []
     for number, edit in enumerate(edits, 1):
         where, known = f"{name}, edit {number} ({edit.action})", network.problems
+        named, doubts = by_name(network, edit)
         try:
-            network = actions[edit.action](network, edit)
+            network = actions[edit.action](network, named) if named else network
         except InputError as failure:
             errors += blamed_on(where, failure.problems)
         else:
-            noted = blamed_on(where, network.problems[len(known) :])
+            noted = blamed_on(where, [*doubts, *network.problems[len(known) :]])
             network = dataclasses.replace(network, problems=(*known, *noted))
     raise_errors(errors)
     return network

@@ -4,6 +4,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import PIPE_SHAPES
 from dualdrain.settings import Settings, UserPath, suggest
 
@@ -62,7 +63,23 @@ class Selection(Settings):
         return self
 
 
-class ClogInlets(Selection):
+class Anchored(Settings):
+    places: dict[str, Place] = Field({})
+    """Where the middles of the objects that it names are, in the input's coordinates. Such a name means the
+    object at that place, whatever it is called now."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return getattr(self, "ids", None) or ()
+
+    @model_validator(mode="after")
+    def _places_are_named(self) -> Self:
+        if stray := self.places.keys() - set(self.names):
+            raise ValueError(Message("anchors.unnamed", name=min(stray)))
+        return self
+
+
+class ClogInlets(Anchored, Selection):
     """Blocks or cleans inlets."""
 
     action: Literal["clog_inlets"] = "clog_inlets"
@@ -70,13 +87,13 @@ class ClogInlets(Selection):
     """The blocked share: 0 is clean."""
 
 
-class RemoveInlets(Selection):
+class RemoveInlets(Anchored, Selection):
     """Takes inlets out."""
 
     action: Literal["remove_inlets"] = "remove_inlets"
 
 
-class InletChoice(Selection):
+class InletChoice(Anchored, Selection):
     type: str | None = None
     """A type from the catalogue."""
     units: int | None = Field(None, ge=1, le=100)
@@ -122,7 +139,7 @@ def _known_shape(shape: Any) -> Any:
 Shape = Annotated[str, BeforeValidator(_known_shape)]
 
 
-class ResizePipes(Selection):
+class ResizePipes(Anchored, Selection):
     """Gives pipes another size, shape or lining."""
 
     action: Literal["resize_pipes"] = "resize_pipes"
@@ -235,7 +252,7 @@ class AddPump(NewLink):
         return self
 
 
-class AddTank(Settings):
+class AddTank(Anchored):
     """Turns a manhole into a detention tank, which empties into its pipe by an orifice and a spillway."""
 
     action: Literal["add_tank"] = "add_tank"
@@ -253,6 +270,10 @@ class AddTank(Settings):
     """The length of the spillway's crest."""
     spillway_coefficient: float = Field(1.7, gt=0, le=4)
     """C in Q = C·L·h^1.5, in SI."""
+
+    @property
+    def names(self) -> tuple[str, ...]:
+        return (self.node,)
 
 
 class SetImpervious(Selection):

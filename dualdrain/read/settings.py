@@ -8,6 +8,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.read.columns import (
     COMPASS_INVERTS,
     END_OFFSETS,
@@ -27,7 +28,15 @@ def _scalar(value: Any) -> Any:
     return value
 
 
+def _value_or_place(value: Any) -> Any:
+    is_place = (
+        isinstance(value, list | tuple) and [type(each) in (int, float) for each in value] == [True] * 2
+    )
+    return tuple(map(_scalar, value)) if is_place else _scalar(value)
+
+
 Value = Annotated[bool | int | float | str, BeforeValidator(_scalar)]
+ValueOrPlace = Annotated[bool | int | float | str | tuple[float, float], BeforeValidator(_value_or_place)]
 ObjectTable = Literal[
     "manholes", "outfalls", "pipes", "streets", "gutter_nodes", "gutters", "inlets", "lids", "subcatchments"
 ]
@@ -39,16 +48,22 @@ def _check_columns(given: Iterable[str], known: Iterable[str], where: str) -> No
         raise ValueError(" ".join(f'{where} has no "{name}". {suggest(name, known)}' for name in unknown))
 
 
-def _check_values(values: Mapping[str, Value], where: str) -> None:
+def _check_values(values: Mapping[str, Any], where: str) -> None:
     for column, value in values.items():
+        if column == "place":
+            if not isinstance(value, tuple):
+                raise ValueError(Message("anchors.not_a_place", key=f"{where}.place"))
+            continue
         measure = MEASURE_OF[column]
+        _scalar(value)
         if measure == "flag" and not isinstance(value, bool):
             raise ValueError(f"{where}.{column} should be true or false, not {value!r}.")
         if measure not in ("flag", "text") and isinstance(value, str | bool):
             raise ValueError(f"{where}.{column} should be a number, not {value!r}.")
         low, high = LIMITS.get(column, (-math.inf, math.inf))
         if not isinstance(value, str) and not low <= value <= high:
-            raise ValueError(f"{where}.{column} should be from {low:g} to {high:g}, in SI, not {value!r}.")
+            fault = Message("settings.from_to", low=f"{low:g}", high=f"{high:g}", given=value)
+            raise ValueError(Message("settings.at_key", key=f"{where}.{column}", fault=fault))
 
 
 class LayerSettings(Settings):
@@ -145,9 +160,10 @@ class InputSettings(Settings):
     layers: dict[str, LayerSettings] = Field({})
     """How to read each layer, by its name. Case is ignored, and `*` stands for any text."""
 
-    objects: dict[ObjectTable, dict[str, dict[str, Value]]] = Field({})
+    objects: dict[ObjectTable, dict[str, dict[str, ValueOrPlace]]] = Field({})
     """Values in SI that replace an object's own, by table and id: `pipes."P-12".diameter_m = 0.4`.
-    `ignore = true` leaves the object out."""
+    `ignore = true` leaves the object out. With `place = [x, y]`, in the input's coordinates, they go to the
+    object whose middle is there, whatever it is called now."""
 
     @field_validator("mapping", mode="wrap")
     @classmethod
@@ -176,6 +192,7 @@ class InputSettings(Settings):
             known = [
                 *(name for name in columns_of(table) if name not in ("id", "x", "y", *derived)),
                 "ignore",
+                "place",
             ]
             for id_, values in rows.items():
                 _check_columns(values, known, f'{table}."{id_}"')

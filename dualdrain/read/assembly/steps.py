@@ -7,6 +7,7 @@ import pandas as pd
 from dualdrain.network import Network, known_columns
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
+from dualdrain.read.assembly.anchoring import with_anchored_values
 from dualdrain.read.assembly.connections import attach_inlets, attach_lids, attach_subcatchments
 from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.assembly.gather import gather, report_renamed
@@ -20,6 +21,10 @@ from dualdrain.read.settings import InputSettings
 
 
 def build_network(source: Source, settings: InputSettings, *, needs_sewer: bool) -> Network:
+    return with_anchored_values(lambda named: _assemble(source, named, needs_sewer), settings)
+
+
+def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Network:
     draft = gather(source, settings)
     settle_sections(draft)
     overridden: set[tuple[str, str]] = set()

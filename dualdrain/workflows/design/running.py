@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from dualdrain.edits.anchoring import anchored
 from dualdrain.edits.settings import AnyEdit, Variant
 from dualdrain.execution.tasks import Progress
 from dualdrain.log import stage
@@ -63,7 +64,7 @@ def _design(
         found = search_both(inputs, trials)
     search = found.searches["dual"]
     plan = search.attempts.best.plan
-    edits = edits_of(plan)
+    edits = [anchored(project.network, edit) for edit in edits_of(plan)]
     compared = _before_and_after(inputs, edits)
     staged = stage_study(compared, folder, jobs, progress, cancel)
     results = staged.results
