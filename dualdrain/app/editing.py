@@ -39,7 +39,7 @@ def changed(text: str, changes: Sequence[Change]) -> str:
 def _with(text: str, key: Sequence[str], value: Any) -> str:
     """Under a dotted key a new header would swallow the lines below it, so what is written is read back."""
     wanted = _pruned(_replaced(parse(text).unwrap(), key, value))
-    for write in (_headed, _inline):
+    for write in (_headed, inline):
         document = parse(text)
         with suppress(ValueError, TOMLKitError):
             _put(document, key, value, write)
@@ -77,7 +77,7 @@ def _put(
         if isinstance(inner, AoT | Table):
             del table[name]
         value = _replaced({}, rest, value)
-        table[name] = _inline(value) if isinstance(table, InlineTable) else write(value)
+        table[name] = inline(value) if isinstance(table, InlineTable) else write(value)
 
 
 def _are_tables(value: Any) -> bool:
@@ -92,16 +92,16 @@ def _update_tables(tables: Any, wanted: list[dict[str, Any]]) -> None:
         for table, item in zip(tables[start : start + shared], wanted[first:last], strict=False):
             for key in dict.fromkeys([*table, *item]):
                 if table.get(key) != item.get(key):
-                    _put(table, [key], item.get(key), _inline)
+                    _put(table, [key], item.get(key), inline)
         for index in reversed(range(start + shared, end)):
             del tables[index]
         for index, item in enumerate(wanted[first + shared : last], start + shared):
-            tables.insert(index, _headed(item) if isinstance(tables, AoT) else _inline(item))
+            tables.insert(index, _headed(item) if isinstance(tables, AoT) else inline(item))
 
 
 def _headed(value: Any) -> Any:
     if not isinstance(value, Mapping):
-        return _inline(value)
+        return inline(value)
     table = tomlkit.table(all(isinstance(item, Mapping) for item in value.values()))
     table.update({key: _headed(item) for key, item in value.items()})
     if not table.is_super_table():
@@ -109,13 +109,13 @@ def _headed(value: Any) -> Any:
     return table
 
 
-def _inline(value: Any) -> Any:
+def inline(value: Any) -> Any:
     if isinstance(value, Mapping):
         table = tomlkit.inline_table()
-        table.update({key: _inline(item) for key, item in value.items()})
+        table.update({key: inline(item) for key, item in value.items()})
         return table
     if isinstance(value, list):
         array = tomlkit.array()
-        array.extend(map(_inline, value))
+        array.extend(map(inline, value))
         return array.multiline(any(isinstance(item, Mapping) for item in value))
     return value

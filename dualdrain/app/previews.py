@@ -1,20 +1,20 @@
 """What the page shows of a study's files, its layout, its rain and its catalogue."""
 
-import dataclasses
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 import shapely
 
+from dualdrain.app.failures import describe_problems
 from dualdrain.app.session import Session
 from dualdrain.app.sketches import Sketch, sketches_of
+from dualdrain.edits import anchoring
 from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.sections import Floats, Section
-from dualdrain.messages import languages, render
 from dualdrain.network import Network
-from dualdrain.problems import InputError, Problem, raise_errors
+from dualdrain.problems import InputError
 from dualdrain.rain import load_storms
+from dualdrain.read.assembly.anchoring import matches_of
 from dualdrain.read.columns import columns_of as settable
 from dualdrain.read.features import Layer
 from dualdrain.read.formats import is_kind
@@ -45,10 +45,9 @@ _LINES = ("pipes", "gutters", "streets")
 
 def reading_view(session: Session) -> dict[str, Any]:
     reading, settings = session.reading(), session.settings()
+    objects: dict[Any, Any] = settings.input.objects
     network, layers = reading.network, reading.source.layers if reading.source else ()
-    files = {
-        file.name: file for file in session.files(settings) if file.name in {layer.file for layer in layers}
-    }
+    files = {file.name: file for file in session.files() if file.name in {layer.file for layer in layers}}
     sketches = {name: sketches_of(file, network.source_unit_m) for name, file in files.items()}
     # A layer of pipes that holds their manholes too is listed again, with no counts.
     drawn = [
@@ -67,6 +66,10 @@ def reading_view(session: Session) -> dict[str, Any]:
         "layers": [_layer(layer, sketch, origin) | {"mapped": mapped[layer]} for layer, sketch in drawn],
         "network": {name: _objects(network, name, origin) for name in _SHOWN},
         "problems": describe_problems(network.problems),
+        "anchors": [
+            {"of": table, "name": name, "place": objects[table][name]["place"], "id": match.id}
+            for (table, name), match in matches_of(network, objects).items()
+        ],
     }
 
 
@@ -131,22 +134,6 @@ def _objects(network: Network, name: str, origin: Floats) -> dict[str, Any]:
     return {"id": table.index.tolist()} | places(geometry, origin) | lines | values
 
 
-def describe_problems(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    """Return problems as the page takes them. It picks among the `translations` by its own language."""
-
-    def worded(problem: Problem, language: str) -> dict[str, str]:
-        return {"message": render(problem.message, language), "where": problem.origin.text(language)}
-
-    others = [language for language in languages() if language != "en"]
-    return [
-        vars(problem)
-        | worded(problem, "en")
-        | {"origin": dataclasses.asdict(problem.origin)}
-        | {"translations": {language: worded(problem, language) for language in others}}
-        for problem in problems
-    ]
-
-
 def layout_view(session: Session, origin: Floats) -> dict[str, Any]:
     project = session.laid_out()
     network, known = project.network, set(project.reading.network.problems)
@@ -158,15 +145,24 @@ def layout_view(session: Session, origin: Floats) -> dict[str, Any]:
 
 
 def variants_view(session: Session) -> dict[str, Any]:
-    """Raise the reasons why any variant's edits cannot be made."""
-    project, errors = session.laid_out(), []
-    for name, variant in session.safe_settings().variants.items():
+    """Return what stands at the place of each edit, and why any variant's edits cannot be made as meant."""
+    project, settings, problems = session.laid_out(), session.safe_settings(), []
+    for name, variant in settings.variants.items():
         try:
-            project.edited(variant.edits, name=name)
+            added = project.edited(variant.edits, name=name).problems[len(project.network.problems) :]
+            problems += [problem for problem in added if problem.severity == "warning"]
         except InputError as error:
-            errors += error.problems
-    raise_errors(errors)
-    return {}
+            problems += error.problems
+    edits = [*settings.edits, *(edit for variant in settings.variants.values() for edit in variant.edits)]
+    return {
+        "failed": any(problem.severity == "error" for problem in problems),
+        "problems": describe_problems(problems),
+        "anchors": [
+            {"of": edit.action, "name": name, "place": getattr(edit, "places", {})[name], "id": match.id}
+            for edit in edits
+            for name, match in anchoring.matches_of(project.network, edit).items()
+        ],
+    }
 
 
 def rain_view(session: Session) -> dict[str, Any]:

@@ -17,9 +17,10 @@ from dualdrain.app import previews, results
 from dualdrain.app.archives import MB, OUTPUT, TooLarge, check_unpacked_size, safe_name
 from dualdrain.app.confinement import is_inside
 from dualdrain.app.editing import parse
-from dualdrain.app.failures import problems_of
+from dualdrain.app.failures import describe_problems, problems_of
 from dualdrain.app.page import WEB, Scripts, start_data
 from dualdrain.app.session import STUDY, Session
+from dualdrain.app.sorting import is_named_as_rain, names_in, unused_files
 from dualdrain.app.tasks import Kind
 from dualdrain.app.workspace import Workspace
 from dualdrain.problems import InputError
@@ -34,7 +35,7 @@ Endpoint = Callable[[Request], Awaitable[Response]]
 
 def _failure(error: Exception) -> Response:
     status = 413 if isinstance(error, TooLarge) else 400 if isinstance(error, InputError) else 500
-    return JSONResponse({"problems": previews.describe_problems(problems_of(error))}, status)
+    return JSONResponse({"problems": describe_problems(problems_of(error))}, status)
 
 
 def _endpoint(answer: Callable[[Given], Any]) -> Endpoint:
@@ -95,16 +96,19 @@ def _state(session: Session) -> dict[str, Any]:
     state = {
         "text": text,
         "folder": str(session.folder),
-        "can_undo": bool(session.earlier_texts),
+        "can_undo": bool(session.history.steps),
         "task": session.task and session.task.describe(),
     }
     try:
         settings = session.safe_settings()
+        unused = unused_files(session.files(), settings)
     except InputError as error:
-        return state | {"problems": previews.describe_problems(error.problems)}
+        return state | {"problems": describe_problems(error.problems)}
     return state | {
         "stated": parse(text).unwrap(),
         "settings": settings.model_dump(mode="json"),
+        "unused": names_in(session.folder, unused),
+        "spare_rain": names_in(session.folder, filter(is_named_as_rain, unused)),
         "keys": session.keys(settings),
         "outputs": {kind: results.describe_output(session.output(kind)) for kind in get_args(Kind)},
     }
@@ -139,9 +143,7 @@ def _study_routes(workspace: Workspace) -> list[Route]:
             try:
                 return {"bundle": pack(make(session, given))}
             except InputError as error:  # a study's faults are what the page is there to show
-                return {
-                    "bundle": pack({"failed": True, "problems": previews.describe_problems(error.problems)})
-                }
+                return {"bundle": pack({"failed": True, "problems": describe_problems(error.problems)})}
 
         return route(path, answer)
 
@@ -157,16 +159,21 @@ def _study_routes(workspace: Workspace) -> list[Route]:
         view("/catalogue", lambda session, _: previews.catalogue_view(session)),
         view("/flood", lambda session, _: results.flood_view(session)),
         view("/variants", lambda session, _: previews.variants_view(session)),
-        action("/changes", lambda session, given: session.change(given["changes"])),
-        action("/text", lambda session, given: session.rewrite(given["text"])),
+        action("/changes", lambda session, given: session.change(given["changes"], given.get("was"))),
+        action("/text", lambda session, given: session.rewrite(given["text"], given.get("was"))),
         action("/undo", lambda session, _: session.undo()),
         action("/run", lambda session, _: session.start("run")),
         action("/design", lambda session, _: session.start("design")),
         action("/cancel", lambda session, _: session.cancel()),
-        route("/files", lambda session, given: workspace.add_files(given["upload"], session), "POST"),
+        route(
+            "/files",
+            lambda session, given: workspace.add_files(given["upload"], session, given.get("use")),
+            "POST",
+        ),
         route(
             "/models", lambda session, _: session.models_zip().relative_to(session.folder).as_posix(), "POST"
         ),
+        route("/delete", lambda _, given: workspace.delete(given["study"]), "POST"),
         route("/files/{name:path}", lambda session, given: _file(session, given["name"])),
     ]
 

@@ -4,15 +4,19 @@ import hashlib
 import threading
 import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 
 from dualdrain.api import Study
 from dualdrain.app.archives import OUTPUT, Limits
 from dualdrain.app.confinement import check_file, check_keys, is_inside, named_files, named_paths
-from dualdrain.app.editing import Change, changed, parse
+from dualdrain.app.editing import Change, parse
+from dualdrain.app.history import History, Stamp, stamp_of
+from dualdrain.app.roles import with_roles
 from dualdrain.app.tasks import Kind, Task
 from dualdrain.log import LOG_NAMES
-from dualdrain.problems import InputError
+from dualdrain.messages import Message
+from dualdrain.problems import InputError, Problem
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.formats import is_kind
 from dualdrain.settings import validate
@@ -35,18 +39,16 @@ _AFTER_LAYOUT = {
     "jobs",
 }
 
-Stamp = tuple[str, int, int]
-
 
 class Session:
-    def __init__(self, folder: Path, limits: Limits) -> None:
+    def __init__(self, folder: Path, limits: Limits, scratch: Path) -> None:
         self.folder, self.file, self.limits = folder, folder / STUDY, limits
         self.task: Task | None = None
-        self.earlier_texts: list[str] = []
+        self.scratch, self.history = scratch, History(self.file, scratch)
         self._checked: set[Stamp] = set()
         self._reading: tuple[str, Reading] | None = None
         self._laid_out: tuple[str, Project] | None = None
-        self._writing, self._reading_lock, self._layout_lock = (threading.Lock() for _ in range(3))
+        self.writing, self._reading_lock, self._layout_lock = (threading.Lock() for _ in range(3))
 
     def text(self) -> str:
         return read_text(self.file)
@@ -63,39 +65,37 @@ class Session:
         """Return the study, once its files too are seen to be harmless. All that reads them starts here."""
         settings = self.settings()
         for file in named_files(settings, self.folder):
-            if (stamp := _stamp(file)) not in self._checked:
+            if (stamp := stamp_of(file)) not in self._checked:
                 check_file(file, self.folder, self.limits)
                 self._checked.add(stamp)
         return settings
 
-    def change(self, changes: Sequence[Change]) -> None:
-        with self._writing:
-            self._save(changed(self.text(), changes))
+    def change(self, changes: Sequence[Change], was: str | None = None) -> None:
+        with self.writing:
+            self._save(with_roles(self.text(), changes), was)
 
-    def rewrite(self, text: str) -> None:
-        with self._writing:
-            self._save(text)
+    def rewrite(self, text: str, was: str | None = None) -> None:
+        with self.writing:
+            self._save(text, was)
 
     def undo(self) -> None:
-        with self._writing:
-            if self.earlier_texts:
-                self._write(self.earlier_texts.pop())
+        with self.writing:
+            if self.history.steps and self.history.steps[-1].replaced:
+                self.check_idle()
+            self.history.undo()
 
-    def _save(self, text: str) -> None:
+    def _save(self, text: str, was: str | None) -> None:
+        """`was` is the text that the change was made from, if it would overwrite any other."""
+        if was is not None and was != self.text():
+            raise InputError([Problem("error", "changed-elsewhere", Message("app.changed_elsewhere"))])
         self.settings(text)
-        if text != (earlier := self.text()):
-            self._write(text)
-            self.earlier_texts.append(earlier)
+        self.history.make(text, {})
 
-    def _write(self, text: str) -> None:
-        draft = self.folder / f".{STUDY}"
-        draft.unlink(missing_ok=True)
-        draft.write_text(text, "utf-8")
-        draft.replace(self.file)
-
-    def files(self, settings: StudySettings) -> list[Path]:
+    def files(self) -> list[Path]:
         """Return the user's files. Results of the command line are not among them, unless they are named."""
-        named = [path for _, path in named_paths(settings)]
+        named: list[Path] = []
+        with suppress(InputError):
+            named = [path for _, path in named_paths(self.settings())]
         tops = (
             top
             for top in self.folder.iterdir()
@@ -107,9 +107,7 @@ class Session:
 
     def keys(self, settings: StudySettings) -> dict[str, str]:
         """Return a digest of all that each stage depends on."""
-        files = [
-            (file.relative_to(self.folder).as_posix(), *_stamp(file)[1:]) for file in self.files(settings)
-        ]
+        files = [(file.relative_to(self.folder).as_posix(), *stamp_of(file)[1:]) for file in self.files()]
         priced = [stamp for stamp in files if self.folder / stamp[0] == settings.design.costs]
         files = [stamp for stamp in files if stamp not in priced]
         town = [stamp for stamp in files if self.folder / stamp[0] != settings.rain.file]
@@ -157,11 +155,11 @@ class Session:
 
     def check_idle(self) -> None:
         if self.task and self.task.state == "running":
-            raise InputError("This study is running. Wait for it, or cancel it.")
+            raise InputError([Problem("error", "running", Message("app.running"))])
 
     def start(self, kind: Kind) -> None:
         settings = self.safe_settings()
-        with self._writing:
+        with self.writing:
             self.check_idle()
             self.task = Task(kind, settings, self.file, self.output(kind), self.keys(settings), self.task)
 
@@ -185,8 +183,4 @@ class Session:
         self.cancel()
         if self.task:
             self.task.wait()
-
-
-def _stamp(file: Path) -> Stamp:
-    status = file.stat()
-    return str(file), status.st_size, status.st_mtime_ns
+        self.history.close()

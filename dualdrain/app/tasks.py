@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import Any, Literal
 
 from dualdrain.api import Study
-from dualdrain.app.failures import problems_of
+from dualdrain.app.failures import describe_problems, problems_of
 from dualdrain.settings import read_toml
 from dualdrain.study.settings import StudySettings
 
@@ -30,7 +30,7 @@ class Task:
         self.kind, self.state = kind, "running"
         self._settings, self._file, self._out, self._keys = settings, file, out, keys
         self._shares: dict[str, float] = {}
-        self._errors: list[str] = []
+        self._errors: list[dict[str, Any]] = []
         self._cancel, self._started = threading.Event(), time.monotonic()
         self._thread = threading.Thread(target=self._work, args=(after,), daemon=True)
         self._thread.start()
@@ -63,7 +63,7 @@ class Task:
             self.state = "done"
         except Exception as error:
             if not self._cancel.is_set():
-                self._errors, self.state = list(map(str, problems_of(error))), "failed"
+                self._errors, self.state = describe_problems(problems_of(error)), "failed"
 
     def _run(self) -> dict[str, Any]:
         Study(self._settings, self._file).run(

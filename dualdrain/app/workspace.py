@@ -4,33 +4,31 @@ import re
 import shutil
 import threading
 from collections import Counter, defaultdict
-from collections.abc import Iterable
-from pathlib import Path, PureWindowsPath
+from pathlib import Path
 from typing import Any
 
+from dualdrain.app.adding import add_files
 from dualdrain.app.archives import OUTPUT, Limits, check_unpacked_size, unpack
 from dualdrain.app.confinement import is_inside, localise_model
 from dualdrain.app.editing import changed, parse
 from dualdrain.app.session import STUDY, Session
+from dualdrain.app.sorting import sorted_files
 from dualdrain.problems import InputError
 from dualdrain.read.formats import is_kind
-from dualdrain.read.gis.files import files_in
 from dualdrain.resources import EXAMPLES
 from dualdrain.study.folder import folder_names
 from dualdrain.study.settings import STUDY_FORMAT
-from dualdrain.swmm.existing.read.files import mentions
-from dualdrain.swmm.inp.document import Document
 from dualdrain.text import one_line, read_text
 
 _HEADING = "# A dualdrain study, made in the workbench. Run it with: dualdrain run study.toml --out out\n"
+_BIN = "deleted-studies"
 _DEMO_FILES = (STUDY, "district.dxf", "storms.csv")
-_RAIN_NAME = re.compile(r"rain|storm|hyeto|hieto|lluvia|tormenta|precip", re.I)
 
 
 class Workspace:
     def __init__(self, folder: Path, limits: Limits) -> None:
         self.folder, self.limits = folder.resolve(), limits
-        self.scratch = self.folder / ".scratch"
+        self.scratch, self.bin = self.folder / ".scratch", self.folder / _BIN
         self.received: dict[Path, Counter[str]] = defaultdict(Counter)  # each upload's files and bytes
         self._sessions: dict[str, Session] = {}
         self._lock = threading.Lock()
@@ -51,7 +49,19 @@ class Workspace:
         if all(study["name"] != name for study in self.studies()):
             raise InputError(f'There is no study "{name}" in {self.folder}.')
         with self._lock:
-            return self._sessions.setdefault(name, Session((self.folder / name).resolve(), self.limits))
+            session = Session((self.folder / name).resolve(), self.limits, self.scratch)
+            return self._sessions.setdefault(name, session)
+
+    def delete(self, name: str) -> str:
+        """Move a study to the bin, since its folder may hold the only copy of a file. Return where it is."""
+        session = self.session(name)
+        with session.writing, self._lock:
+            session.check_idle()
+            session.close()
+            self.bin.mkdir(exist_ok=True)
+            place = (self.folder / name).rename(_free_name(self.bin, name))
+            del self._sessions[name]
+        return str(place)
 
     def upload_folder(self, upload: str) -> Path:
         """Return where the files of one drop gather."""
@@ -83,19 +93,10 @@ class Workspace:
         finally:
             shutil.rmtree(dropped, ignore_errors=True)
 
-    def add_files(self, upload: str, session: Session) -> dict[str, list[str]]:
-        """Move an upload into a study. Return its files, and those among them that are inputs or rain."""
+    def add_files(self, upload: str, session: Session, use: str | None) -> dict[str, list[str]]:
         dropped = self.upload_folder(upload)
         try:
-            session.check_idle()  # a run reads only files that were checked when it began
-            root, _ = self._opened(dropped)
-            (root / STUDY).unlink(missing_ok=True)
-            names = _names(filter(Path.is_file, sorted(root.rglob("*"))), root)
-            if not all(is_inside(session.folder / name, session.folder) for name in names):
-                raise InputError("A link in the study's folder leads outside it. Remove the link.")
-            inputs, rain = _sorted_files(root)
-            shutil.copytree(root, session.folder, dirs_exist_ok=True)
-            return {"files": names, "inputs": inputs, "rain": rain}
+            return add_files(session, self._opened(dropped)[0], use)
         finally:
             shutil.rmtree(dropped, ignore_errors=True)
 
@@ -133,7 +134,7 @@ class Workspace:
 
 def _free_name(parent: Path, wanted: str) -> Path:
     """Return a new folder's path. None may pass for our results, which the page trusts."""
-    name = re.sub(f"(?i){OUTPUT}", "study", folder_names([wanted])[wanted])
+    name = re.sub(f"(?i){OUTPUT}|{_BIN}", "study", folder_names([wanted])[wanted])
     folder, number = parent / name, 1
     while folder.exists() or folder.is_symlink():
         number += 1
@@ -146,29 +147,9 @@ def _study_in(root: Path) -> Path | None:
     return next((file for file in files if "input" in parse(read_text(file))), None)
 
 
-def _sorted_files(root: Path) -> tuple[list[str], list[str]]:
-    """Return the files that hold the town, the main one first, and those that are named as rain."""
-    folders = [root, *sorted(path for path in root.rglob("*") if path.is_dir() and path.suffix != ".gdb")]
-    files = [file for folder in folders for file in sorted(folder.iterdir()) if file.is_file()]
-    models = (Document(read_text(file)) for file in files if is_kind(file, "model"))
-    of_models = {PureWindowsPath(found.name).name.lower() for model in models for found in mentions(model)}
-    layers = [file for folder in folders for file in files_in(folder) if file.name.lower() not in of_models]
-    rain = [file for file in layers if is_kind(file, "table") and _RAIN_NAME.search(file.stem)]
-    inputs = [
-        *(file for file in files if is_kind(file, "model", "drawing", "exchange")),
-        *(file for file in layers if file not in rain),
-        *(file for file in files if is_kind(file, "raster")),
-    ]
-    return _names(inputs, root), _names(rain, root)
-
-
-def _names(files: Iterable[Path], root: Path) -> list[str]:
-    return [file.relative_to(root).as_posix() for file in files]
-
-
 def _first_study(root: Path, language: str) -> tuple[str, str]:
     """Return a study's text and name. It states no guesses, so that each is still shown with its evidence."""
-    inputs, rain = _sorted_files(root)
+    inputs, rain = sorted_files(root)
     if not inputs:
         names = ", ".join(file.name for file in sorted(root.iterdir())[:5]) or "The upload"
         raise InputError(

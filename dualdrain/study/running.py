@@ -13,6 +13,7 @@ from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.execution.workers import open_workers
 from dualdrain.log import note, stage
+from dualdrain.messages import Message
 from dualdrain.network.store import problem_table, save_network
 from dualdrain.problems import DualdrainError, InputError, raise_errors
 from dualdrain.report.page import About, render_page
@@ -232,4 +233,20 @@ def _together(failures: Mapping[str, DualdrainError]) -> DualdrainError:
     if all(isinstance(error, InputError) for error in failures.values()):
         found = (problem for error in failures.values() for problem in getattr(error, "problems", ()))
         return InputError(dict.fromkeys(found))
-    return DualdrainError("\n".join(f'Scenario "{name}" failed: {error}' for name, error in failures.items()))
+    return _ScenariosError(
+        *(
+            Message("folder.scenario_failed", name=name, reason=_reason(error))
+            for name, error in failures.items()
+        )
+    )
+
+
+class _ScenariosError(DualdrainError):
+    """Its arguments are a Message for each scenario that failed."""
+
+    def __str__(self) -> str:
+        return "\n".join(self.args)
+
+
+def _reason(error: DualdrainError) -> str:
+    return error.args[0] if len(error.args) == 1 and isinstance(error.args[0], Message) else str(error)

@@ -1,71 +1,11 @@
-import base64
 import re
-import tomllib
 
 import pandas as pd
 import pytest
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 from tests.app.bench import RAIN, labelled_drawing
-
-WAIT_MS = 240_000  # a design, on a machine that is busy with other tests
-expect.set_options(timeout=WAIT_MS)
-
-DROP = """([name, data]) => {
-  const dataTransfer = new DataTransfer();
-  dataTransfer.items.add(new File([Uint8Array.from(atob(data), (letter) => letter.charCodeAt(0))], name));
-  document.body.dispatchEvent(new DragEvent("drop", { dataTransfer, bubbles: true, cancelable: true }));
-}"""
-
-
-@pytest.fixture(scope="module")
-def browser(chromium):
-    with sync_playwright() as playwright:
-        yield (launched := playwright.chromium.launch(executable_path=chromium))
-        launched.close()
-
-
-@pytest.fixture
-def page(browser, client):
-    """The first page. The test fails if a script errs or asks anything but the workbench."""
-    faults = []
-    context = browser.new_context(
-        viewport={"width": 1280, "height": 800}, locale="en", reduced_motion="reduce"
-    )
-    context.set_default_timeout(WAIT_MS)
-    page = context.new_page()
-    page.on("pageerror", faults.append)
-    own = (client.link, "data:", "blob:")
-    page.on("request", lambda request: request.url.startswith(own) or faults.append(request.url))
-    page.goto(client.link)
-    page.wait_for_selector(".drop")
-    yield page
-    context.close()
-    assert not faults
-
-
-def named(page, name):
-    return page.locator(f'[name="{name}"]')
-
-
-def settle(page):
-    page.wait_for_selector('body[data-busy="false"]')
-
-
-def drop(page, name, data):
-    page.evaluate(DROP, [name, base64.b64encode(data).decode()])
-
-
-def enter(page, name, text):
-    named(page, name).fill(text)
-    named(page, name).press("Enter")
-    settle(page)
-
-
-def open_study(page, client, files):
-    page.goto(f"{client.link}?study={client.create(files).removeprefix('studies/')}")
-    page.wait_for_selector(".layer")
-    settle(page)
+from tests.app.pages import drop, enter, named, open_study, settle, study_of
 
 
 def tab_to(page, selector):
@@ -76,12 +16,8 @@ def tab_to(page, selector):
     pytest.fail(f"Tab does not reach {selector}")
 
 
-def study_of(client, name):
-    return tomllib.loads((client.folder / name / "study.toml").read_text("utf-8"))
-
-
 def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
-    drop(page, "street.dxf", labelled_drawing())
+    drop(page, {"street.dxf": labelled_drawing()})
     expect(page.locator('[data-count="pipes"] dd')).to_have_text("3")
     expect(page.locator('[data-layer="POZOS"]')).to_contain_text('its name has "pozos"')
 
@@ -100,7 +36,7 @@ def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
     problem.click()
     expect(named(page, "object.diameter_m")).to_have_value("0.3")
     enter(page, "object.diameter_m", "150")
-    expect(page.get_by_role("alert")).to_contain_text("should be from 0.02 to 12")
+    expect(page.get_by_role("alert")).to_contain_text("Diameter: give from 0.02 m to 12 m, not 150 m.")
     enter(page, "object.diameter_m", "0,15")
     expect(problem).to_have_count(0)
     expect(page.locator('[data-list="corrections"]')).to_contain_text("Diameter 0.15 m")
@@ -157,7 +93,7 @@ def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
     assert study["input"]["layers"] == {"LEYENDA": {"role": "streets"}}
     (pipe,) = study["input"]["objects"]["pipes"]
     assert study["variants"]["Alternative 1"]["edits"] == [
-        {"action": "resize_pipes", "ids": [pipe], "diameter_m": 0.4}
+        {"action": "resize_pipes", "ids": [pipe], "places": {pipe: [1120, 500]}, "diameter_m": 0.4}
     ]
 
 
@@ -216,13 +152,13 @@ def test_a_design_is_asked_for_seen_and_kept(page, client):
 
 
 def test_bad_files_give_messages_and_names_stay_text(page, client):
-    drop(page, "photo.jpg", b"\xff\xd8")
+    drop(page, {"photo.jpg": b"\xff\xd8"})
     expect(page.get_by_role("alert")).to_contain_text("photo.jpg: there is nothing here")
-    drop(page, "huge.dxf", bytes(2_000_001))
+    drop(page, {"huge.dxf": bytes(2_000_001)})
     expect(page.get_by_role("alert")).to_contain_text("limit of 2 MB")
-    drop(page, "cut.dxf", labelled_drawing()[:5000])
+    drop(page, {"cut.dxf": labelled_drawing()[:5000]})
     expect(page.locator(".panel .faults")).to_contain_text("cut off before its end")
-    drop(page, "cut.dxf", labelled_drawing())
+    drop(page, {"cut.dxf": labelled_drawing()})
     expect(page.locator('[data-count="pipes"] dd')).to_have_text("3")
 
     title = "<b>bold</b> & $&"

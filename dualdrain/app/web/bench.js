@@ -6,7 +6,7 @@
 import { button, el, fill } from "../../report/web/core/dom.js";
 import { t } from "../../report/web/core/words.js";
 import { redraw } from "./core/redraw.js";
-import { act, attempt, goTo, refresh, store, studyName } from "./core/session.js";
+import { attempt, goTo, refresh, store, studyName, undo } from "./core/session.js";
 import { acceptDrops } from "./core/uploads.js";
 import { createStage } from "./map/stage.js";
 import { openSource } from "./source.js";
@@ -26,22 +26,23 @@ const NAMES = Object.keys(STEPS);
 
 function masthead() {
   const [title, status] = [el("h1"), el("span.status", { role: "status" })];
-  const undo = button("plain", t("bench.undo"), () => act("undo"), { name: "undo" });
+  const back = button("plain", t("bench.undo"), undo, { name: "undo" });
   store.watch(["study"], ({ study }) => {
     fill(title, study.stated?.title || studyName);
     document.title = `${title.textContent} · dualdrain`;
-    undo.disabled = !study.can_undo;
+    back.disabled = !study.can_undo;
   });
-  store.watch(["saving", "sending", "loading"], ({ saving, sending, loading }) => {
+  store.watch(["saving", "sending", "loading", "unsaved"], ({ saving, sending, loading, unsaved }) => {
     const busy = Boolean(saving || sending || loading.length);
-    fill(status, t(busy ? "bench.working" : "bench.saved"));
+    fill(status, t(`bench.${busy ? "working" : unsaved ? "unsaved" : "saved"}`));
+    status.classList.toggle("unsaved", Boolean(unsaved) && !busy);
     document.body.dataset.busy = busy;
   });
   return el(
     "header.top",
     el("div.title", el("a.kicker", { href: "./" }, `‹ ${t("bench.studies")}`), title),
     status,
-    undo,
+    back,
     button("plain", "study.toml", openSource, { name: "open-source", title: t("source.hint") }),
     languageMenu(),
   );

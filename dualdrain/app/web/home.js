@@ -6,21 +6,45 @@ import { get, post } from "./core/api.js";
 import { language } from "./core/language.js";
 import { attempt, store } from "./core/session.js";
 import { acceptDrops, chooseButton, upload } from "./core/uploads.js";
+import { faults } from "./widgets/faults.js";
 import { languageMenu } from "./widgets/language.js";
 
 const linkTo = (name) => `?study=${encodeURIComponent(name)}`;
 
+let creating = false;
+addEventListener("pageshow", () => (creating = false)); // the Back button may bring this page back as it was
+
 async function create(source) {
-  location.assign(linkTo(await post("studies", { ...source, language: language() })));
+  if (creating) return;
+  creating = true;
+  try {
+    location.assign(linkTo(await post("studies", { ...source, language: language() })));
+  } catch (error) {
+    creating = false;
+    throw error;
+  }
 }
 
-function earlier(studies) {
+/** Fill `section` with the studies, under what has just been `told`. */
+async function listStudies(section, told) {
+  const studies = await get("studies");
   const when = new Intl.DateTimeFormat(language(), { dateStyle: "medium", timeStyle: "short" });
+  async function remove(name) {
+    if (!confirm(t("home.confirm_delete", { name }))) return;
+    const folder = await post(`studies/${encodeURIComponent(name)}/delete`);
+    await listStudies(section, t("home.deleted", { name, folder }));
+  }
   const item = ({ name, changed }) =>
-    el("li", el("a", { href: linkTo(name) }, el("b", name), el("small", when.format(changed * 1000))));
-  return (
-    studies.length > 0 && el("section", el("h4", t("home.earlier")), el("ul.studies", studies.map(item)))
-  );
+    el(
+      "li",
+      el("a", { href: linkTo(name) }, el("b", name), el("small", when.format(changed * 1000))),
+      button("link", t("home.delete"), () => attempt(() => remove(name)), {
+        name: `delete.${name}`,
+        "aria-label": `${t("home.delete")}: ${name}`,
+      }),
+    );
+  const list = studies.length > 0 && [el("h4", t("home.earlier")), el("ul.studies", studies.map(item))];
+  return fill(section, told && faults([told], "info"), list);
 }
 
 export async function showHome() {
@@ -53,7 +77,7 @@ export async function showHome() {
         `${t("home.nothing")} `,
         button("link", t("home.demo"), () => attempt(create), { name: "demo" }),
       ),
-      earlier(await get("studies")),
+      await listStudies(el("section.earlier", { "aria-live": "polite" })),
       el("p.note", t("home.kept", { folder, ...sizes })),
     ),
   );

@@ -1,6 +1,7 @@
 // Opens the study that the address names, or else the first page.
 
 import { FONT } from "../../report/web/map/labels.js";
+import "./core/clicks.js";
 import { get } from "./core/api.js";
 import { useLanguage } from "./core/language.js";
 import { attempt, refresh, store, studyName } from "./core/session.js";

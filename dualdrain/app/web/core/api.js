@@ -13,8 +13,8 @@ export class Refusal extends Error {
 async function ask(address, options) {
   const response = await fetch(address, options).catch(() => null);
   // After a restart the old link is refused.
-  if (!response || response.status === 403) throw new Refusal(t("bench.gone"));
-  const answer = await response.json();
+  const answer = response?.status === 403 ? undefined : await response?.json().catch(() => undefined);
+  if (answer === undefined) throw new Refusal(t("bench.gone"));
   if (!response.ok) throw new Refusal(answer.problems);
   return answer;
 }

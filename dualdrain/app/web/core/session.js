@@ -2,6 +2,7 @@
 
 import { createStore } from "../../../report/web/core/store.js";
 import { Refusal, get, post } from "./api.js";
+import { asTyped } from "./values.js";
 
 const POLL_MS = 400;
 
@@ -40,7 +41,9 @@ async function followTask() {
 
 function accept({ task, ...study }) {
   const same = JSON.stringify(study) === JSON.stringify(store.state.study);
+  const hasEnded = store.state.task?.state === "running" && task?.state !== "running";
   store.set({ task, phase: task && `${task.kind} ${task.state}`, ...(same ? {} : { study }) });
+  if (hasEnded && store.state.alert?.some(({ kind }) => kind === "running")) store.set({ alert: null });
   if (!polling) followTask();
 }
 
@@ -55,23 +58,56 @@ function inTurn(request) {
 
 export const refresh = () => inTurn(() => get(address("state")));
 
-/** Ask for something that changes the study, and throw if it is refused. `body` may be a function. */
-export async function send(path, body) {
+/** Do `work`, which saves something. If it throws, the header says so until something else is saved. */
+export async function saving(work) {
   store.set({ saving: store.state.saving + 1, alert: null });
+  let unsaved = true;
   try {
-    await inTurn(() => post(address(path), typeof body === "function" ? body() : body));
+    await work();
+    unsaved = false;
   } finally {
-    store.set({ saving: store.state.saving - 1 });
+    store.set({ saving: store.state.saving - 1, unsaved });
   }
 }
 
-export const act = (path, body) => attempt(() => send(path, body));
+/** Ask for something that changes the study, and throw if it is refused. `body` may be a function. */
+export const send = (path, body) =>
+  inTurn(() => post(address(path), typeof body === "function" ? body() : body));
+
+const pending = new Set();
+
+/** Start or stop a task. Asking again before the answer comes does nothing. */
+export async function act(path) {
+  if (pending.has(path)) return false;
+  pending.add(path);
+  store.set({ alert: null });
+  return attempt(() => send(path)).finally(() => pending.delete(path));
+}
+
+export const undo = () => attempt(() => saving(() => send("undo")));
+
+/** Say why what was typed is not saved. */
+export function refuse(message) {
+  store.set({ alert: [message], unsaved: true });
+  return false;
+}
 
 /** Make `changes`, each a key's parts and its value; null removes it. A function gets the study's own keys. */
-export function change(changes) {
-  const listed = () => (typeof changes === "function" ? changes(store.state.study.stated) : changes);
-  return act("changes", () => ({ changes: listed() }));
+export async function change(changes) {
+  function body() {
+    const { stated, text } = store.state.study;
+    return typeof changes === "function" ? { changes: changes(stated), was: text } : { changes };
+  }
+  if (await attempt(() => saving(() => send("changes", body)))) return true;
+  const { alert, study } = store.state;
+  store.set({ alert: alert?.map(asTyped) });
+  if (alert?.some(isConflict)) await attempt(refresh);
+  // A menu or a tick goes back to what is saved. A field keeps its text, to be corrected.
+  else if (document.activeElement.type !== "text") store.set({ study: { ...study } });
+  return false;
 }
+
+export const isConflict = ({ kind }) => kind === "changed-elsewhere";
 
 export const setKey = (key, value) => change([[key, value]]);
 

@@ -3,7 +3,9 @@
 import { button, el } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { Refusal, post, put } from "./api.js";
-import { address, attempt, refresh, store } from "./session.js";
+import { address, attempt, refresh, saving, store } from "./session.js";
+
+const MOST_NAMED = 6;
 
 /** Return `{ name, file }` for a dropped file, or for all that a dropped folder holds. */
 async function filesUnder(entry) {
@@ -22,7 +24,8 @@ const named = (file) => ({ name: file.webkitRelativePath || file.name, file });
 
 /** Send `files`, then call `use` with the upload's name. */
 export async function upload(files, use) {
-  if (!files.length || store.state.sending) return;
+  if (!files.length) return;
+  if (store.state.sending) return store.set({ alert: [t("home.wait", { name: files[0].name })] });
   store.set({ alert: null, sending: files[0].name });
   await attempt(async () => {
     const { packed_bytes: most, members } = store.state.start.limits;
@@ -39,16 +42,28 @@ export async function upload(files, use) {
   store.set({ sending: null });
 }
 
-/** Put `files` in the open study, then call `use` with their names and with those of the inputs among them. */
+/** Put `files` in the open study, for a `use`: "inputs", "rain" or "costs". Tell of any that go unused. */
 export function addFiles(files, use) {
   return upload(files, async (id) => {
-    const added = await post(address("files"), { upload: id });
+    let added;
+    await saving(async () => (added = await post(address("files"), { upload: id, use })));
+    const idle = store.state.study.unused ?? [];
     await refresh();
-    await use(added);
+    const { unused = [], spare_rain: spare = [], stated } = store.state.study;
+    const names = unused.filter((name) => added.files.includes(name) || !idle.includes(name));
+    const others = [...names.filter((name) => !spare.includes(name)), ...added.left_out];
+    const told = names
+      .filter((name) => spare.includes(name))
+      .map((name) => t("rain.one_file", { name, used: stated.rain?.file ?? t("rain.no_file") }));
+    if (others.length) told.push(unusedNotice(others));
+    if (told.length) store.set({ alert: told.map((message) => ({ severity: "warning", message })) });
   });
 }
 
-export const addFile = (files, use) => addFiles(files.slice(0, 1), (added) => use(added.files[0]));
+export function unusedNotice(names) {
+  const rest = names.length > MOST_NAMED ? [t("bench.more", { count: names.length - MOST_NAMED })] : [];
+  return t("layers.unused", { list: [...names.slice(0, MOST_NAMED), ...rest].join(", ") });
+}
 
 /** Call `take` with the files that are dropped anywhere on the page. */
 export function acceptDrops(take) {

@@ -5,7 +5,7 @@ import { number } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { act, goTo, outputAddress, setKey, store } from "../core/session.js";
-import { addFile, chooseButton } from "../core/uploads.js";
+import { addFiles, chooseButton } from "../core/uploads.js";
 import { usable } from "../core/views.js";
 import { faults } from "../widgets/faults.js";
 import { collapsible, keyRow, row } from "../widgets/fields.js";
@@ -39,7 +39,7 @@ function improvementSwitches({ works }) {
 }
 
 function costs({ stated }) {
-  const take = (files) => addFile(files, (name) => setKey(["design", "costs"], name));
+  const take = (files) => addFiles(files, "costs");
   return [
     note(stated.design?.costs ? t("design.costs", { name: stated.design.costs }) : t("design.placeholders")),
     el(

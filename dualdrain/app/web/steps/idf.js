@@ -3,9 +3,10 @@
 import { button, el, menu } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
-import { change, store } from "../core/session.js";
+import { change, refuse, store } from "../core/session.js";
 import { openSource } from "../source.js";
-import { keyMenu, readNumber, row } from "../widgets/fields.js";
+import { readNumber, readNumbers } from "../core/values.js";
+import { keyMenu, row } from "../widgets/fields.js";
 
 const TERMS = { formula: ["k", "m", "n", "b", "e"], temez: ["daily_mm", "ratio"] };
 const DEFAULTS = { m: 0, n: 1, b: 0, e: 1, step_min: 5 };
@@ -27,16 +28,14 @@ function textsOf(rain) {
 }
 
 async function save(texts) {
-  const numbers = (key) =>
-    (texts[key] ?? "")
-      .split(/,?\s+|;\s*|,/)
-      .filter(Boolean)
-      .map(Number);
+  const numbers = (key) => readNumbers(texts[key] ?? "");
+  const unclear = LISTS.find((key) => !numbers(key));
+  if (unclear) return refuse(t("idf.unclear", { text: texts[unclear] }));
   const terms = [...TERMS[texts.kind], "years", "from_min", "to_min"].filter((key) => texts[key]?.trim());
   const wrong =
     [...terms, "step_min"].find((key) => Number.isNaN(readNumber(texts[key] ?? ""))) ??
     LISTS.find((key) => numbers(key).some(Number.isNaN));
-  if (wrong) return store.set({ alert: [t("bench.not_number", { text: texts[wrong] })] });
+  if (wrong) return refuse(t("bench.not_number", { text: texts[wrong] }));
   const saved = await change([
     [["rain", "idf"], terms.map((key) => `${key}=${readNumber(texts[key])}`).join(",")],
     ...LISTS.map((key) => [["rain", key], numbers(key).length ? numbers(key) : null]),

@@ -6,13 +6,16 @@ import { rowOf } from "../../../report/web/core/features.js";
 import { t, term } from "../../../report/web/core/words.js";
 import { nearest, toLine } from "../../../report/web/map/pick.js";
 import { note } from "../../../report/web/widgets/layout.js";
-import { change, listOf, store } from "../core/session.js";
+import { editAt, idsNow } from "../core/places.js";
+import { change, listOf, refuse, store } from "../core/session.js";
 import { usable } from "../core/views.js";
 import { highlightOf } from "../map/network.js";
-import { labelled, nameOf, valueInput, withUnit } from "../widgets/fields.js";
+import { nameOf, withUnit } from "../core/values.js";
+import { labelled, valueInput } from "../widgets/fields.js";
 import { inletOptions } from "./streets.js";
 
 const REACH_PX = 24;
+const SAME_SIZE_M = 0.001;
 const PIPE_SIZES_M = [0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 1.8, 2, 2.5, 3];
 
 const largerThan = (diameter) =>
@@ -72,7 +75,7 @@ export function useTool(place, view) {
     return store.set({ alert: [t(`tool.${action}_missed`)] });
   }
   const id = rows.id[found.row];
-  const isSame = (edit) => edit.action === action && String(edit.ids) === id;
+  const isSame = (edit) => edit.action === action && String(idsNow(store.state, edit)) === id;
   function again(edit) {
     if (action === "add_inlets") return { ...edit, units: (edit.units ?? 1) + 1 };
     return edit.diameter_m ? { ...edit, diameter_m: largerThan(edit.diameter_m) } : edit;
@@ -80,20 +83,21 @@ export function useTool(place, view) {
   editWorks((edits) =>
     edits.some(isSame)
       ? edits.map((edit) => (isSame(edit) ? again(edit) : edit))
-      : [...edits, { action, ids: [id], ...values(rows, found.row) }],
+      : [...edits, { ...editAt(store.state, action, rows, found.row), ...values(rows, found.row) }],
   );
 }
 
 /** Return the table and rows of the objects that an edit names. */
-function targetsOf({ action, ids }, network) {
-  const table = network?.[action === "replace_inlets" ? "inlets" : TOOLS[action]?.table];
-  const rows = table ? listOf(ids).map((id) => rowOf(table, String(id))) : [];
+function targetsOf(edit, state) {
+  const name = edit.action === "replace_inlets" ? "inlets" : TOOLS[edit.action]?.table;
+  const table = usable(state.layout)?.network[name];
+  const rows = table ? idsNow(state, edit).map((id) => rowOf(table, id)) : [];
   return { table, rows: rows.filter((at) => at !== undefined) };
 }
 
 /** Return the chosen variant's numbered pins, and the highlights of what they stand on. */
-export function marksOf(state, network) {
-  const targets = editsOf(state).map((edit) => targetsOf(edit, network));
+export function marksOf(state) {
+  const targets = editsOf(state).map((edit) => targetsOf(edit, state));
   return {
     pins: targets.flatMap(({ table, rows }, at) =>
       rows.slice(0, 1).map((first) => ({ x: table.x[first], y: table.y[first], text: String(at + 1) })),
@@ -103,10 +107,14 @@ export function marksOf(state, network) {
 }
 
 /** Return the control for one of an edit's values. */
-function valueControl(edit, index, column, { catalogue }) {
+function valueControl(edit, index, column, now, { catalogue }) {
   const name = `improvement.${index}.${column}`;
-  const save = (value) =>
-    editWorks((edits) => edits.with(index, { ...edits[index], [column]: value ?? undefined }));
+  function save(value) {
+    if (column === "diameter_m" && now && value <= now + SAME_SIZE_M) {
+      return refuse(t("alternatives.not_larger", { value: withUnit(column, now) }));
+    }
+    return editWorks((edits) => edits.with(index, { ...edits[index], [column]: value ?? undefined }));
+  }
   const types = [[null, t("bench.automatic")], ...(usable(catalogue) ? inletOptions(catalogue) : [])];
   const [control, unit] =
     column === "type"
@@ -120,10 +128,15 @@ function valueControl(edit, index, column, { catalogue }) {
 }
 
 function workItem(edit, index, state) {
-  const { table, rows } = targetsOf(edit, usable(state.layout)?.network);
-  const [ids, columns] = [listOf(edit.ids), TOOLS[edit.action]?.columns ?? []];
+  const { table, rows } = targetsOf(edit, state);
+  const [found, columns] = [idsNow(state, edit), TOOLS[edit.action]?.columns ?? []];
+  const ids = listOf(edit.ids ?? edit.node).map((name, at) => found[at] || name);
   const named = ids.length > 2 ? `${ids[0]} ${t("bench.more", { count: ids.length - 1 })}` : ids.join(", ");
-  const title = term(`improvement.${edit.action}`, `${edit.action} {id}`).replace("{id}", () => named);
+  // A study's text, or a later correction of the pipe, can leave a size that is no larger.
+  const isNoLarger = rows.some((at) => edit.diameter_m <= table.diameter_m?.[at] + SAME_SIZE_M);
+  const wording = term(`improvement.${isNoLarger ? "not_larger" : edit.action}`, `${edit.action} {id}`);
+  const title = wording.replace("{id}", () => named);
+  const gone = found.includes("") && el("small.badge.warning", t("objects.gone"));
   const now = rows.length === 1 && table[columns[0]]?.[rows[0]];
   const was =
     typeof now === "number" && el("small", t("alternatives.was", { value: withUnit(columns[0], now) }));
@@ -132,10 +145,10 @@ function workItem(edit, index, state) {
   return el(
     "li",
     el("i.pin", String(index + 1)),
-    button("opener", [title, was], visit, { name: `improvement.${index}` }),
+    button("opener", [title, was, gone], visit, { name: `improvement.${index}` }),
     el(
       "span.controls",
-      columns.map((column) => valueControl(edit, index, column, state)),
+      columns.map((column) => valueControl(edit, index, column, now, state)),
     ),
     signButton("close", "×", t("bench.remove"), remove),
   );

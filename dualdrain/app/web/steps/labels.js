@@ -4,7 +4,8 @@ import { button, el, menu } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { change, listOf, store } from "../core/session.js";
-import { nameOf, row, textInput } from "../widgets/fields.js";
+import { nameOf } from "../core/values.js";
+import { row, textInput } from "../widgets/fields.js";
 
 const COLUMNS = [
   "rim_m",

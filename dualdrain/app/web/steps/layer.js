@@ -3,11 +3,11 @@
 import { el } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
-import { change, listOf, setKey, store, valueAt } from "../core/session.js";
-import { collapsible, keyMenu, labelled, nameOf, valueInput } from "../widgets/fields.js";
+import { listOf, setKey, store, valueAt } from "../core/session.js";
+import { nameOf } from "../core/values.js";
+import { collapsible, keyMenu, labelled, valueInput } from "../widgets/fields.js";
 import { labelRules } from "./labels.js";
 
-const TABLES = ["fields", "units", "codes", "values"];
 const MAIN = new Set(
   `id name rim_m invert_m depth_m level_m diameter_m from_invert_m to_invert_m roughness roadway_m type
   clogging outlet impervious curve_number`.split(/\s+/),
@@ -17,18 +17,6 @@ const MAIN = new Set(
 export function layerKey({ name }) {
   const stated = Object.keys(store.state.study.stated.input.layers ?? {});
   return ["input", "layers", stated.find((key) => key.toLowerCase() === name.toLowerCase()) ?? name];
-}
-
-/** Give a layer a role, and drop what the study says of values that the role does not have. */
-export function setRole(layer, role) {
-  const [key, known] = [layerKey(layer), store.state.start.roles[role] ?? []];
-  const foreign = (stated) =>
-    TABLES.flatMap((table) =>
-      Object.keys(valueAt(stated, [...key, table]) ?? {})
-        .filter((column) => !known.includes(column))
-        .map((column) => [[...key, table, column], null]),
-    );
-  return change((stated) => [...foreign(stated), [[...key, "role"], role]]);
 }
 
 /** Return the input for the value of all the layer's objects that have none of their own. */

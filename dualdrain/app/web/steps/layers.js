@@ -5,24 +5,17 @@ import { number } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { key } from "../../../report/web/map/legend.js";
 import { note } from "../../../report/web/widgets/layout.js";
-import { change, listOf, setKey, store } from "../core/session.js";
-import { addFiles, chooseButton } from "../core/uploads.js";
+import { listOf, setKey, store } from "../core/session.js";
+import { addFiles, chooseButton, unusedNotice } from "../core/uploads.js";
 import { colourOf, drawLayers, layerId } from "../map/drawing.js";
 import { drawOwnStreets, drawSewer, sewerKeys } from "../map/network.js";
 import { faults } from "../widgets/faults.js";
 import { collapsible, keyMenu, keyRow, labelled, row, textInput } from "../widgets/fields.js";
-import { layerDetails, layerKey, setRole } from "./layer.js";
-import { setRainFile } from "./rain.js";
+import { layerDetails, layerKey } from "./layer.js";
 
 const COUNTED = ["pipes", "manholes", "outfalls", "inlets", "subcatchments"];
 
-function addInputs(files) {
-  addFiles(files, async ({ inputs, rain }) => {
-    const paths = ({ input }) => [...new Set([...listOf(input.path), ...inputs])];
-    if (inputs.length) await change((stated) => [[["input", "path"], paths(stated)]]);
-    if (rain.length && rain[0] !== store.state.study.stated.rain?.file) await setRainFile(rain[0]);
-  });
-}
+const addInputs = (files) => addFiles(files, "inputs");
 
 function tally({ network }) {
   const figure = (table) =>
@@ -60,7 +53,7 @@ function layerItem(layer, { hidden, layer: chosen, start, study }) {
       { name: `open.${id}`, "aria-expanded": String(isOpen) },
     ),
     labelled(
-      menu(`role.${id}`, options, layer.role, (role) => setRole(layer, role)),
+      menu(`role.${id}`, options, layer.role, (role) => setKey([...layerKey(layer), "role"], role)),
       t("layers.role", layer),
     ),
     isOpen && layerDetails(layer),
@@ -108,6 +101,7 @@ function panel(state) {
       "ul.layers",
       ordered.map((layer) => layerItem(layer, state)),
     ),
+    state.study.unused.length > 0 && faults([unusedNotice(state.study.unused)], "warning"),
     el("div.buttons", chooseButton("plain", "add-files", t("layers.add"), addInputs)),
     note(t("layers.add_hint")),
     fileList,

@@ -4,12 +4,12 @@ import { button, el, signButton } from "../../../report/web/core/dom.js";
 import { rowOf } from "../../../report/web/core/features.js";
 import { t, term } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
-import { setKey, store, valueAt } from "../core/session.js";
-import { nameOf, part, row, textInput, valueInput, withUnit } from "../widgets/fields.js";
+import { idNow, placeOf } from "../core/places.js";
+import { change, store } from "../core/session.js";
+import { nameOf, withUnit } from "../core/values.js";
+import { row, textInput, valueInput } from "../widgets/fields.js";
 
-const MOST_LISTED = 6;
-
-const nounOf = (table) => term(`feature.${table === "gutter_nodes" ? "nodes" : table}`, table);
+export const nounOf = (table) => term(`feature.${table === "gutter_nodes" ? "nodes" : table}`, table);
 
 /** Return the table and row of an object that was read. The reader counts outfalls among the manholes. */
 export function findObject({ network }, { table, id }) {
@@ -18,10 +18,31 @@ export function findObject({ network }, { table, id }) {
   return own && { table: own, id, row: rowOf(network[own], id) };
 }
 
+/** Set or remove one value of the study's entry `name`. The entry goes with its last value. */
+export function correct(table, name, column, value, place) {
+  const key = ["input", "objects", table, name];
+  return change(({ input }) => {
+    const others = Object.keys(input.objects?.[table]?.[name] ?? {}).filter((each) => each !== column);
+    if (value === null && others.every((each) => each === "place")) return [[key, null]];
+    return [
+      [[...key, column], value],
+      ...(place?.every(Number.isFinite) && !others.includes("place") ? [[[...key, "place"], place]] : []),
+    ];
+  });
+}
+
+/** Return the name and the values of the study's entry for an object, or else a free name for one. */
+function entryOf({ drawing, study }, table, id) {
+  const entries = study.stated.input.objects?.[table] ?? {};
+  const isOwn = ([name, { place, ignore }]) => !ignore && idNow(drawing, table, name, place) === id;
+  let free = id;
+  for (let number = 2; Object.hasOwn(entries, free); number++) free = `${id} (${number})`;
+  return Object.entries(entries).findLast(isOwn) ?? [free, {}];
+}
+
 /** Return a row for each of an object's values, with `first` at the top. */
 export function objectFields({ drawing, study }, { table, id, row: at }, first) {
   const { values } = drawing.network[table];
-  const key = ["input", "objects", table, id];
   const columns = Object.keys(values).sort((a, b) => (b === first) - (a === first));
   if (drawing.is_model) {
     const lines = columns.map((column) =>
@@ -29,14 +50,16 @@ export function objectFields({ drawing, study }, { table, id, row: at }, first) 
     );
     return [lines, note(t("objects.model"))];
   }
+  const [name, corrected] = entryOf({ drawing, study }, table, id);
+  const place = placeOf(drawing.network[table], at, drawing.origin, drawing);
   function field(column) {
-    const value = valueAt(study.stated, [...key, column]) ?? values[column][at];
-    const save = (given) => setKey([...key, column], given);
+    const value = corrected[column] ?? values[column][at];
+    const save = (given) => correct(table, name, column, given, place);
     const line = row(nameOf(column), valueInput(`object.${column}`, column, value, save));
     line.classList.toggle("doubted", column === first);
     return line;
   }
-  const leaveOut = () => setKey([...key, "ignore"], true);
+  const leaveOut = () => correct(table, name, "ignore", true, place);
   return [columns.map(field), button("link", t("objects.leave_out"), leaveOut, { name: "leave-out" })];
 }
 
@@ -65,26 +88,4 @@ export function objectSearch({ drawing: { network } }) {
   }
   const label = t("objects.find");
   return textInput("find", "", find, { placeholder: label, "aria-label": label, class: "search" });
-}
-
-/** Return the list of what the user has corrected, each with a way back. */
-export function corrections({ study }) {
-  const objects = study.stated.input.objects ?? {};
-  const items = Object.entries(objects).flatMap(([table, rows]) =>
-    Object.entries(rows).flatMap(([id, values]) =>
-      Object.entries(values).map(([column, value]) => {
-        const what =
-          column === "ignore" ? t("objects.left_out") : `${nameOf(column)} ${withUnit(column, value)}`;
-        const key = ["input", "objects", table, id, column];
-        const undo = button("link", t("bench.remove"), () => setKey(key, null), { name: key.join(".") });
-        return el("li", el("span", el("b", `${nounOf(table)} ${id}`), ` · ${what}`), undo);
-      }),
-    ),
-  );
-  const list = el(
-    items.length > MOST_LISTED ? "ul.items.long" : "ul.items",
-    { "data-list": "corrections" },
-    items.reverse(),
-  );
-  return items.length > 0 && part(t("objects.corrections", { count: items.length }), list);
 }

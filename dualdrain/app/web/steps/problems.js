@@ -16,7 +16,8 @@ import { MARKERS, drawMarkers } from "../map/markers.js";
 import { drawSewer, highlightOf, sewerKeys } from "../map/network.js";
 import { part } from "../widgets/fields.js";
 import { remedies } from "./remedies.js";
-import { corrections, findObject, objectCard, objectSearch } from "./objects.js";
+import { corrections } from "./corrections.js";
+import { findObject, objectCard, objectSearch } from "./objects.js";
 
 const SEVERITIES = ["error", "warning", "assumption"];
 const AT_ONCE = 30;
@@ -184,7 +185,7 @@ function badge(state) {
 }
 
 export const problems = {
-  keys: ["reading", "layout", "group", "problem", "object", "listed"],
+  keys: ["reading", "layout", "variants", "group", "problem", "object", "listed"],
   panel,
   scene,
   click,

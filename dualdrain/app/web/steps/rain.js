@@ -5,7 +5,7 @@ import { button, el } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { change } from "../core/session.js";
-import { addFile, chooseButton } from "../core/uploads.js";
+import { addFiles, chooseButton } from "../core/uploads.js";
 import { hasRain, usable } from "../core/views.js";
 import { hyetograph } from "../figures/hyetograph.js";
 import { faults } from "../widgets/faults.js";
@@ -24,10 +24,10 @@ const UNITS = {
 const FILE_KEYS = ["sheet", "unit", "date_order", "stamp", "columns", "gauges", "start", "end", "events"];
 const MOST_DRAWN = 12;
 
-export const setRainFile = (name) =>
+const setRainFile = (name) =>
   change([...FILE_KEYS.map((key) => [["rain", key], null]), [["rain", "file"], name]]);
 
-const takeFile = (files) => addFile(files, setRainFile);
+const takeFile = (files) => addFiles(files, "rain");
 
 const needsUnit = ({ rain, study }) =>
   rain?.failed && !study.stated.rain?.unit && rain.problems.some(({ kind }) => kind === "rain-unit");
@@ -44,6 +44,7 @@ function fileForm(state) {
     t("rain.unit"),
     keyMenu(["rain", "unit"], [[null, t(needsUnit(state) ? "rain.pick" : "rain.header")], ...units]),
   );
+  const orders = ["dmy", "mdy", "ymd"].map((order) => [order, t(`rain.${order}`)]);
   unit.classList.toggle("doubted", Boolean(needsUnit(state)));
   return [
     el(
@@ -56,8 +57,20 @@ function fileForm(state) {
     ),
     needsUnit(state) && faults([t("rain.which_unit")], "warning"),
     unit,
+    (state.rain?.failed || state.study.stated.rain.date_order) &&
+      row(t("rain.date_order"), keyMenu(["rain", "date_order"], [[null, t("bench.automatic")], ...orders])),
     el("div.buttons", choose),
   ];
+}
+
+function spareFiles({ study: { spare_rain: names } }) {
+  const item = (name) =>
+    el(
+      "li",
+      el("span", t("rain.spare", { name })),
+      button("link", t("rain.use"), () => setRainFile(name), { name: `use.${name}` }),
+    );
+  return names.length > 0 && el("ul.items", names.map(item));
 }
 
 function panel(state) {
@@ -66,7 +79,7 @@ function panel(state) {
     el("h2", t("rain.title")),
     note(t(drawing?.is_model ? "rain.lead_model" : "rain.lead")),
     !needsUnit(state) && faults(rain?.problems, rain?.failed ? "error" : "info"),
-    part(t("rain.from_file"), fileForm(state)),
+    part(t("rain.from_file"), fileForm(state), spareFiles(state)),
     part(t("rain.from_idf"), idfForm(state)),
     usable(rain)?.storms.length > 0 && part(t("rain.all"), keyRow(["rain", "climate_factor"])),
   ];

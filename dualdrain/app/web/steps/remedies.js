@@ -1,16 +1,20 @@
 // The fields and links with which a problem is corrected, where it is listed.
 
 import { button } from "../../../report/web/core/dom.js";
+import { rowOf } from "../../../report/web/core/features.js";
 import { t } from "../../../report/web/core/words.js";
+import { editAt, idsNow } from "../core/places.js";
 import { change, goTo, listOf } from "../core/session.js";
+import { usable } from "../core/views.js";
 import { layerId } from "../map/drawing.js";
 import { openSource } from "../source.js";
-import { keyRow, nameOf, row } from "../widgets/fields.js";
+import { nameOf } from "../core/values.js";
+import { keyRow, row } from "../widgets/fields.js";
 import { layerValue } from "./layer.js";
 import { findObject, objectFields } from "./objects.js";
 
 // The study's keys that answer each kind of problem.
-const KEYS = {
+export const KEYS = {
   "overland-spill": ["streets.spill_depth_m"],
   "placed-inlets": ["inlets.spacing_m"],
   "ground-cover": ["subcatchments.impervious", "subcatchments.curve_number"],
@@ -30,12 +34,14 @@ function keysFor({ kind, table, field }, { study }) {
   return KEYS[kind] ?? (isDefault ? [`${table}.${field}`] : []);
 }
 
-function addInlet({ id }, { study }) {
-  const edit = { action: "add_inlets", ids: [id] };
-  const isAdded = listOf(study.stated.edits).some((other) => JSON.stringify(other) === JSON.stringify(edit));
-  const others = (edits) => listOf(edits).filter((other) => JSON.stringify(other) !== JSON.stringify(edit));
+function addInlet({ id }, state) {
+  const nodes = usable(state.layout)?.network.nodes;
+  if (!nodes || rowOf(nodes, id) === undefined) return null;
+  const isHere = (edit) => edit.action === "add_inlets" && String(idsNow(state, edit)) === id;
+  const isAdded = listOf(state.study.stated.edits).some(isHere);
+  const added = isAdded ? [] : [editAt(state, "add_inlets", nodes, rowOf(nodes, id))];
   const toggle = () =>
-    change(({ edits }) => [[["edits"], isAdded ? others(edits) : [...others(edits), edit]]]);
+    change(({ edits }) => [[["edits"], [...listOf(edits).filter((edit) => !isHere(edit)), ...added]]]);
   return button("link", t(isAdded ? "remedy.added_inlet" : "remedy.add_inlet"), toggle, {
     name: "add-inlet",
   });

@@ -9,7 +9,8 @@ import { usable } from "../core/views.js";
 import { captureChart, inletShape } from "../figures/inlet.js";
 import { sectionFigure } from "../figures/section.js";
 import { faults } from "../widgets/faults.js";
-import { collapsible, keyMenu, keyRow, labelled, nameOf, part, row, valueInput } from "../widgets/fields.js";
+import { nameOf } from "../core/values.js";
+import { collapsible, keyMenu, keyRow, labelled, part, row, valueInput } from "../widgets/fields.js";
 
 const SIZES = ["roadway_m", "cross_slope", "curb_m", "sidewalk_m", "roughness"];
 

@@ -22,8 +22,11 @@ export function createAlert() {
   const element = el("div.alert", { role: "alert" });
   const close = () => store.set({ alert: null });
   addEventListener("keydown", ({ key }) => key === "Escape" && close());
-  store.watch(["alert"], ({ alert }) =>
-    fill(element, alert && [faults(alert), signButton("close", "×", t("common.close"), close)]),
-  );
+  addEventListener("hashchange", close);
+  store.watch(["alert"], ({ alert }) => {
+    const tone = alert?.every(({ severity }) => severity === "warning") ? "warning" : "error";
+    element.classList.toggle("warning", tone === "warning");
+    fill(element, alert && [faults(alert, tone), signButton("close", "×", t("common.close"), close)]);
+  });
   return element;
 }

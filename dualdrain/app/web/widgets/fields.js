@@ -1,30 +1,10 @@
 // Form fields. Each saves when it is left or on Enter, and takes a comma as well as a point.
 
 import { el, menu } from "../../../report/web/core/dom.js";
-import { unit } from "../../../report/web/core/format.js";
-import { t, term } from "../../../report/web/core/words.js";
+import { t } from "../../../report/web/core/words.js";
 import { isReplacing } from "../core/redraw.js";
-import { setKey, store, valueAt } from "../core/session.js";
-
-/** Return the unit that a value is typed in, from its name. */
-function unitOf(column) {
-  if (/(^|_)slope$|^(impervious|clogging|lots_to_sewer|paved_without_storage)$/.test(column)) {
-    return unit(column === "side_slope" ? "number" : "share");
-  }
-  return unit(column.match(/_(mm_h|mm|min|m|m2|m3s)$/)?.[1] ?? "number");
-}
-
-export const nameOf = (column) => term(`key.${column}`, term(`column.${column}`, column));
-
-/** Return a value as it is typed. Seven figures are all that the map's tables hold. */
-export function typed(column, value) {
-  if (typeof value !== "number") return String(value ?? "");
-  return Number.isFinite(value) ? String(Number((value / unitOf(column).size).toPrecision(6))) : "";
-}
-
-export const withUnit = (column, value) => `${typed(column, value)} ${unitOf(column).symbol}`.trim();
-
-export const readNumber = (text) => Number(text.replace(",", ".").replace("−", "-"));
+import { refuse, setKey, store, valueAt } from "../core/session.js";
+import { nameOf, readNumber, typed, unitOf } from "../core/values.js";
 
 export function row(label, ...controls) {
   return el("label.row", el("span", label), el("span.controls", controls));
@@ -32,8 +12,10 @@ export function row(label, ...controls) {
 
 /** Return an input. `save` gets its text, and may say that it was refused. */
 export function textInput(name, value, save, attributes = {}) {
-  async function commit() {
-    if (isReplacing() || input.value === (input.dataset.sent ?? input.defaultValue)) return;
+  async function commit({ key }) {
+    const isRetry = key && input.ariaInvalid === "true";
+    if (isReplacing() || (!isRetry && input.value === (input.dataset.sent ?? input.defaultValue))) return;
+    input.ariaInvalid = null;
     input.dataset.sent = input.value;
     input.ariaInvalid = String((await save(input.value.trim())) === false);
   }
@@ -43,7 +25,7 @@ export function textInput(name, value, save, attributes = {}) {
     value,
     autocomplete: "off",
     onblur: commit,
-    onkeydown: ({ key }) => key === "Enter" && commit(),
+    onkeydown: (event) => event.key === "Enter" && commit(event),
     ...attributes,
   });
   return input;
@@ -65,8 +47,7 @@ export function valueInput(name, column, value, save, hint) {
   function commit(text) {
     if (!text) return save(null);
     if (Number.isFinite(readNumber(text))) return save(Number((readNumber(text) * size).toPrecision(12)));
-    store.set({ alert: [t("bench.not_number", { text })] });
-    return false;
+    return refuse(t("bench.not_number", { text }));
   }
   const attributes = { inputmode: "decimal", class: "number", placeholder };
   return [textInput(name, typed(column, value), commit, attributes), el("span.unit", symbol)];
