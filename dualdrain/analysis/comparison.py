@@ -13,6 +13,26 @@ from dualdrain.network import Network
 from dualdrain.rain.rational import outfall_peaks
 
 CRITICAL_MEASURES = ("ponded_peak_m3", "street_depth_max_m", "outflow_peak_m3s")
+_BEFORE_ROUTING = ("rain_mm", "runoff_m3", "runoff_coefficient", "runoff_error_pct")
+_ABSURD_DEPTH_M = 10_000.0  # beyond the head of any pump
+
+
+def diverged(outcome: Outcome) -> bool:
+    """Whether the engine's solution blew up, so that no depth or flow of the run means anything."""
+    run = outcome.run
+    deepest = np.abs(run.nodes.max_depth_m).max()
+    return bool(not np.isfinite(run.balance.routing_error_pct) or deepest > _ABSURD_DEPTH_M)
+
+
+def usable_summary(outcome: Outcome) -> dict[str, float | bool]:
+    """Return a model's summary, with NaN for all that was routed if the run diverged."""
+    return _without_routed(outcome.summary) if diverged(outcome) else outcome.summary
+
+
+def _without_routed(values: dict[str, float | bool]) -> dict[str, float | bool]:
+    return {key: value if key in _BEFORE_ROUTING else np.nan for key, value in values.items()} | {
+        "trusted": False
+    }
 
 
 def figures(outcome: Outcome, network: Network) -> dict[str, float | bool]:
@@ -20,10 +40,10 @@ def figures(outcome: Outcome, network: Network) -> dict[str, float | bool]:
     balance, streets = outcome.run.balance, outcome.streets
     pipes = outcome.pipes[network.pipes.kind.isin(["gravity", "culvert", "channel"])]
     has_streets = 1.0 if len(streets) else np.nan
-    return outcome.summary | {
+    found = outcome.summary | {
         "runoff_coefficient": balance.runoff / balance.rain if balance.rain else np.nan,
         "runoff_error_pct": balance.runoff_error_pct,
-        "outflow_peak_time_min": float(outcome.hydrographs.outflow_m3s.idxmax()),
+        "outflow_peak_time_min": float(outcome.hydrographs.outflow_m3s.fillna(0).idxmax()),
         "sewer_outflow_m3": balance.sewer_outflow,
         "pipes_full_share": float(pipes.surcharged.mean()),
         "pipes_over_capacity_share": float(pipes.over_capacity.mean()),
@@ -32,11 +52,15 @@ def figures(outcome: Outcome, network: Network) -> dict[str, float | bool]:
         "flooded_length_m": has_streets * float(streets.flooded_length_m.sum()),
         "hazard_length_m": has_streets * float(streets.length_m[streets.hazard_min > 0].sum()),
     }
+    return _without_routed(found) if diverged(outcome) else found
 
 
 def unmatched_ponds(outcome: Outcome, other: Outcome) -> pd.Series:
-    """Return, for each pond of `outcome`, whether `other` has none at the same place."""
-    return ~(distances(outcome.ponds, other.ponds) <= SAME_PLACE_M)
+    """Return, for each pond of `outcome`, whether `other` neither ponds nor throws water away there."""
+    manholes = other.manholes
+    loses = (manholes.overflow_m3 > 0) & (manholes.ponded_max_m3 == 0) & (other.run.balance.lost > 0)
+    gap = np.fmin(distances(outcome.ponds, other.ponds), distances(outcome.ponds, manholes[loses]))
+    return ~(gap <= SAME_PLACE_M)
 
 
 def critical_durations(scenarios: Sequence[Scenario]) -> pd.DataFrame:
@@ -54,7 +78,7 @@ def critical_durations(scenarios: Sequence[Scenario]) -> pd.DataFrame:
                 "value": scenario.dual.summary[measure],
             }
             for scenario in scenarios
-            if (storm := scenario.storm) and storm.return_period
+            if (storm := scenario.storm) and storm.return_period and not diverged(scenario.dual)
             for measure in CRITICAL_MEASURES
         ),
         columns=[*keys, "measure", "duration_min", "scenario", "value"],

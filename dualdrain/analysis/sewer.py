@@ -6,6 +6,7 @@ import pandas as pd
 
 from dualdrain.analysis.series import duration, pick, sum_by, volume
 from dualdrain.analysis.settings import ReportSettings
+from dualdrain.analysis.street_over import street_over_manholes
 from dualdrain.analysis.streets import TRICKLE_M3S
 from dualdrain.analysis.surface import peak_end_depths
 from dualdrain.network import Network
@@ -50,6 +51,7 @@ def manhole_table(network: Network, run: Run, settings: ReportSettings) -> gpd.G
     level = manholes.invert_m + seen.max_depth_m
     freeboard = (manholes.rim_m - level).where(manholes.has_shaft)
     pond = (seen.max_depth_m - seen.full_depth_m).clip(lower=0).where(seen.max_ponded_m3 > 0, 0.0)
+    in_street = street_over_manholes(network, run) - manholes.rim_m
     return manholes[["rim_m", "invert_m", "geometry"]].assign(
         depth_max_m=seen.max_depth_m,
         level_max_m=level,
@@ -60,6 +62,7 @@ def manhole_table(network: Network, run: Run, settings: ReportSettings) -> gpd.G
         overflow_m3=volume(spill) + seen.flooded_m3,
         overflow_min=np.maximum(duration(spill > TRICKLE_M3S), seen.flooded_min),
         ponded_max_m3=seen.max_ponded_m3,
+        over_rim_max_m=np.fmax(pond, in_street).where(manholes.has_shaft & level.notna()),
         ponded_depth_max_m=pond,
         street_depth_max_m=np.fmax(pond, _gutter_depth_about(network, run)).where(manholes.has_shaft),
     )

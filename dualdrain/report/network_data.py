@@ -10,7 +10,6 @@ import shapely
 from dualdrain.analysis.surface import end_levels, top_width
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
-from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.places import middles
 from dualdrain.problems import Origin
@@ -103,7 +102,6 @@ def network_data(network: Network, origin: Floats) -> dict[str, Any]:
     used = pd.Index(gutters.section.unique())
     data["gutters"] |= {
         "section": used.get_indexer(gutters.section),
-        "near": nearest_manhole(network, gutters.geometry.to_numpy()),
         **{f"{end}_offset": gutters[f"{end}_offset_m"] for end in ("from", "to")},
         **{f"{end}_level_m": end_levels(network, end) for end in ("from", "to")},
     }

@@ -58,7 +58,10 @@ def pack(contents: Mapping[str, Any], language: str = "en", units: UnitSystem = 
             }
         if isinstance(value, np.ndarray | pd.Series | pd.Index):
             array = np.asarray(value)
-            return store(array.astype("<f4").view("<u4"), 4) if array.dtype.kind in "fiu" else array.tolist()
+            if array.dtype.kind not in "fiu":
+                return array.tolist()
+            with np.errstate(over="ignore"):  # a run that diverged
+                return store(array.astype("<f4").view("<u4"), 4)
         if isinstance(value, Mapping):
             return {key: encode(item) for key, item in value.items()}
         if isinstance(value, list | tuple):

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from dualdrain.analysis import Scenario
+from dualdrain.analysis.comparison import usable_summary
 from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.network import Network
@@ -65,13 +66,18 @@ def render_page(
             for at, each in enumerate(scenarios)
         },
     }
+    summary = pd.DataFrame(
+        {"scenario": scenario.name, "model": kind} | usable_summary(outcome)
+        for scenario in scenarios
+        for kind, outcome in scenario.outcomes.items()
+    )
     environment = jinja2.Environment(
         loader=jinja2.FileSystemLoader(assets.WEB), autoescape=True, undefined=jinja2.StrictUndefined
     )
     return environment.get_template("page.html").render(
         about=about,
         words=load_words(about.language),
-        summary=pd.concat([scenario.summary for scenario in scenarios] or [pd.DataFrame()]).round(3),
+        summary=summary.round(3).astype(object).fillna("–"),
         bundles=bundles,
         assets=assets,
     )

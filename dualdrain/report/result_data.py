@@ -16,9 +16,12 @@ from dualdrain.analysis.outcome import modelled
 from dualdrain.analysis.series import pick
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.sewer import manhole_overflow
+from dualdrain.analysis.street_over import street_over_pipes
 from dualdrain.analysis.streets import inlet_bypass
-from dualdrain.analysis.surface import gutter_water
+from dualdrain.analysis.surface import gutter_water, peak_end_depths
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.network import Network
+from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.report.frames import choose_frames, time_span
 from dualdrain.report.network_data import outlines, places
@@ -77,6 +80,14 @@ def _series(
     }
 
 
+def _deep_ends(network: Network, run: Run, origin: Floats) -> dict[str, Any]:
+    """Return where each gutter has its peak depth, so that it is named and pinned there."""
+    start, end = (peak_end_depths(network, run, side) for side in ("from", "to"))
+    nodes = np.where(start > end, network.gutters.from_node, network.gutters.to_node)
+    points = network.node_points().reindex(nodes).to_numpy()
+    return places(points, origin) | {"near": nearest_manhole(network, points)}
+
+
 def _tables(scenario: Scenario, outcome: Outcome, origin: Floats) -> dict[str, Any]:
     own = {
         "gutters": outcome.streets,
@@ -87,6 +98,7 @@ def _tables(scenario: Scenario, outcome: Outcome, origin: Floats) -> dict[str, A
     tables = {
         name: columns_of(table.drop(columns=_IN_NETWORK, errors="ignore")) for name, table in own.items()
     }
+    tables["gutters"] |= _deep_ends(modelled(scenario.network, outcome.run), outcome.run, origin)
     ponds = outcome.ponds.rename(columns={"manhole": "near"})
     ponds = ponds.assign(x=ponds.x - origin[0], y=ponds.y - origin[1])
     for other in scenario.outcomes.values():
@@ -146,9 +158,11 @@ def result_data(
 ) -> dict[str, Any]:
     """Return the contents of a scenario's bundle."""
     rational, observed = rational_check(scenario), scenario.dual.observed
+    ground = street_over_pipes(scenario.network, scenario.dual.run).drop(columns="depth_m")
     return {
         kind: _model(scenario, outcome, settings, origin) for kind, outcome in scenario.outcomes.items()
     } | {
+        "ground": columns_of(ground),
         "ensemble": ensemble and _ensemble(scenario, ensemble),
         "rational": None if rational is None else columns_of(rational.reset_index()),
         "observed": None if observed is None else _observed_places(observed, origin),

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dualdrain.analysis import Scenario
-from dualdrain.analysis.comparison import critical_durations, figures
+from dualdrain.analysis.comparison import critical_durations, diverged, figures
 from dualdrain.analysis.ponds import DRAINED_M
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.sewer import SAME_PLACE_M
@@ -70,6 +70,7 @@ def _entry(scenario: Scenario, network: int) -> dict[str, Any]:
         "network": network,
         "return_period": storm and storm.return_period,
         "duration_min": storm and storm.duration_s / 60,
+        "diverged": [kind for kind, outcome in scenario.outcomes.items() if diverged(outcome)],
         "summary": {kind: figures(outcome, scenario.network) for kind, outcome in scenario.outcomes.items()},
     }
 

@@ -4,6 +4,7 @@ import io
 import re
 
 import numpy as np
+import pandas as pd
 from matplotlib.colors import to_rgb
 from matplotlib.image import imread
 from pytest import approx
@@ -60,3 +61,26 @@ def to_screen(page, network):
         box["x"] + box["width"] / 2 + (x - (west + east) / 2) * scale,
         box["y"] + box["height"] / 2 - (y - (south + north) / 2) * scale,
     )
+
+
+def sections_in(page, routes):
+    """Return the ground and the highest water that the page finds at each node of each route."""
+    read = """async (routes) => {
+      const names = ["core/study", "map/frame", "player/route", "player/levels"];
+      const modules = await Promise.all(names.map((name) => import(`dualdrain/${name}.js`)));
+      const { levelAt, ...own } = Object.assign({}, ...modules);
+      const study = await own.openStudy();
+      const { dual, network } = await study.load(document.querySelector("[name=scenario]").selectedIndex);
+      const { id, x, y } = network.nodes;
+      const place = (name) => ({ x: x[id.indexOf(name)], y: y[id.indexOf(name)] });
+      return routes.flatMap((ends) => {
+        const route = own.findRoute(network, ends.map(place));
+        const built = own.structure(dual, route);
+        const { street } = own.waterLines(own.frameOf(dual, null), route, built);
+        const straight = built.stops.map(({ at }) => [at, levelAt(built.ground, at)]);
+        const off = Math.max(...built.ground.map(([at, level]) => Math.abs(level - levelAt(straight, at))));
+        return built.stops.map(({ node, at }, row) => [id[node], straight[row][1], levelAt(street, at), off]);
+      });
+    }"""
+    found = page.evaluate(read, [list(ends) for ends in routes])
+    return pd.DataFrame(found, columns=["id", "ground", "water", "midway_off"])

@@ -1,20 +1,40 @@
 """The page of the block in tests/analysis/cases.py, whose every figure is known."""
 
 import dataclasses
+import io
 
 import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 from pytest import approx
+from shapely import LineString
 
+import dualdrain
+from dualdrain.analysis import analyse
+from dualdrain.analysis.settings import ReportSettings
+from dualdrain.hydraulics.sections import Section
 from dualdrain.messages import Message
 from dualdrain.problems import Origin, Problem
 from dualdrain.rain.storm import Storm
-from dualdrain.report.basemap import crown_gaps, flow_lines
+from dualdrain.report.basemap import base_map, crown_gaps, flow_lines
 from dualdrain.results.findings import Finding
 from tests.analysis.cases import block, flooded_dual, run_of, scenario_of
-from tests.report.reading import BLUES, REDS, facts, find, painted, picture, rows, seek, shown, to_screen
+from tests.report.figures.odd_cases import blown_up
+from tests.report.reading import (
+    BLUES,
+    REDS,
+    facts,
+    find,
+    painted,
+    picture,
+    rows,
+    sections_in,
+    seek,
+    shown,
+    to_screen,
+)
 
 
 def wet_band(page, network, x):
@@ -213,3 +233,162 @@ def test_a_keyed_problem_is_in_the_pages_language_and_units(show):
     raised = Problem("warning", "raised-gutter", message, Origin("a.dxf", "RED"))
     audit = show([scenario_of()], language="es", units="US", problems=[raised]).inner_text("#audit")
     assert "nodo de cuneta G1: se subió 0.50 ft" in audit and "a.dxf, capa RED" in audit
+
+
+def open_section(page, network, start, end):
+    page.click("[name=long-section]")
+    _, at = to_screen(page, network)
+    for point in network.node_points()[[start, end]]:
+        page.mouse.click(*at(point.x, point.y))
+
+
+def test_a_sections_levels_are_read_by_pointing_and_its_axis_holds_a_drop_manhole(show):
+    network = block()
+    network = network.replace(manholes=network.manholes.assign(invert_m=[8.5, 4.0]))
+    page = show([scenario_of(network, flooded_dual(network, node_depth={"B": 0.22, "M2": 6.4}))])
+    open_section(page, network, "M1", "O")
+    expect(page.locator(".profile")).to_be_in_viewport(ratio=0.99)
+    box = page.locator(".profile .u-over").bounding_box()
+
+    def read(metres):
+        page.mouse.move(box["x"] + box["width"] * metres / 150, box["y"] + 50)
+        return " | ".join(page.locator(".levels span").all_inner_texts()).replace("\xa0", " ")
+
+    assert read(50.3) == (
+        "M2 50.0 m | Rim 10.00 m | Gutter or ground 10.00 m | Street water 10.22 m | Depth 0.22 m | "
+        "HGL 10.40 m | Invert 4.00 m"
+    )
+    assert "ground 10.25 m | Street water 10.36 m | Depth 0.11 m | HGL 9.45 m | Invert 8.25 m" in read(25)
+    page.mouse.move(0, 0)
+    shaft = picture(page, ".profile .u-over")[:, round(box["width"] / 3)]
+    assert painted(shaft[-20:], BLUES[:1]).any() and not painted(shaft[-5:], BLUES[:1]).any()
+
+
+@pytest.mark.parametrize("name", ["Example7-Final", "Example7-Inlets"])
+def test_a_users_own_model_has_its_street_water_in_the_section(shared, visit, tmp_path, name):
+    results = dualdrain.open(shared / f"real/inp/{name}.inp").run(tmp_path, jobs=1)
+    manholes = results[name].dual.manholes.dropna(subset="rim_m")
+    found = sections_in(visit(results.report().path), [("J1", "O1"), ("J2a", "O1")])
+    found = found.merge(manholes, left_on="id", right_index=True)
+    assert {"J1", "J5", "J2", "J11"} <= set(found.id) and found.street_depth_max_m.max() > 0.3
+    assert found.ground.tolist() == approx(found.rim_m.tolist(), abs=0.001)
+    assert found.water.tolist() == approx((found.rim_m + found.street_depth_max_m).tolist(), abs=0.001)
+
+
+def test_a_worst_place_is_named_and_pinned_at_the_gutters_deep_end(show):
+    network = block()
+    network = network.replace(gutters=network.gutters.assign(street="").loc[["g1"]])
+    run = run_of(network, node_depth={"A": 0.01, "B": 0.1})  # the middle of g1 is as near to M1 as to M2
+    for depths, name, x in ((run, "M2", 50), (run_of(network, node_depth={"A": 0.1, "B": 0.01}), "M1", 0)):
+        page = show([scenario_of(network, depths, twin=False)])
+        assert page.text_content(".worst-place .place") == f"near manhole {name}"
+        _, at = to_screen(page, network)
+        box = page.locator(".player .map-surface").bounding_box()
+        above = picture(page)[60 : round(at(x, 4)[1] - box["y"]) - 8]
+        pin = np.argwhere(painted(above, ["#1d2733"]))[:, 1]
+        assert np.median(pin) + box["x"] == approx(at(x, 4)[0], abs=25)
+
+
+def test_a_manhole_under_street_water_has_that_depth_over_its_rim(show):
+    page = show([scenario_of()])
+    find(page, "M2")
+    assert facts(page, "results")["over_rim_max_m"] == ["0.22\xa0m", "0.00\xa0m"]
+    find(page, "M1")  # the traditional model ponds here
+    assert facts(page, "results")["over_rim_max_m"] == ["0.04\xa0m", "0.30\xa0m"]
+
+
+@pytest.mark.filterwarnings("ignore::RuntimeWarning")
+def test_a_run_that_blew_up_shows_no_figures(show, tmp_path):
+    page = show([blown_up()])
+    text = page.inner_text("main")
+    assert "T10 has no usable results" in text and "No continuity error could be worked out" in text
+    assert page.locator("[data-figure] b").all_inner_texts() == ["–"] * 4
+    assert not any(word in text for word in ("e+", "NaN", "Continuity error 0", "No gutter", "floods"))
+    expect(page.locator(".player")).to_be_hidden()
+    assert "e+185" not in (tmp_path / "report.html").read_text("utf-8").partition("<script")[0]
+
+
+def test_a_figure_that_is_missing_has_no_difference(show):
+    network = block().replace(gutters=None, gutter_nodes=None, inlets=None, lids=None)
+    figures = facts(show([scenario_of(network, run_of(network))]), "comparison")
+    assert figures["runoff_coefficient"] == ["–", "0.80", "–"]
+
+
+def test_words_are_true_of_a_traditional_model_that_throws_its_overflow_away(show):
+    network, known = block(), scenario_of()
+    lost = {"nodes": {"flooded_m3": {"M2": 95}}, "balance": {"lost": 95}}
+    run = run_of(network, "traditional", node_depth={"M2": [0, 2, 2, 0, 0]}, **lost)
+    page = show([analyse("T10", network, known.dual.run, run, ReportSettings(), catalogue=known.catalogue)])
+    text = page.inner_text("#comparison").replace("\xa0", " ")
+    assert "It overflows near every pond" in text and "It throws away 95 m³" in text
+    assert "B · Traditional · T10 throws overflow away" in text and "In scenario T10" in text
+    assert not any(words in text for words in ("stands on top", "It misses", "It puts at most"))
+    assert "throws overflow away" in page.inner_text("[data-figure=street_depth_max_m]")
+
+
+def test_a_pipe_that_only_one_side_has_is_in_the_table_of_peaks(show):
+    base = block()
+    works = base.replace(pipes=pd.concat([base.pipes, base.pipes.loc[["p2"]].rename({"p2": "relief"})]))
+    run = run_of(works, link_flow={"p2": 0.4, "relief": 0.3})
+    page = show(
+        [scenario_of(base, twin=False), scenario_of(works, run, twin=False, name="works", variant="works")]
+    )
+    assert list(rows(page, "paired-flow_max_m3s")[0].values()) == ["relief", "–", "0.300", "–", "–"]
+    page.select_option("[name=scenario]", label="works")
+    page.wait_for_selector("body[data-ready=works]")
+    assert list(rows(page, "paired-flow_max_m3s")[0].values())[:3] == ["relief", "0.300", "–"]
+    assert "Scenario works" in page.inner_text("#overflow h2") and "works" in page.inner_text(
+        ".player .legend"
+    )
+
+
+def test_long_names_are_printed_whole(show):
+    pipe, name = (
+        "COLECTOR_" * 12 + "END",
+        "A storm whose name goes on for very much longer than any menu is wide " * 2,
+    )
+    network = block()
+    network = network.replace(pipes=network.pipes.rename({"p2": pipe}))
+    run = flooded_dual(network, links={"full_min": {pipe: 7}})
+    page = show([scenario_of(network, run, name=f"{name}END")])
+    text = "".join("".join(sheet.extract_text().split()) for sheet in PdfReader(io.BytesIO(page.pdf())).pages)
+    assert pipe in text and f"{name}END·Traditional".replace(" ", "") in text
+    page.set_viewport_size({"width": 700, "height": 900})
+    page.emulate_media(media="print")
+    page.evaluate("dispatchEvent(new Event('beforeprint'))")
+    edges = "all => Math.max(...all.map(each => each.getBoundingClientRect().right))"
+    assert page.eval_on_selector_all("th, td, .printed-choice, .legend", edges) <= 700.5
+
+
+def test_on_a_phone_an_objects_data_opens_in_sight_with_the_map(show):
+    network = block()
+    page = show([scenario_of(network)])
+    page.set_viewport_size({"width": 360, "height": 740})
+    page.locator(".player .map").scroll_into_view_if_needed()
+    picture(page)
+    page.mouse.click(*to_screen(page, network)[1](80, 4))
+    for name in ("Gutter g2", "Pipe p1"):
+        expect(page.locator(".side h3")).to_have_text(name)
+        expect(page.locator(".side")).to_be_in_viewport(ratio=0.99)
+        expect(page.locator(".player .map")).to_be_in_viewport(ratio=0.9)
+        find(page, "p1")
+
+
+def test_arrow_keys_move_through_what_a_search_finds(show):
+    page = show([scenario_of()])
+    page.fill(".search input", "g")
+    for key in ("ArrowDown", "ArrowDown", "ArrowUp"):
+        page.keyboard.press(key)
+    expect(page.locator(".found [aria-selected=true]")).to_contain_text("g2")
+    page.keyboard.press("Enter")
+    expect(page.locator(".side h3")).to_have_text("Gutter g2")
+
+
+def test_a_street_whose_middle_is_all_but_on_its_line_can_be_drawn():
+    network = block()
+    bent = LineString([(169549.16, 54152.73), (169532.22, 54120.90), (169533.35, 53353.10)])
+    section = Section(shape="surveyed", points=((-0.1 - 0.2, 1), (0, 0), (0.3, 1)))
+    network = network.replace(
+        gutters=network.gutters.iloc[:1].set_geometry([bent]), sections={"local": section}
+    )
+    assert base_map(network).roadway[0].contains(bent.interpolate(100))

@@ -1,5 +1,6 @@
 """The page of a real run, driven in a browser and checked against that run's CSV files."""
 
+import io
 import re
 from pathlib import Path
 
@@ -7,9 +8,24 @@ import numpy as np
 import pandas as pd
 import pytest
 from playwright.sync_api import expect
+from pypdf import PdfReader
 from pytest import approx
 
-from tests.report.reading import BLUES, REDS, facts, find, painted, picture, rows, seek, shown, to_screen
+from dualdrain.analysis.street_over import street_over_pipes
+from dualdrain.report.figures.route import find_route, ground_along
+from tests.report.reading import (
+    BLUES,
+    REDS,
+    facts,
+    find,
+    painted,
+    picture,
+    rows,
+    sections_in,
+    seek,
+    shown,
+    to_screen,
+)
 
 
 @pytest.fixture
@@ -155,12 +171,52 @@ def test_long_section_follows_the_pipes_and_its_water_moves(page, demo):
     _, at = to_screen(page, network)
     for point in network.node_points()[[before.from_node, last.to_node]]:
         page.mouse.click(*at(point.x, point.y))
-    title = page.inner_text(".profile h3")
+    expect(page.locator(".profile")).to_be_in_viewport(ratio=0.99)
+    title = page.inner_text(".profile h3").rpartition(" · ")[0]
     assert f"from {before.from_node} to {last.to_node}" in title
     assert before.length_m + last.length_m == shown(title.rpartition(",")[2])
     full = painted(picture(page, ".profile .chart"), BLUES[:1]).sum()
     seek(page, 0)
     assert painted(picture(page, ".profile .chart"), BLUES[:1]).sum() < full / 2
+
+
+@pytest.fixture(scope="module")
+def routes(demo):
+    """300 seeded pairs of manholes, and one whose street was once drawn 2 m too high."""
+    ids, random = demo["T25"].network.manholes.index, np.random.default_rng(17)
+    return [("M-46", "M-23"), *(tuple(random.choice(ids, 2, replace=False)) for _ in range(300))]
+
+
+def assert_agrees_with_the_tables(found, csv):
+    """`found` has a row for each node of each route. The drawing's rims stand 0.08 m over their gutters."""
+    found = found.merge(csv("manholes"), left_on="id", right_index=True)
+    assert len(found) > 1500
+    assert found.ground.tolist() == approx((found.rim_m - 0.08).tolist(), abs=0.11)
+    assert (found.water - found.ground).tolist() == approx(found.street_depth_max_m.tolist(), abs=0.06)
+    assert (found.water - found.rim_m).clip(lower=0).tolist() == approx(
+        found.over_rim_max_m.tolist(), abs=0.002
+    )
+    # Between two manholes the district's streets keep close to one grade.
+    assert found.midway_off.max() < 0.2
+
+
+def test_the_pages_sections_agree_with_the_tables_on_300_routes(page, routes, csv):
+    assert_agrees_with_the_tables(sections_in(page, routes), csv)
+
+
+def test_the_figures_sections_agree_with_the_tables_on_300_routes(demo, routes, csv):
+    scenario, found = demo["T25"], []
+    stations = street_over_pipes(scenario.network, scenario.dual.run)
+    for start, end in routes:
+        pipes, _ = find_route(scenario.network, start, end)
+        along = ground_along(scenario.network, stations, pipes)
+        ids, x = zip(*{stop.node: stop.chainage for stop in pipes}.items(), strict=True)
+        ground, depth = (np.interp(x, along.chainage, along[key]) for key in ("ground_m", "depth_m"))
+        off = np.abs(along.ground_m - np.interp(along.chainage, x, ground)).max()
+        found += [(*row, off) for row in zip(ids, ground, ground + depth, strict=True)]
+    assert_agrees_with_the_tables(pd.DataFrame(found, columns=["id", "ground", "water", "midway_off"]), csv)
+    (drawn,) = demo.plot_long_section(*routes[-1]).findobj(lambda line: line.get_gid() == "profile.street")
+    assert drawn.get_ydata() == approx((along.ground_m + along.depth_m).to_numpy())
 
 
 def test_any_run_can_be_set_beside_any_other_on_maps_that_move_together(page, summary):
@@ -170,7 +226,14 @@ def test_any_run_can_be_set_beside_any_other_on_maps_that_move_together(page, su
     assert peaks["T25", "dual"] - peaks["T25", "traditional"] == shown(difference)
 
     page.select_option("[name=side-b]", label="T2 · Dual")
-    expect(page.locator("[data-table=comparison] thead")).to_contain_text("B · Dual")
+    expect(page.locator("[data-table=comparison] thead")).to_contain_text("B · Dual · T2")
+    words = page.inner_text("#comparison .verdict")
+    assert "A is the dual model of T25, and B is the dual model of T2." in page.inner_text(
+        "#comparison .lead"
+    )
+    a, b = re.search(r"Peak outflow: (.*) in A, against (.*) in B", words).groups()
+    assert [peaks["T25", "dual"], peaks["T2", "dual"]] == [shown(a), shown(b)] and "It misses" not in words
+    assert "deeper in B · Dual · T2" in page.inner_text(".pane:last-child .legend")
     assert peaks["T2", "dual"] == shown(facts(page, "comparison")["outflow_peak_m3s"][1])
     changes = ".pane:last-child .map-surface"
     whole = picture(page, changes)
@@ -193,13 +256,18 @@ def test_phone_needs_no_sideways_scrolling(page):
     assert page.evaluate("document.documentElement.scrollWidth") == 360
 
 
-def test_print_redraws_the_maps_for_the_paper(page):
+def test_print_redraws_the_maps_and_repeats_the_headings_of_a_long_table(page, csv):
+    page.locator("[data-table=catching-inlets]").locator("../..").get_by_text("Show more").click()
     page.evaluate(
         "addEventListener('beforeprint', () => window.printed = document.querySelector('.map').clientWidth)"
     )
     pdf = page.pdf(format="A4")
     assert page.evaluate("printed") < 186 / 25.4 * 96
-    assert 5 <= pdf.count(b"/Type /Page\n") <= 14
+    pages = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages]
+    inlets = re.compile(rf"^({'|'.join(csv('inlets').index)}) [\d,.]+ \d\.\d+ [\d,.]+ \d\.\d+ \d+$", re.M)
+    listing = [text for text in pages if inlets.search(text)]
+    assert len(listing) > 1 and all("Peak bypass" in text for text in listing)
+    assert 5 <= pdf.count(b"/Type /Page\n") <= 17
     assert page.locator(".player .map").bounding_box()["width"] > 1000
 
 

@@ -8,11 +8,12 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from dualdrain.analysis import Outcome, Scenario
+from dualdrain.analysis.street_over import street_over_pipes
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.report.figures.palette import PAGE_INK, SECTION_INK, TRADITIONAL
-from dualdrain.report.figures.route import Stop, find_route
+from dualdrain.report.figures.route import Stop, find_route, ground_along
 from dualdrain.report.figures.sheet import Sheet, add_heading, add_legend, lettering, plain_axes
 from dualdrain.report.figures.style import Style
 from dualdrain.text import one_line
@@ -38,15 +39,10 @@ class _Section:
         self.words, self.size = style.words, style.unit("m").size
 
     def line(self, x: Floats, y: Floats, name: str, colour: str, **options: Any) -> None:
-        known = np.isfinite(y)
-        is_new = all(line.get_gid() != name for line in self.axes.lines)
-        options = {
-            "color": colour,
-            "label": self.words[name] if is_new else None,
-            "gid": name,
-            "zorder": 4,
-        } | options
-        self.axes.plot(x[known] / self.size, y[known] / self.size, **options)
+        """Draw a line, which has a gap wherever `y` is NaN."""
+        if np.isfinite(y).any():
+            options = {"color": colour, "label": self.words[name], "gid": name, "zorder": 4} | options
+            self.axes.plot(x / self.size, y / self.size, **options)
 
     def fill(self, x: Floats, low: Floats, high: Floats, colour: str, **options: Any) -> None:
         options = {"facecolor": colour, "linewidth": 0, **options}
@@ -71,7 +67,15 @@ class _Section:
             traditional_hgl = np.maximum(
                 _heads(self.network, traditional, stops), np.nan_to_num(invert, nan=-np.inf)
             )
-            self.line(x, traditional_hgl, "traditional_hgl", TRADITIONAL, linestyle="--", linewidth=1.1)
+            known = np.isfinite(traditional_hgl)
+            self.line(
+                x[known],
+                traditional_hgl[known],
+                "traditional_hgl",
+                TRADITIONAL,
+                linestyle="--",
+                linewidth=1.1,
+            )
 
     def manholes(self, manholes: pd.DataFrame, half_width: float) -> None:
         for manhole in manholes.itertuples():
@@ -81,23 +85,31 @@ class _Section:
             self.fill(x, invert, rim, "white")
             self.fill(x, invert, water, SECTION_INK["water"])
             self.fill(x, invert, rim, "none", edgecolor=SECTION_INK["wall"], linewidth=0.8)
+            if manhole.ponded_depth_max_m > 0:
+                self.fill(
+                    x + np.array([-3, 3]) * half_width,
+                    rim,
+                    rim + manhole.ponded_depth_max_m,
+                    SECTION_INK["water"],
+                )
 
-    def ground(self, runs: list[list[Stop]], manholes: pd.DataFrame) -> Floats:
-        """Draw the streets, and return the ground's chainages and levels; the rims, away from gutters."""
-        for run in runs:
-            manholes = manholes[~manholes.chainage.between(run[0].chainage, run[-1].chainage)]
-        parts = [*map(self._street, runs), *manholes[["chainage", "rim_m"]].to_numpy()[:, :, None]]
-        return np.hstack([np.empty((2, 0)), *sorted(parts, key=lambda part: part[0, 0])])
+    def over_pipes(self, stops: list[Stop]) -> tuple[Floats, Floats]:
+        found = ground_along(self.network, street_over_pipes(self.network, self.scenario.dual.run), stops)
+        x, ground, depth = found[["chainage", "ground_m", "depth_m"]].to_numpy().T
+        return self._street(x, ground, ground + depth)
 
-    def _street(self, stops: list[Stop]) -> Floats:
-        x = np.array([stop.chainage for stop in stops])
+    def along_gutters(self, stops: list[Stop]) -> tuple[Floats, Floats]:
         bottoms = self.network.node_levels()[[stop.node for stop in stops]].to_numpy()
         ground = bottoms + _at_ends(self.network.gutters, "{}_offset_m", stops)
         water = np.fmax(_heads(self.network, self.scenario.dual, stops), ground)
+        return self._street(np.array([stop.chainage for stop in stops]), ground, water)
+
+    def _street(self, x: Floats, ground: Floats, water: Floats) -> tuple[Floats, Floats]:
+        """Draw the ground and the water on it, and return the ground's chainages and levels."""
         self.fill(x, ground, water, SECTION_INK["water"])
-        self.line(x, ground, "profile.ground", SECTION_INK["ground"], linewidth=1.1)
+        self.line(x, ground, "profile.ground", SECTION_INK["ground"], linewidth=1.5, zorder=4.1)
         self.line(x, water, "profile.street", SECTION_INK["street"])
-        return np.array([x, ground])
+        return x, ground
 
 
 def _name_nodes(axes: Axes, chainage: pd.Series) -> None:
@@ -114,8 +126,8 @@ def _name_nodes(axes: Axes, chainage: pd.Series) -> None:
 
 def plot_long_section(scenario: Scenario, style: Style, start: str, end: str) -> Figure:
     """Return the section along the shortest way from the node `start` to the node `end`."""
-    pipes, runs = find_route(scenario.network, start, end)
-    chainage = pd.Series({stop.node: stop.chainage for stop in pipes or runs[0]}, name="chainage")
+    pipes, gutters = find_route(scenario.network, start, end)
+    chainage = pd.Series({stop.node: stop.chainage for stop in pipes or gutters}, name="chainage")
     length = chainage.iloc[-1]
     figure = Sheet(figsize=(11, 5.2), layout="constrained")
     axes = figure.add_subplot()
@@ -123,7 +135,7 @@ def plot_long_section(scenario: Scenario, style: Style, start: str, end: str) ->
 
     manholes = scenario.dual.manholes[scenario.network.manholes.has_shaft].dropna(subset="rim_m")
     manholes = manholes.join(chainage, how="inner").sort_values("chainage")
-    x, ground = section.ground(runs, manholes)
+    x, ground = section.over_pipes(pipes) if pipes else section.along_gutters(gutters)
     if pipes:
         section.sewer(pipes)
         section.manholes(manholes, length / 350)

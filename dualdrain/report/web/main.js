@@ -33,8 +33,12 @@ const SECTIONS = {
   audit,
 };
 
-function section(name, contents) {
-  return el("section.chapter", { id: name }, el("h2", t(`section.${name}`)), contents);
+// Those that tell of the chosen scenario's results alone.
+const OF_ONE_SCENARIO = ["ensemble", "hazard", "overflow", "sewer", "observed"];
+
+function section(name, contents, scenario) {
+  const of = OF_ONE_SCENARIO.includes(name) && [" ", el("small", `${t("common.scenario")} ${scenario.name}`)];
+  return el("section.chapter", { id: name }, el("h2", t(`section.${name}`), of), contents);
 }
 
 function prepareForPrint() {
@@ -42,11 +46,16 @@ function prepareForPrint() {
   addEventListener("beforeprint", () => {
     opened = [...document.querySelectorAll("details:not([open])")];
     for (const details of opened) details.open = true;
+    // A menu cuts a long name short, so its choice is printed as text.
+    for (const select of document.querySelectorAll("select")) {
+      select.after(el("span.printed-choice", select.selectedOptions[0]?.text));
+    }
     document.body.classList.add("printing");
     resizeAll();
   });
   addEventListener("afterprint", () => {
     for (const details of opened) details.open = false;
+    for (const choice of document.querySelectorAll(".printed-choice")) choice.remove();
     document.body.classList.remove("printing");
   });
 }
@@ -54,7 +63,7 @@ function prepareForPrint() {
 /** Return the number of the scenario with the most water on its streets, in the base case if there is one. */
 function wettest({ scenarios: entries }) {
   const score = ({ variant, summary }) =>
-    summary.dual.ponded_peak_m3 + (variant === entries[0].variant ? 1e12 : 0);
+    (summary.dual.ponded_peak_m3 || 0) + (variant === entries[0].variant ? 1e12 : 0);
   return entries.indexOf(entries.reduce((most, entry) => (score(entry) > score(most) ? entry : most)));
 }
 
@@ -81,16 +90,20 @@ async function showResults(study, main) {
     const page = { study, store, scenario, choose, show: player.show };
     scenarioMenu.selectedIndex = scenario.index;
     delete document.body.dataset.ready;
+    const { diverged } = scenario.dual;
     fill(top, headline(page));
+    player.element.hidden = diverged;
     // The map is painted before the rest is built.
     await new Promise((resume) => setTimeout(resume));
     const built = await Promise.all(
-      Object.entries(SECTIONS).map(async ([name, build]) => [name, await build(page)]),
+      Object.entries(SECTIONS)
+        .filter(([name]) => !(diverged && OF_ONE_SCENARIO.includes(name)))
+        .map(async ([name, build]) => [name, await build(page)]),
     );
     if (scenario !== store.state.scenario) return;
     const sections = built
       .filter(([, contents]) => contents)
-      .map(([name, contents]) => section(name, contents));
+      .map(([name, contents]) => section(name, contents, scenario));
     fill(chapters, sections);
     fill(
       links,

@@ -1,5 +1,7 @@
 """The hand-worked block, changed in the ways that pictures and exports must stand."""
 
+import numpy as np
+
 from dualdrain.results.findings import Finding
 from tests.analysis.cases import block, flooded_dual, run_of, scenario_of
 
@@ -16,6 +18,16 @@ def untrusted():
     network = block()
     fault = Finding("routing-continuity", "fault", 7.0, "Out of balance.")
     return scenario_of(network, flooded_dual(network, findings=(fault,)))
+
+
+def blown_up():
+    """As the engine leaves a run that diverged: huge depths, and no balance."""
+    network = block()
+    fault = Finding("routing-continuity", "fault", np.nan, "Out of balance by nan %.")
+    huge = {"node_depth": {"B": [0, 1, 2e185, 2e185, 0], "M2": [0, 1, 2e185, 0, 0]}}
+    run = flooded_dual(network, findings=(fault,), balance={"routing_error_pct": np.nan}, **huge)
+    with np.errstate(all="ignore"):
+        return scenario_of(network, run)
 
 
 def without_streets():

@@ -2,11 +2,14 @@ import io
 import re
 from pathlib import Path
 
+import geopandas as gpd
 import matplotlib
 import numpy as np
+import pandas as pd
 import pytest
 from matplotlib.colors import to_hex
 from matplotlib.text import Text
+from shapely import LineString, Point
 
 from dualdrain import InputError
 from dualdrain.report.figures import palette
@@ -124,11 +127,32 @@ def test_a_long_section_between_gutter_nodes_follows_the_gutters():
     assert not lines(figure, "profile.sewer")
 
 
-def test_a_long_section_shows_every_piece_of_a_broken_street():
+def test_a_long_section_has_no_street_water_where_the_pipe_leaves_the_street():
     network = block()
-    scenario = scenario_of(network.replace(gutters=network.gutters.drop("g2")))
-    pieces = lines(plot_long_section(scenario, SI, "M1", "O"), "profile.ground")
-    assert [piece[:, 0].tolist() for piece in pieces] == [[0, 50], [100, 150]]
+    figure = plot_long_section(
+        scenario_of(network.replace(gutters=network.gutters.drop("g2"))), SI, "M1", "O"
+    )
+    water, ground = (lines(figure, f"profile.{name}")[0].T for name in ("street", "ground"))
+    assert np.isnan(np.interp(75, *water))
+    assert np.interp([25, 125], *water) == pytest.approx([10.38, 10.05])
+    assert np.interp(75, *ground) == pytest.approx(10.15, abs=0.02)
+
+
+def test_a_long_section_keeps_to_the_street_over_the_pipes():
+    """A dry street runs 20 m to the south and 2 m higher, and is the only one that is unbroken."""
+    network = block()
+    other = (
+        network.gutters.loc[["g1"]].rename({"g1": "high"}).assign(from_node="H1", to_node="H2", length_m=150)
+    )
+    other = other.set_geometry([LineString([(0, -20), (150, -20)])])
+    ends = gpd.GeoDataFrame({"level_m": 12.0}, ["H1", "H2"], geometry=[Point(0, -20), Point(150, -20)])
+    network = network.replace(
+        gutters=pd.concat([other, network.gutters.drop("g2")]),
+        gutter_nodes=pd.concat([network.gutter_nodes, ends]),
+    )
+    figure = plot_long_section(scenario_of(network), SI, "M1", "O")
+    assert lines(figure, "profile.ground")[0][:, 1].max() == 10.5
+    assert np.interp(50, *lines(figure, "profile.street")[0].T) == pytest.approx(10.22)
 
 
 @pytest.mark.parametrize(

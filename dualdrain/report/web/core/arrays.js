@@ -9,7 +9,7 @@ export const rowsWhere = (column, test = Boolean) =>
 /** Return `rows` from the largest value of `column` to the smallest. */
 export const worstFirst = (rows, column) => rows.slice().sort((a, b) => column[b] - column[a]);
 
-export const sumAt = (column, rows) => rows.reduce((sum, row) => sum + (column[row] || 0), 0);
+export const sumAt = (column, rows) => rows.reduce((sum, row) => sum + column[row], 0);
 
 export const largest = (values, least = 0) =>
   values.reduce((most, value) => (value > most ? value : most), least);

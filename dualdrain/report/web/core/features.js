@@ -16,8 +16,8 @@ export function findFeature(network, id, likely) {
   return table && { table, row: rowOf(network[table], id) };
 }
 
-/** Return the table that holds a feature's name and place. */
-export const tableOf = (model, { table }) => model.network[table] ?? model.tables[table];
+/** Return the columns that hold a feature's name and place. The results place a gutter at its deep end. */
+export const tableOf = (model, { table }) => ({ ...model.network[table], ...model.tables[table] });
 
 export function placeOf(model, feature) {
   const { x, y } = tableOf(model, feature);

@@ -8,6 +8,10 @@ const bundle = (name) => unpack(document.querySelector(`script[data-bundle="${na
 
 export async function openStudy() {
   const study = await bundle("study");
+  // JSON has only null for a missing number, and arithmetic would take that for zero.
+  for (const figures of study.scenarios.flatMap(({ summary }) => Object.values(summary))) {
+    for (const key of Object.keys(figures)) figures[key] ??= NaN;
+  }
   const networks = [];
   const kept = new Map();
 
@@ -17,8 +21,8 @@ export async function openStudy() {
     const [network, results] = await Promise.all([networks[entry.network], bundle(`scenario-${index}`)]);
     const scenario = { ...entry, ...results, index, network };
     for (const kind of ["dual", "traditional"]) {
-      if (scenario[kind])
-        Object.assign(scenario[kind], { kind, network, scenario, summary: entry.summary[kind] });
+      const own = { kind, network, scenario, summary: entry.summary[kind] };
+      if (scenario[kind]) Object.assign(scenario[kind], own, { diverged: entry.diverged.includes(kind) });
     }
     return scenario;
   }
@@ -38,5 +42,9 @@ export async function openStudy() {
 export const baseOf = ({ scenarios }, { variant, storm }) =>
   variant ? scenarios.findIndex((other) => !other.variant && other.storm === storm) : -1;
 
-/** Return the models that a scenario was run in. */
-export const modelsOf = (scenario) => [scenario.dual, scenario.traditional].filter(Boolean);
+/** Return the models that a scenario has results in. */
+export const modelsOf = ({ dual, traditional }) =>
+  [dual, traditional].filter((model) => model && !model.diverged);
+
+/** Whether a model lets its overflow vanish, so that its ponds and depths say nothing of it. */
+export const throwsAway = ({ summary }) => summary.lost_m3 > 0;

@@ -15,18 +15,18 @@ export function nearest(rows, distance) {
   return best;
 }
 
-/** Return how far `place` is from the stretch between two points, and how far along it (0 to 1). */
-export function toStretch(place, x0, y0, x1, y1) {
+/** Return how far `place` is from the stretch between two points. */
+function toStretch(place, x0, y0, x1, y1) {
   const [dx, dy] = [x1 - x0, y1 - y0];
   const share = clamp(((place.x - x0) * dx + (place.y - y0) * dy) / (dx * dx + dy * dy || 1), 0, 1);
-  return { share, distance: Math.hypot(x0 + dx * share - place.x, y0 + dy * share - place.y) };
+  return Math.hypot(x0 + dx * share - place.x, y0 + dy * share - place.y);
 }
 
 export function toLine(shapes, row, place) {
   const { starts, x, y } = coordinates(shapes);
   let least = Infinity;
   for (let at = starts[row]; at < starts[row + 1] - 1; at++) {
-    least = Math.min(least, toStretch(place, x[at], y[at], x[at + 1], y[at + 1]).distance);
+    least = Math.min(least, toStretch(place, x[at], y[at], x[at + 1], y[at + 1]));
   }
   return least;
 }

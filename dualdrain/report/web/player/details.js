@@ -3,9 +3,9 @@
 import { rowsWhere } from "../core/arrays.js";
 import { el, signButton } from "../core/dom.js";
 import { rowOf, tableOf, whereabouts } from "../core/features.js";
-import { measure } from "../core/format.js";
+import { columnName, measure } from "../core/format.js";
 import { modelsOf } from "../core/study.js";
-import { t } from "../core/words.js";
+import { t, term } from "../core/words.js";
 import { gutterDepthSeries } from "../map/frame.js";
 import { LINE, timeChart } from "../widgets/chart.js";
 import { modelName } from "../widgets/layout.js";
@@ -32,7 +32,7 @@ const DATA = {
   nodes: ["level_m"],
   ponds: [],
 };
-const NOT_RESULTS = ["id", "x", "y", "street", "near", "node", "unmatched"];
+const NOT_RESULTS = ["id", "x", "y", "street", "near", "node", "unmatched", "ponded_depth_max_m"];
 const IN_BOTH_MODELS = ["pipes", "manholes", "outfalls"];
 
 const line = (model, label, values, colour, dash) => ({
@@ -120,10 +120,10 @@ function results(model, { table, row }) {
     models.length > 1 && modelName(each),
     (key) => each.tables[table][key][row],
   ]);
-  return factsTable(
-    "results",
-    Object.keys(model.tables[table]).filter((key) => !NOT_RESULTS.includes(key)),
-    sides,
+  const isShown = (key) =>
+    !NOT_RESULTS.includes(key) && (key !== "ponded_max_m3" || sides.some(([, value]) => value(key) > 0));
+  return factsTable("results", Object.keys(model.tables[table]).filter(isShown), sides, (key) =>
+    term(`details.${key}`, columnName(key)),
   );
 }
 

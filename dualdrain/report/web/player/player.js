@@ -10,6 +10,7 @@ import { ramp, symbolKeys } from "../map/legend.js";
 import { createMap } from "../map/map.js";
 import { colourScale } from "../map/palette.js";
 import { pick } from "../map/pick.js";
+import { modelName } from "../widgets/layout.js";
 import { LAYERS, createLayerSwitches, createStyleControls } from "./controls.js";
 import { featureDetails } from "./details.js";
 import { longSection } from "./profile.js";
@@ -78,6 +79,13 @@ export function createPlayer(study, store) {
     store.set({ selection: target.table ? target : null, layers: { ...state.layers, ...switchedOn } });
     camera.visit(target.table ? placeOf(state.scenario.dual, target) : target);
     map.element.scrollIntoView({ block: "nearest" });
+    revealDetails();
+  }
+
+  /** On a narrow screen the panel lies under the map. */
+  function revealDetails() {
+    if (state.selection && side.offsetWidth > element.offsetWidth / 2)
+      side.scrollIntoView({ block: "nearest" });
   }
 
   function onClick(place, view) {
@@ -85,7 +93,8 @@ export function createPlayer(study, store) {
     const isHit = ({ x, y, radius }) => Math.hypot(x - view.px(place.x), y - view.py(place.y)) < radius;
     const pinned = places.find((each) => isHit(pinHead(view, each)));
     const { network } = state.scenario;
-    return store.set({ selection: pinned?.feature ?? pick(network, state.layers, place, view) });
+    store.set({ selection: pinned?.feature ?? pick(network, state.layers, place, view) });
+    return revealDetails();
   }
 
   function pickEnd(place) {
@@ -115,7 +124,12 @@ export function createPlayer(study, store) {
   store.watch(["scenario", "mode", "limit", "layers", "label"], ({ scenario, mode, limit, label }) => {
     const scale = colourScale(mode, { model: scenario.dual, limit });
     map.show({ scale, limit, label, layers: state.layers });
-    fill(legend, ramp(scale), symbolKeys(state));
+    fill(
+      legend,
+      ramp(scale),
+      symbolKeys(state),
+      el("span.legend-run", `${modelName(scenario.dual)} · ${scenario.name}`),
+    );
   });
   store.watch(["scenario", "selection", "limit"], ({ scenario, selection, limit }) => {
     details =

@@ -1,9 +1,8 @@
-// The way between two places along the sewer, and along the gutters above it.
+// The way between two places along the sewer, or along the gutters.
 
-import { indices, remembered } from "../core/arrays.js";
-import { nearest, toStretch } from "../map/pick.js";
+import { remembered } from "../core/arrays.js";
+import { nearest } from "../map/pick.js";
 
-const BESIDE_M = 40;
 const SNAP_M = 60;
 
 /** Return the links at each node: `{ row, node }`, with `forward` if the link is drawn away from it. */
@@ -26,8 +25,7 @@ function explore(start, stepsFrom, cost) {
     if (reached.has(here.node)) continue;
     reached.set(here.node, here);
     for (const step of stepsFrom(here.node)) {
-      const total = here.total + cost(step);
-      if (!reached.has(step.node) && total < Infinity) front.push({ ...step, total, before: here });
+      if (!reached.has(step.node)) front.push({ ...step, total: here.total + cost(step), before: here });
     }
   }
   return reached;
@@ -58,46 +56,10 @@ function path({ nodes }, links, places) {
   }));
 }
 
-/** Return the gutters that run beside a path of pipes, placed at the pipes' chainage. */
-function guttersBeside({ nodes, gutters, spills }, pipes) {
-  const projections = new Map();
-  function project(node) {
-    if (!projections.has(node)) {
-      const place = { x: nodes.x[node], y: nodes.y[node] };
-      const feet = pipes.map(({ nodes: [a, b] }) =>
-        toStretch(place, nodes.x[a], nodes.y[a], nodes.x[b], nodes.y[b]),
-      );
-      const { row, distance } = nearest(indices(feet.length), (at) => feet[at].distance);
-      const [from, to] = pipes[row].chainage;
-      projections.set(node, { distance, chainage: from + (to - from) * feet[row].share });
-    }
-    return projections.get(node);
-  }
-  const [along, across] = [linksAt(gutters), linksAt(spills)];
-  const stepsFrom = (node) => [
-    ...(along.get(node) ?? []),
-    ...(across.get(node) ?? []).map((step) => ({ node: step.node })),
-  ];
-  const cost = ({ row, node }) =>
-    project(node).distance > BESIDE_M
-      ? Infinity
-      : (gutters.length_m[row] ?? 30) * (1 + project(node).distance / 10);
-  const beside = [...along.keys()].filter((node) => project(node).distance <= BESIDE_M);
-  const fromEnd = (end) => (node) => Math.abs(project(node).chainage - end) + project(node).distance;
-  if (!beside.length) return [];
-  const reached = explore(nearest(beside, fromEnd(0)).row, stepsFrom, cost);
-  return stepsTo(reached.get(nearest(reached.keys(), fromEnd(pipes.at(-1).chainage[1])).row))
-    .filter(({ row }) => row !== undefined)
-    .map(({ row, node, forward, before }) => {
-      const ends = [before.node, node];
-      return { row, forward, nodes: ends, chainage: ends.map((end) => project(end).chainage) };
-    });
-}
-
-/** Return the `pipes` and `gutters` between two places; gutters alone where no sewer joins them; else null. */
+/** Return the `pipes` between two places, or the `gutters` where no sewer joins them; else null. */
 export function findRoute(network, places) {
   const pipes = path(network, network.pipes, places);
-  const gutters = pipes.length ? guttersBeside(network, pipes) : path(network, network.gutters, places);
+  const gutters = pipes.length ? [] : path(network, network.gutters, places);
   const last = pipes.at(-1) ?? gutters.at(-1);
   return last ? { pipes, gutters, length: last.chainage[1] } : null;
 }

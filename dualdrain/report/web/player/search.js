@@ -37,28 +37,48 @@ function featureOf({ network, dual }, { name, table, row }) {
 }
 
 export function createSearch(store, show) {
-  const results = el("div.found");
+  const results = el("div.found", { id: "found", role: "listbox" });
+  let current = 0;
+  function mark(index) {
+    const options = [...results.querySelectorAll("button")];
+    current = (index + options.length) % options.length || 0;
+    options.forEach((option, at) => option.setAttribute("aria-selected", at === current));
+    input.setAttribute("aria-expanded", options.length > 0);
+    input.setAttribute("aria-activedescendant", options[current]?.id ?? "");
+  }
+  function list(...contents) {
+    fill(results, contents);
+    mark(0);
+  }
   function go(entry) {
-    fill(results);
+    list();
     show(featureOf(store.state.scenario, entry));
   }
   function suggest() {
     const found = search(store.state.scenario.network, input.value);
-    const option = (entry) =>
-      button("option", [entry.name, el("small", t(`feature.${entry.table}`))], () => go(entry));
-    fill(
-      results,
-      found.map(option),
-      !found.length && input.value.trim() && el("p.empty", t("player.not_found")),
-    );
+    const option = (entry, at) =>
+      button("option", [entry.name, el("small", t(`feature.${entry.table}`))], () => go(entry), {
+        id: `found-${at}`,
+        role: "option",
+      });
+    list(found.map(option), !found.length && input.value.trim() && el("p.empty", t("player.not_found")));
   }
-  function onkeydown({ key }) {
-    if (key === "Enter") results.querySelector("button")?.click();
-    if (key === "Escape") fill(results);
+  function onkeydown(event) {
+    const step = { ArrowDown: 1, ArrowUp: -1 }[event.key];
+    if (step) {
+      event.preventDefault();
+      if (results.childElementCount) mark(current + step);
+      else suggest();
+    }
+    if (event.key === "Enter") results.querySelector("[aria-selected=true]")?.click();
+    if (event.key === "Escape") list();
   }
   const label = t("player.search");
   const input = el("input", {
     type: "search",
+    role: "combobox",
+    "aria-controls": "found",
+    "aria-expanded": "false",
     placeholder: label,
     "aria-label": label,
     oninput: suggest,

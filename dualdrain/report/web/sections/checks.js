@@ -3,7 +3,6 @@
 import { button, el } from "../core/dom.js";
 import { findFeature } from "../core/features.js";
 import { measure, number } from "../core/format.js";
-import { modelsOf } from "../core/study.js";
 import { t, term } from "../core/words.js";
 import { modelName } from "../widgets/layout.js";
 
@@ -44,9 +43,13 @@ function finding(model, { kind, level, value, message, table, places }, show) {
 
 /** Return a list of the findings at the given levels, or nothing if there are none. */
 export function findings({ scenario, show }, ...levels) {
-  const items = modelsOf(scenario).flatMap((model) =>
-    model.findings.filter(({ level }) => levels.includes(level)).map((each) => finding(model, each, show)),
-  );
+  const listed = (model) =>
+    model.diverged
+      ? el("li.fault", el("b", `${modelName(model)}: `), t("checks.diverged"))
+      : model.findings
+          .filter(({ level }) => levels.includes(level))
+          .map((each) => finding(model, each, show));
+  const items = [scenario.dual, scenario.traditional].filter(Boolean).flatMap(listed);
   return items.length > 0 && el("ul.findings", items);
 }
 
@@ -59,6 +62,7 @@ export function checksBadge(page) {
       : "passed";
   const warnings = page.study.problems.severity.filter((severity) => severity !== "assumption").length;
   const assumptions = page.study.problems.severity.length - warnings;
+  const error = measure(Math.abs(dual.summary.continuity_error_pct), "pct");
   const toAudit = () => document.getElementById("audit").scrollIntoView();
   const counts = [
     t("checks.warnings", { count: number(warnings) }),
@@ -67,7 +71,7 @@ export function checksBadge(page) {
   return el(
     `div.run-checks.${verdict}`,
     el("strong", t(`checks.${verdict}`)),
-    el("span", t("checks.balance", { error: measure(Math.abs(dual.summary.continuity_error_pct), "pct") })),
+    el("span", dual.diverged ? t("checks.no_balance") : t("checks.balance", { error })),
     button("link", counts.join(", "), toAudit),
     findings(page, "fault"),
   );

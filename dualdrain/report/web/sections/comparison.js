@@ -1,16 +1,16 @@
 // The dual model beside the traditional one, or any run beside any other.
 
-import { rowsWhere, worstFirst } from "../core/arrays.js";
+import { largest, rowsWhere, worstFirst } from "../core/arrays.js";
 import { el, field, fill, menu } from "../core/dom.js";
 import { rowOf } from "../core/features.js";
 import { quantityOf, signed } from "../core/format.js";
-import { baseOf } from "../core/study.js";
+import { baseOf, throwsAway } from "../core/study.js";
 import { t } from "../core/words.js";
 import { LINE, timeChart } from "../widgets/chart.js";
-import { block, lead, modelName, note, pair } from "../widgets/layout.js";
+import { block, lead, modelName, note, pair, sideName } from "../widgets/layout.js";
 import { column, dataTable, factsTable } from "../widgets/table.js";
 import { createPairedMaps } from "./paired-maps.js";
-import { verdict } from "./verdict.js";
+import { contrast, verdict } from "./verdict.js";
 
 const FIGURES = [
   ...[
@@ -39,7 +39,8 @@ const FIGURES = [
 ];
 const MOST_OUTFALLS = 4;
 
-const sideName = (model, side) => `${"AB"[side]} · ${modelName(model)}`;
+/** Return the names in either model's table: a variant may add things, or remove them. */
+const namesIn = (models, table) => [...new Set(models.flatMap(({ network }) => network[table].id))];
 
 function figuresTable(models) {
   const [first, second] = models.map(({ summary }) => summary);
@@ -64,12 +65,11 @@ function hydrographs(models, namedPipes) {
     const lines = models.map(line).filter(Boolean);
     return lines.length > 0 && block(title, timeChart(lines, quantity, { span, height: 230 }).element);
   }
-  const { outfalls } = models[0].network;
-  const peaks = outfalls.id.map((_, row) => Math.max(...models[0].series.outfallFlow.row(row)));
-  const sewers = worstFirst(
-    rowsWhere(outfalls.kind, (kind, row) => kind === "sewer" && peaks[row] > 0),
-    peaks,
-  ).map((row) => outfalls.id[row]);
+  const ids = namesIn(models, "outfalls");
+  const peaks = ids.map((id) =>
+    largest(models.map(({ totals }) => largest(totals[`outfall_${id}_m3s`] ?? []))),
+  );
+  const sewers = worstFirst(rowsWhere(peaks), peaks).map((row) => ids[row]);
   return {
     totals: [chart(t("series.outflow_m3s"), "outflow_m3s"), chart(t("series.ponded_m3"), "ponded_m3", "m3")],
     places: [
@@ -83,22 +83,27 @@ function hydrographs(models, namedPipes) {
 
 /** Return one column of `table` in both models, for the rows where either has some, the most different first. */
 function pairedTable(models, table, key, visit) {
-  const { id } = models[0].network[table];
+  const id = namesIn(models, table);
   const [first, second] = models.map((model) =>
-    id.map((name) => model.tables[table][key][rowOf(model.network[table], name)]),
+    id.map((name) => model.tables[table][key][rowOf(model.network[table], name)] ?? NaN),
   );
-  const gaps = first.map((value, row) => Math.abs(value - second[row]));
+  // What only one model has comes first.
+  const gaps = first.map((value, row) =>
+    Number.isNaN(value - second[row]) ? Number.MAX_VALUE : Math.abs(value - second[row]),
+  );
+  const isInOne = (row) => models.some(({ network }) => rowOf(network[table], id[row]) === undefined);
+  const isListed = (row) => first[row] || second[row] || (table === "pipes" && isInOne(row));
   const fields = [
-    column("id", models[0].network[table], t(`feature.${table}`)),
-    column(`a_${key}`, (row) => first[row], "A"),
-    column(`b_${key}`, (row) => second[row], "B"),
+    column("id", { id }, t(`feature.${table}`)),
+    column(`a_${key}`, (row) => first[row], sideName(models[0], 0)),
+    column(`b_${key}`, (row) => second[row], sideName(models[1], 1)),
     column(`difference_${key}`, (row) => first[row] - second[row], "A − B"),
     column("change_share", (row) =>
       Math.abs(first[row]) < 20 * second[row] ? first[row] / second[row] - 1 : NaN,
     ),
   ];
   const rows = worstFirst(
-    rowsWhere(gaps, (gap, row) => gap >= 0 && (first[row] || second[row])),
+    rowsWhere(gaps, (_, row) => isListed(row)),
     gaps,
   );
   return dataTable(`paired-${key}`, rows, fields, { choose: (row) => visit(table, id[row]) });
@@ -111,8 +116,11 @@ function tables(models, { study, scenario, show }) {
   }
   const paired = (table, key) => block(t(`comparison.${key}`), pairedTable(models, table, key, visit));
   const { totals, places } = hydrographs(models, study.limits.pipes);
+  const losses = models.map(
+    (model, side) => throwsAway(model) && note(t("comparison.thrown_away", { run: sideName(model, side) })),
+  );
   return [
-    pair(block(t("comparison.figures"), figuresTable(models)), el("div", totals)),
+    pair(block(t("comparison.figures"), figuresTable(models), losses), el("div", totals)),
     pair(places),
     pair(
       paired("manholes", "street_depth_max_m"),
@@ -123,20 +131,47 @@ function tables(models, { study, scenario, show }) {
   ];
 }
 
+/** Return what the two runs show, in sentences. */
+function words(models, study) {
+  const [a, b] = models.map(({ scenario }) => scenario);
+  const list = (sentences) =>
+    el(
+      "ul.verdict",
+      sentences.map((sentence) => el("li", sentence)),
+    );
+  if (models[0] === models[1]) return lead(t("comparison.same"));
+  if (a.index === b.index) {
+    const fate = throwsAway(a.traditional) ? "comparison.lead_lost" : "comparison.lead";
+    return [lead(t(fate), t("comparison.in_scenario", a)), list(verdict(a, study.limits))];
+  }
+  const isVariant = baseOf(study, a) === b.index && models.every(({ kind }) => kind === "dual");
+  const [first, second] = models.map(({ kind, scenario }) => t(`comparison.run_${kind}`, scenario));
+  return [
+    lead(isVariant ? t("variants.side_by_side", a) : t("comparison.sides", { first, second })),
+    list(contrast(models)),
+  ];
+}
+
 export async function comparison(page) {
   const { study, scenario } = page;
-  const runs = study.scenarios.flatMap(({ name, summary }, index) =>
-    Object.keys(summary).map((kind) => ({ index, kind, label: `${name} · ${modelName({ kind })}` })),
+  const runs = study.scenarios.flatMap(({ name, summary, diverged }, index) =>
+    Object.keys(summary)
+      .filter((kind) => !diverged.includes(kind))
+      .map((kind) => ({ index, kind, label: `${name} · ${modelName({ kind })}` })),
   );
   const why =
     study.noTraditionalReason && note(`${t("comparison.no_traditional")} ${study.noTraditionalReason}`);
-  if (runs.length < 2) return why;
+  const runOf = (index, kind) => runs.findIndex((run) => run.index === index && run.kind === kind);
+  const first = runOf(scenario.index, "dual");
+  if (runs.length < 2 || first < 0) return why;
 
-  const first = runs.findIndex(({ index }) => index === scenario.index);
-  const base = runs.findIndex(({ index }) => index === baseOf(study, scenario));
-  const chosen = [first, base >= 0 ? base : scenario.traditional ? first + 1 : Number(!first)];
-  const details = el("div");
-  const sides = base >= 0 && lead(t("variants.side_by_side", scenario));
+  const others = [
+    runOf(baseOf(study, scenario), "dual"),
+    runOf(scenario.index, "traditional"),
+    Number(!first),
+  ];
+  const chosen = [first, others.find((run) => run >= 0)];
+  const [sentences, details] = [el("div"), el("div")];
   const heading = (side) =>
     field(
       "AB"[side],
@@ -150,23 +185,15 @@ export async function comparison(page) {
   const maps = createPairedMaps(scenario, [0, 1].map(heading));
   async function choose(side, at) {
     chosen[side] = at;
-    if (sides) sides.hidden = chosen[0] !== first || chosen[1] !== base;
     const wanted = chosen.join();
     const models = await Promise.all(
       chosen.map(async (run) => (await study.load(runs[run].index))[runs[run].kind]),
     );
     if (wanted !== chosen.join()) return;
+    fill(sentences, words(models, study));
     maps.show(models, study.limits.depth_limit_m);
     fill(details, tables(models, page));
   }
   await choose(0, first);
-  if (sides) return [sides, maps.element, details];
-  const words = scenario.traditional && [
-    lead(t("comparison.lead")),
-    el(
-      "ul.verdict",
-      verdict(scenario, study.limits).map((sentence) => el("li", sentence)),
-    ),
-  ];
-  return [words || why, maps.element, details];
+  return [why, sentences, maps.element, details];
 }

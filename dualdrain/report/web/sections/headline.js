@@ -4,15 +4,18 @@ import { largest } from "../core/arrays.js";
 import { el } from "../core/dom.js";
 import { whereabouts } from "../core/features.js";
 import { columnName, measure, number, quantityOf, unit } from "../core/format.js";
+import { throwsAway } from "../core/study.js";
 import { t } from "../core/words.js";
 import { designLink } from "./design.js";
 import { ensembleLink } from "./ensemble.js";
 import { checksBadge } from "./checks.js";
 
 const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "outflow_peak_m3s"];
+const STANDING = FIGURES.slice(0, 2);
 
 function sentences({ study, scenario }) {
-  const { summary, tables } = scenario.dual;
+  const { summary, tables, diverged } = scenario.dual;
+  if (diverged) return el("b", t("headline.diverged", scenario));
   const values = {
     cause: t(summary.rain_mm > 0 ? "headline.rain" : "headline.inflow", {
       depth: measure(summary.rain_mm, "mm"),
@@ -39,7 +42,11 @@ function figure({ dual, traditional }, key) {
     el("dt", columnName(key)),
     el("dd", el("b", number(dual.summary[key], quantity)), ` ${unit(quantity).symbol}`),
     traditional &&
-      el("dd.traditional", t("headline.traditional", { value: number(traditional.summary[key], quantity) })),
+      el(
+        "dd.traditional",
+        t("headline.traditional", { value: number(traditional.summary[key], quantity) }),
+        throwsAway(traditional) && STANDING.includes(key) && el("small", t("headline.thrown_away")),
+      ),
   );
 }
 

@@ -2,6 +2,7 @@
 
 import { el, fill } from "../core/dom.js";
 import { createStore } from "../core/store.js";
+import { throwsAway } from "../core/study.js";
 import { t } from "../core/words.js";
 import { createCamera } from "../map/camera.js";
 import { depthDifference } from "../map/difference.js";
@@ -10,6 +11,7 @@ import { ramp, symbolKeys } from "../map/legend.js";
 import { createMap } from "../map/map.js";
 import { colourScale, differenceScale } from "../map/palette.js";
 import { createTimeline } from "../player/timeline.js";
+import { sideName } from "../widgets/layout.js";
 
 /** Return the maps under two `headings`. `show(models, limit)` gives them their two models. */
 export function createPairedMaps({ network, observed }, headings) {
@@ -30,11 +32,16 @@ export function createPairedMaps({ network, observed }, headings) {
     show(models, limit) {
       models.forEach((model, side) => {
         // Water that a model throws away makes no pond, so show the manholes that it leaves by.
-        const manholes = model.summary.lost_m3 > 0;
+        const manholes = throwsAway(model);
         const layers = { observed: Boolean(observed), pipes: model.kind !== "dual", manholes };
         const scale = colourScale("depth", { model, limit });
         maps[side].show({ network: model.network, layers, scale, limit, observed });
-        fill(legends[side], ramp(scale), symbolKeys({ layers }));
+        fill(
+          legends[side],
+          ramp(scale),
+          symbolKeys({ layers }),
+          manholes && el("div.keys", t("legend.thrown_away")),
+        );
       });
       maps[2].show({
         network: models[0].network,
@@ -42,7 +49,8 @@ export function createPairedMaps({ network, observed }, headings) {
         scale: differenceScale(),
         difference: depthDifference(...models),
       });
-      fill(legends[2], ramp(differenceScale()), el("div.keys", t("comparison.difference_key")));
+      const [a, b] = models.map(sideName);
+      fill(legends[2], ramp(differenceScale()), el("div.keys", t("comparison.difference_key", { a, b })));
       store.set({ models });
       timeline.setModels(...models);
     },

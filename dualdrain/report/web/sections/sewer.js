@@ -42,8 +42,9 @@ function failuresTable(model, check, show) {
   });
 }
 
-function rationalTable({ rational }) {
-  const keys = Object.keys(rational).filter((key) => key !== "id");
+function rationalTable({ rational, diverged }) {
+  const left = ["id", ...diverged.map((kind) => `${kind}_peak_m3s`)];
+  const keys = Object.keys(rational).filter((key) => !left.includes(key));
   return dataTable("rational", indices(rational.id.length), [
     column("id", rational, t("feature.outfalls")),
     ...columns(rational, ...keys),

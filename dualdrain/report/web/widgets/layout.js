@@ -9,3 +9,6 @@ export const lead = (...sentences) => el("p.lead", sentences.filter(Boolean).joi
 export const note = (text) => el("p.note", text);
 
 export const modelName = ({ kind }) => t(`model.${kind}`);
+
+/** Return the name of the run on side 0 or 1 of a comparison. */
+export const sideName = (model, side) => `${"AB"[side]} · ${modelName(model)} · ${model.scenario.name}`;
