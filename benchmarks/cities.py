@@ -72,12 +72,23 @@ CITIES = {
         {"DManhole": IN_SERVICE},
         "RIMELEVATION",
     ),
+    "kelowna": City({"Storm_Main": ""}, "DIAMETER", ("INVERT_IN_Z", "INVERT_OUT_Z")),
+    "langley": City(
+        {"Drainage_Pipes": ""},
+        "Diameter",
+        ("Upstream_Elevation", "Downstream_Elevation"),
+        {"Drainage_Manholes": ""},
+        "Manhole_RimElev",
+    ),
     "london": City(
         {"Sewer_Pipes": "FlowType == 'STM'"},
         "Diameter",
         ("UpstreamInvert", "DownstreamInvert"),
         {"Manholes": "FlowType == 'STM'"},
         "LidElevation",
+    ),
+    "nanaimo": City(
+        {"Storm_Sewer_Main": ""}, "PIPESIZE", ("ST_INVERT", "END_INVERT"), grounds=("ST_COVELV", "END_COVELV")
     ),
     "newwestminster": City(
         {"Sewer_Combined_Gravity_Main": "", "Sewer_Stormwater_Gravity_Main": ""},
@@ -97,6 +108,13 @@ CITIES = {
     ),
     "saskatoon": City(
         {"Storm_Main": ""}, "DIAMETER", ("UPELEV", "DOWNELEV"), {"Storm_Manhole": ""}, "RIMELEV"
+    ),
+    "strathcona": City(
+        {"Storm_Gravity_Main": "status != 'Abandon'"},
+        "diameter",
+        ("upinvert", "downinvert"),
+        {"Storm_Manhole": ""},
+        "rimelev",
     ),
     "sudbury": City(
         {"Drainage_Gravity_Main": ACTIVE},
@@ -205,6 +223,7 @@ def trial(folder: Path, scratch: Path, options: argparse.Namespace) -> dict[str,
     if options.init:
         first = scratch / "first.toml"
         write_study(first, STUDY_FORMAT, settings.input, reading.source, reading.network)
+        first.write_text(first.read_text("utf-8").replace("# cover_m", "cover_m"), "utf-8")
         row["init same"] = _same(read_input(load_settings(first)).network, reading.network)
     if options.build and not errors:
         try:

@@ -13,6 +13,7 @@ from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, 
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.parts import connected_parts
+from dualdrain.network.provenance import given_near
 from dualdrain.results.run import Run
 
 ACROSS_STREET_M = 20.0  # deep water this close together is one pond, though a crown may part it
@@ -41,6 +42,7 @@ def pond_table(
     ponds = ponds.assign(
         x=shapely.get_x(places), y=shapely.get_y(places), manhole=nearest_manhole(network, places)
     )
+    ponds = pd.concat([ponds.reset_index(drop=True), given_near(network, np.asarray(places, object))], axis=1)
     ponds.index = pd.Index([str(number + 1) for number in range(len(ponds))], name="id", dtype=str)
     return gpd.GeoDataFrame(ponds, geometry=gpd.GeoSeries(ponds.geometry))
 

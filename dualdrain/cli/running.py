@@ -10,12 +10,13 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from rich.table import Table
 
 from dualdrain.cli.console import messages, output
+from dualdrain.messages import Message
 
 if TYPE_CHECKING:
     from dualdrain import Results, Study
     from dualdrain.execution.tasks import Progress as Listener
 
-_TOLD_AT_ONCE = ("long-run", "no-street-sewer", "engine-warning")
+_TOLD_AT_ONCE = ("long-run", "channels-only", "no-street-sewer", "engine-warning")
 _LONGEST_NAME = 15  # that fits beside its model in 80 columns
 _COLUMNS = {
     "rain_mm": ("Rain\nmm", ".1f"),
@@ -55,6 +56,8 @@ def progress_bars() -> Iterator["Listener"]:
 
 
 def tell_network(study: "Study") -> None:
+    from dualdrain.network.provenance import given_shares, verdict
+
     network, severities = study.network, study.problems.severity.value_counts()
     counts = {
         "manholes": int(network.manholes.has_shaft.sum()),
@@ -69,6 +72,10 @@ def tell_network(study: "Study") -> None:
     for problem in network.problems:
         if problem.kind in _TOLD_AT_ONCE:
             messages.print(str(problem))
+    shares = given_shares(network)
+    parts = [Message(f"provenance.part.{part}", share=share) for part, share in shares.items() if share >= 0]
+    if parts:
+        messages.print(Message(f"provenance.verdict.{verdict(shares)}", parts=parts))
     warnings, assumptions = (severities.get(severity, 0) for severity in ("warning", "assumption"))
     messages.print(f"Warnings: {warnings:,}. Assumptions: {assumptions:,}. They are listed in problems.csv.")
 

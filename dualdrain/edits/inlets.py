@@ -49,8 +49,9 @@ def replace_inlets(network: Network, edit: ReplaceInlets, stock: InletStock) -> 
     ids = select(network, "inlets", edit)
     if edit.type is None and (untyped := ids[network.inlets["type"][ids] == ""]).size:
         refuse([f"inlet {untyped[0]} is the model's own and has no type from the catalogue. Give a type."])
-    values = {"type": edit.type, "units": edit.units, "max_flow_m3s": edit.max_flow_m3s}
-    network = with_values(network, "inlets", ids, **values)
+    # An inlet at both curbs of a whole street has one connection, and the table has each curb's share.
+    caps = edit.max_flow_m3s and edit.max_flow_m3s / network.inlets.sides[ids].to_numpy()
+    network = with_values(network, "inlets", ids, type=edit.type, units=edit.units, max_flow_m3s=caps)
     if edit.type is None and edit.units is None:
         return with_values(network, "inlets", ids, clogging=edit.clogging)
     return _as_new(network, ids, edit, stock)

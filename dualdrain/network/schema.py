@@ -220,7 +220,7 @@ LIDS = Element("Point", {"manhole": id_in("manholes"), "gutter_node": id_in(*_NO
 SUBCATCHMENTS = Element(
     "Polygon",
     {
-        "outlet": id_in(*_NODES, "subcatchments"),  # the last only in the user's own model
+        "outlet": id_in(*_NODES, "subcatchments"),
         "twin_outlet": Column(""),  # the manhole that the source gave, for a part that was led to the street
         "kind": one_of("mixed", "lot", "street", "neighbour"),
         "area_m2": Column(unit="m2", limits=ABOVE_ZERO),

@@ -3,10 +3,13 @@
 import dataclasses
 import json
 from collections.abc import Iterable
+from contextlib import suppress
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pyogrio
+import shapely
 
 from dualdrain.gdal_files import to_read, to_write
 from dualdrain.hydraulics.inlet_types import InletType
@@ -16,6 +19,7 @@ from dualdrain.network.model import Network, known_columns
 from dualdrain.network.pipe_rows import pipe_rows, tables_from_pipe_rows
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
+from dualdrain.text import read_bytes
 
 NETWORK_FORMAT = 1
 _METADATA_KEY = "DUALDRAIN"
@@ -49,11 +53,28 @@ def save_network(network: Network, path: Path) -> None:
             )
 
 
+def is_saved_network(path: Path) -> bool:
+    if path.suffix.lower() != ".gpkg" or not path.is_file() or not read_bytes(path, 16).startswith(b"SQLite"):
+        return False
+    with suppress(pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError), to_read(path) as source:
+        return _METADATA_KEY in (pyogrio.read_info(source, layer="pipes")["dataset_metadata"] or {})
+    return False
+
+
+def _with_ids(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """Index a layer by its ids. A row that was added in a GIS may have none."""
+    unnamed = [f"{name.removesuffix('s')}-{number + 1}" for number in range(len(rows))]
+    if "geometry" in rows:  # a GIS may save every shape as a collection
+        parts = shapely.get_num_geometries(shapes := rows.geometry.to_numpy())
+        rows = rows.assign(geometry=np.where(parts == 1, shapely.get_geometry(shapes, 0), shapes))
+    return rows.assign(id=rows["id"].mask(rows["id"].fillna("") == "", pd.Series(unnamed))).set_index("id")
+
+
 def load_network(path: Path) -> Network:
     with to_read(path) as source:
         layers = [name for name, _ in pyogrio.list_layers(source) if name in TABLES]
         extras = json.loads(pyogrio.read_info(source, layer=layers[0])["dataset_metadata"][_METADATA_KEY])
-        stored = {name: pyogrio.read_dataframe(source, layer=name).set_index("id") for name in layers}
+        stored = {name: _with_ids(name, pyogrio.read_dataframe(source, layer=name)) for name in layers}
     # A file of the first release has its structures only among the pipes.
     tables = tables_from_pipe_rows(stored.pop("pipes"))
     tables |= {name: known_columns(name, rows) for name, rows in stored.items()}

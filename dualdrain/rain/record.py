@@ -243,7 +243,7 @@ class RecordBuilder:
         starts, places = np.unique((seconds - self.stamped_at_end) // step * step, return_inverse=True)
         message = Message("rain.tips", name=readings.name, count=np.count_nonzero(depths), step=step)
         self.note("assumption", "rain-tips", message)
-        return _Spans(starts, starts + step, np.bincount(places, depths), 0.0)
+        return _Spans(starts, starts + step, np.bincount(places, depths).astype(float), 0.0)
 
     def _doubt_depths(self, readings: Readings) -> None:
         known = ~np.isnan(readings.values)

@@ -19,16 +19,27 @@ def read_source(settings: InputSettings) -> Source:
 
     Raises one InputError for all the files that cannot be opened. Other faults are the Source's problems.
     """
+    from dualdrain.network.store import is_saved_network
+    from dualdrain.read.own_network import read_own_network
     from dualdrain.read.sources import read_files
 
+    if own := next(filter(is_saved_network, settings.path), None):
+        return read_own_network(own, settings)
     return read_files(settings)
 
 
 def assemble(source: Source, settings: InputSettings) -> Network:
     """Return the source's network, repaired. Faults that cannot be repaired are its "error" problems."""
+    from dualdrain.network.plausibility import with_plausibility
     from dualdrain.read.assembly.steps import build_network
 
-    return build_network(source, settings, needs_sewer=True)
+    if source.network:
+        own = source.layers[0].file
+        others = tuple(path for path in settings.path if path.name != own)
+        network = add_layers(source.network, settings.model_copy(update={"path": others, "objects": {}}))
+    else:
+        network = build_network(source, settings, needs_sewer=True)
+    return with_plausibility(network)
 
 
 def read_network(settings: InputSettings) -> Network:

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 import geopandas as gpd
 import numpy as np
 
-from dualdrain.network import Terrain
+from dualdrain.network import Network, Terrain
 from dualdrain.problems import Problem
 from dualdrain.read.columns import Role
 
@@ -42,3 +42,4 @@ class Source:
     unit_m: float = 1.0  # the size of a drawing's unit
     terrain: Terrain | None = None
     problems: tuple[Problem, ...] = ()
+    network: Network | None = None  # where the file is a whole one of ours, which needs no assembling

@@ -21,6 +21,7 @@ MOST_ERRORS = 30
 
 _HINTS = """\
 # crs = "EPSG:25831"  # for files that state no coordinate system
+# cover_m = 1.5  # the ground over the pipes, where no level of it is given
 # snap_m = 0.5  # how far a line's end may lie from its node
 # guess = false  # makes each missing level, size, node and outfall an error"""
 

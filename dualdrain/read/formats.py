@@ -24,6 +24,8 @@ _JSON_START = rb"(\xef\xbb\xbf|\xff\xfe|\xfe\xff)?[\s\x00]*\{"
 FORMATS = {
     ".dxf": _DRAWING,
     ".dwg": _DRAWING,
+    ".xml": Format("exchange", "dualdrain.read.landxml:read_landxml"),
+    ".landxml": Format("exchange", "dualdrain.read.landxml:read_landxml"),
     ".inp": Format("model"),
     ".gpkg": Format("gis", signature=rb"SQLite format 3\x00"),
     ".shp": Format("gis", signature=rb"\x00\x00\x27\x0a"),
@@ -31,6 +33,8 @@ FORMATS = {
     ".fgb": Format("gis", signature=rb"fgb"),
     ".geojson": Format("gis", signature=_JSON_START),
     ".json": Format("gis", signature=_JSON_START, is_general=True),
+    ".kml": Format("gis"),
+    ".kmz": Format("gis"),
     ".zip": Format("archive", is_general=True),
     ".gdb": Format("gis"),  # a folder
     ".csv": Format("table", is_general=True),

@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.features import Layer, Source
@@ -22,6 +23,9 @@ from dualdrain.read.vocabulary import find_word
 from dualdrain.settings import suggest
 
 FAR_M = 5000.0  # a layer this far from the others is in another coordinate system
+_RESULT_FIELDS = {"flow_max_m3s", "full_bore_m3s", "flow_ratio"}
+_USUAL_DEPTH_M = 2.0
+_COARSE_DEM_M = 10.0
 MISFIT_M = 3.0  # between a DEM and the rims, in the median
 
 
@@ -67,7 +71,12 @@ def _open_all(settings: InputSettings) -> tuple[list[Source], list[RawLayer], li
                 if found and found.reader:
                     sources.append(pkgutil.resolve_name(found.reader)(file, settings))
                 elif not is_kind(file, "raster"):
-                    raw += open_layers(file)
+                    layers = open_layers(file)
+                    if any(set(layer.fields) >= _RESULT_FIELDS for layer in layers):
+                        message = Message("exchange.own_results")
+                        problems.append(Problem("warning", "own-results", message, Origin(file.name)))
+                    else:
+                        raw += layers
             except InputError as error:
                 stray = folder and found and found.is_general
                 problems += [
@@ -84,7 +93,7 @@ def _unread_drawings(folder: Path, settings: InputSettings) -> list[Problem]:
     return [
         Problem("warning", "unread-drawing", message, Origin(file.name))
         for file in sorted(folder.iterdir())
-        if is_kind(file, "drawing", "exchange") and file not in settings.path
+        if is_kind(file, "drawing", "exchange") and file not in settings.path and len(file.suffixes) == 1
     ]
 
 
@@ -164,7 +173,12 @@ def find_dem(settings: InputSettings) -> Path | None:
 
 
 def _with_dem(source: Source, settings: InputSettings) -> Source:
-    extents = _extents([layer for layer in source.layers if layer.role != "backdrop"])
+    layers = [layer for layer in source.layers if layer.role != "backdrop"]
+    if _extents(
+        [layer for layer in layers if layer.role == "pipes"]
+    ):  # then a stray point counts for nothing
+        layers = [layer for layer in layers if not (layer.features.geom_type == "Point").any()]
+    extents = _extents(layers)
     try:
         if not (path := find_dem(settings)) or not extents:
             return source
@@ -175,6 +189,15 @@ def _with_dem(source: Source, settings: InputSettings) -> Source:
     except InputError as error:
         return dataclasses.replace(source, problems=(*source.problems, *error.problems))
     terrain, problems = _in_metres(terrain, source, settings)
+    if terrain.thinned_by > 1:
+        message = Message("exchange.dem_thinned", count=terrain.thinned_by, cell=terrain.cell_m)
+        problems.append(Problem("warning", "dem-thinned", message, terrain.origin))
+    if terrain.cell_m > _COARSE_DEM_M:
+        problems.append(
+            Problem(
+                "warning", "dem-coarse", Message("exchange.dem_coarse", cell=terrain.cell_m), terrain.origin
+            )
+        )
     return dataclasses.replace(source, terrain=terrain, problems=(*source.problems, *problems))
 
 
@@ -182,17 +205,20 @@ def _in_metres(
     terrain: GridTerrain, source: Source, settings: InputSettings
 ) -> tuple[GridTerrain, list[Problem]]:
     """Scale a DEM's levels by the unit that fits the rims, and warn if none does."""
-    surveyed = [
-        layer.features for layer in source.layers if layer.role == "manholes" and "rim_m" in layer.features
-    ]
-    pairs = [np.empty((0, 2))]
-    for rows in surveyed:
-        rows = rows[rows.geom_type == "Point"]
-        pairs.append(
-            np.column_stack([rows["rim_m"].astype(float), terrain.levels(rows.geometry.x, rows.geometry.y)])
-        )
-    rims, cells = np.vstack(pairs)[np.isfinite(np.vstack(pairs)).all(axis=1)].T
-    units = [settings.dem_unit] if settings.dem_unit else ["m", "ft", "cm"]
+    surveyed = [layer.features for layer in source.layers if layer.role == "manholes"]
+    for column, below_m in (("rim_m", 0), ("invert_m", _USUAL_DEPTH_M)):
+        pairs = [np.empty((0, 2))]
+        for rows in (rows[rows.geom_type == "Point"] for rows in surveyed if column in rows):
+            cells = terrain.levels(rows.geometry.x, rows.geometry.y)
+            pairs.append(np.column_stack([rows[column].astype(float) + below_m, cells]))
+        rims, cells = np.vstack(pairs)[np.isfinite(np.vstack(pairs)).all(axis=1)].T
+        if len(rims):
+            break
+    units = (
+        [settings.dem_unit]
+        if settings.dem_unit
+        else list(dict.fromkeys([terrain.level_unit, "m", "ft", "cm"]))
+    )
     misfits = {
         unit: np.median(abs(cells * LENGTH_UNITS[unit] - rims)) if len(rims) else 0.0 for unit in units
     }
@@ -205,4 +231,8 @@ def _in_metres(
     elif unit != units[0]:
         message = f"Its levels are taken to be in {unit}, as they then agree with the rims."
         problems.append(Problem("assumption", "dem-unit", message, terrain.origin))
+    elif unit != "m" and not settings.dem_unit:
+        problems.append(
+            Problem("assumption", "dem-unit", Message("exchange.dem_declares", unit=unit), terrain.origin)
+        )
     return dataclasses.replace(terrain, grid=terrain.grid * np.float32(LENGTH_UNITS[unit])), problems

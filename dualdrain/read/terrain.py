@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
-from dualdrain.problems import InputError, Origin
+from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.read.formats import format_of, suffixes
 
 MARGIN_M = 200.0  # kept round the area, for the streets and the ways out of it
@@ -29,6 +29,8 @@ class GridTerrain:
     north: float
     cell_m: float
     origin: Origin
+    level_unit: str = "m"  # that the raster declares
+    thinned_by: int = 1
 
     def levels(self, x: ArrayLike, y: ArrayLike) -> Floats:
         """Return the bilinear level (m) at each place, or NaN where its cell has no value."""
@@ -121,11 +123,14 @@ def terrain_from_raster(
             # No overviews: their side file could name other sources.
             rasterio.open(path.resolve(), driver=found.driver, OVERVIEW_LEVEL="NONE") as raster,
         ):
-            terrain = _resample(raster, bounds, crs, raster.crs or default_crs, unit_m, Origin(path.name))
+            is_placed = raster.crs and (raster.crs.is_projected or raster.crs.is_geographic)
+            own_crs = (
+                raster.crs if is_placed else None if raster.crs else default_crs
+            )  # a local grid has none
+            terrain = _resample(raster, bounds, crs, own_crs, unit_m, Origin(path.name))
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError) as error:
-        raise InputError(
-            f"{path.name}: this DEM cannot be read ({error}). Save it again as GeoTIFF."
-        ) from None
+        message = f"{path.name}: this DEM cannot be read ({error}). Save it again as GeoTIFF."
+        raise InputError([Problem("error", "damaged-file", message)]) from None
     if terrain is None or np.isnan(terrain.grid).all():
         raise InputError(
             f"{path.name}: the DEM has no levels within the area (x {bounds[0]:.0f} to {bounds[2]:.0f}, "
@@ -133,6 +138,13 @@ def terrain_from_raster(
             "state no coordinate system."
         )
     return terrain
+
+
+def _level_unit(raster: Any) -> str:
+    declared = (raster.units[0] or "").lower()
+    if "foot" in declared or "feet" in declared or declared.endswith("ft"):
+        return "us_ft" if "us" in declared else "ft"
+    return "cm" if declared in ("cm", "centimetre", "centimeter") else "m"
 
 
 def _resample(
@@ -162,21 +174,18 @@ def _resample(
     window = Window(left, top, right - left, bottom - top)
     step = int(np.ceil(np.sqrt(window.width * window.height / MOST_CELLS)))
     shape = (max(window.height // step, 1), max(window.width // step, 1))
-    grid = raster.read(
-        1,
-        window=window,
-        out_shape=shape,
-    ).astype("float32")
+    grid = raster.read(1, window=window, out_shape=shape, masked=True).astype("float32").filled(np.nan)
     if raster.nodata is not None:
         grid[grid == np.float32(raster.nodata)] = np.nan
     grid[(grid < LOWEST_LEVEL) & (raster.scales[0] == 1) | (abs(grid) > 1e7)] = np.nan
     grid = grid * raster.scales[0] + raster.offsets[0]
+    facts = origin, _level_unit(raster), step
     transform *= Affine.translation(left, top) * Affine.scale(
         window.width / shape[1], window.height / shape[0]
     )
     square = transform.is_rectilinear and transform.a > 0 and np.isclose(transform.a, -transform.e, rtol=1e-9)
     if square and CRS.from_user_input(crs) == CRS.from_user_input(own_crs):
-        return GridTerrain(grid, transform.c, transform.f, transform.a, origin)
+        return GridTerrain(grid, transform.c, transform.f, transform.a, *facts)
 
     corners = array_bounds(*shape, transform)
     west, south, east, north = transform_bounds(
@@ -195,4 +204,4 @@ def _resample(
         dst_nodata=np.nan,
         resampling=Resampling.bilinear,
     )
-    return GridTerrain(warped, west, north, cell, origin)
+    return GridTerrain(warped, west, north, cell, *facts)

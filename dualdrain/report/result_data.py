@@ -23,6 +23,7 @@ from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.pipe_rows import pipe_rows
+from dualdrain.network.provenance import given_shares, verdict
 from dualdrain.report.frames import choose_frames, time_span
 from dualdrain.report.network_data import outlines, places
 from dualdrain.report.packing import Rounded, columns_of
@@ -158,11 +159,16 @@ def result_data(
 ) -> dict[str, Any]:
     """Return the contents of a scenario's bundle."""
     rational, observed = rational_check(scenario), scenario.dual.observed
+    shares = given_shares(scenario.network)
     ground = street_over_pipes(scenario.network, scenario.dual.run).drop(columns="depth_m")
     return {
         kind: _model(scenario, outcome, settings, origin) for kind, outcome in scenario.outcomes.items()
     } | {
         "ground": columns_of(ground),
+        "given": {
+            "verdict": verdict(shares),
+            "shares": {part: share for part, share in shares.items() if share >= 0},
+        },
         "ensemble": ensemble and _ensemble(scenario, ensemble),
         "rational": None if rational is None else columns_of(rational.reset_index()),
         "observed": None if observed is None else _observed_places(observed, origin),

@@ -4,14 +4,17 @@ from dataclasses import dataclass
 
 from dualdrain import layout, read
 from dualdrain.catalogue import Catalogue
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.checks import check_network
+from dualdrain.network.plausibility import with_plausibility
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.read.features import Source
 from dualdrain.read.formats import is_kind
 from dualdrain.study.settings import StudySettings
 from dualdrain.swmm.existing.read.model import ExistingModel, read_model
 from dualdrain.swmm.existing.transform.models import ExistingModels
+from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.swmm.write.assumptions import built_assumptions, surface_assumptions
 from dualdrain.swmm.write.models import BuiltModels
@@ -47,6 +50,11 @@ def read_input(settings: StudySettings) -> Reading:
     network = read.add_layers(model.network, others)
     if not model.is_upgraded:  # it runs as it is, so other layers can only serve the map
         network = network.replace(inlets=model.network.inlets, streets=None)
+    network = with_plausibility(network, is_model=True) if model.is_upgraded else network
+    if not own_rain and network.subcatchments.empty and not any(Document(model.text).rows("RDII")):
+        network = network.noting(
+            [Problem("warning", "no-land", Message("plausibility.no_land_in_model"), Origin(model.name))]
+        )
     return Reading(network.noting(_idle_settings(settings, model)), model=model)
 
 
@@ -78,6 +86,10 @@ def complete_network(reading: Reading, settings: StudySettings, catalogue: Catal
         keep_runoff=bool(reading.model),
     )
     faults = [] if reading.model else check_network(network)
+    if not reading.model and not network.subcatchments.area_m2.sum() > 0:
+        faults.append(
+            Problem("error", "no-land", Message("plausibility.no_land"), Origin(settings.input.path[0].name))
+        )
     raise_errors([*network.problems, *faults, *check_boundaries(network, settings)])
     return network.noting(faults)
 

@@ -17,6 +17,7 @@ from dualdrain.execution.trials import Trials
 from dualdrain.execution.workers import open_workers
 from dualdrain.log import stage
 from dualdrain.network import Network
+from dualdrain.network.plausibility import implausible
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import Storm, load_storms
 from dualdrain.report.figures.style import Style
@@ -94,6 +95,10 @@ class Project:
     def _edited_models(self, network: Network, edits: Sequence[AnyEdit], name: str) -> Models:
         with stage(name):
             edited = self.edited(edits, network, name)
+            known = {(each.kind, each.id) for each in implausible(network, is_model=True)}
+            edited = edited.noting(
+                each for each in implausible(edited, is_model=True) if (each.kind, each.id) not in known
+            )
         try:
             return self.models_for(edited)
         except InputError as failure:

@@ -67,5 +67,6 @@ def test_a_dwg_is_read_and_drawn(firefox, client, shared):
     firefox.find('[data-count="pipes"] dd', str(facts["pipes"]))
     firefox.find('[data-count="inlets"] dd', str(facts["inlets"]))
     colours = """((canvas) => new Set(new Uint32Array(
-      canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer)).size)(arguments[0])"""
+      canvas.getContext("2d").getImageData(0, 0, canvas.width, canvas.height).data.buffer
+    )).size)(arguments[0])"""
     firefox.until(lambda: firefox.evaluate(colours, firefox.find(".map-surface canvas")) > 20)

@@ -223,7 +223,7 @@ def test_a_double_click_starts_one_run_and_its_failure_is_in_the_pages_language(
 @pytest.mark.parametrize("clicks", ["dblclick", "twice"])
 def test_a_study_is_made_once_and_can_be_deleted(page, client, clicks):
     page.route("**/*study=*", lambda route: route.fulfill(status=204))  # as if it were slow to open
-    with page.expect_request("**/*study=*"):
+    with page.expect_event("requestfailed"):
         if clicks == "dblclick":
             named(page, "demo").dblclick()
         else:

@@ -19,6 +19,7 @@ from dualdrain.layout.geometry import (
     unit,
 )
 from dualdrain.layout.graphs import degrees, weld
+from dualdrain.layout.streets.over_pipes import HALF_ROADWAY_M
 
 SHORTEST_REACH_M = 10.0
 _NEARLY_TOUCHING_M = 5.0
@@ -27,10 +28,11 @@ _GRID_M = 0.01
 _WIGGLE_M = 0.5
 
 
-def node_lines(lines: Shapes, onward_m: Floats) -> Shapes:
+def node_lines(lines: Shapes, onward_m: Floats, buildings: Shapes) -> Shapes:
     """Return `lines` cut wherever they meet, with loose ends joined to the line that they nearly touch.
 
-    A loose end also goes on, as straight as it can, to a line that lies within its line's `onward_m`.
+    A loose end also goes on, as straight as it can, to a line that lies within its line's `onward_m`,
+    unless one of `buildings` is in the way.
     """
     pieces, owners = segments(lines)
     lengths = shapely.length(lines)
@@ -51,6 +53,11 @@ def node_lines(lines: Shapes, onward_m: Floats) -> Shapes:
     fan = np.array([ahead * np.cos(turn) + leftward(ahead) * np.sin(turn) for turn in _FAN])
     seen = np.array([sight(tips[loose], way, lines, 1.0, onward_m.max()) for way in fan])
     seen[seen > onward_m[line[loose]]] = np.inf
+    if len(buildings):
+        way, end = np.nonzero(np.isfinite(seen))
+        ways = straight(tips[loose][end], tips[loose][end] + fan[way, end] * seen[way, end, None])
+        blocked = shapely.STRtree(buildings).query(ways, "dwithin", HALF_ROADWAY_M - 0.5)[0]
+        seen[way[blocked], end[blocked]] = np.inf
     best = (seen * (1 + np.abs(_FAN))[:, None]).argmin(axis=0), np.arange(len(loose))
     targets[loose] += fan[best] * np.nan_to_num(seen[best], posinf=0)[:, None]
 

@@ -10,10 +10,13 @@ from scipy.spatial import KDTree
 from shapely.ops import substring
 
 from dualdrain.hydraulics.sections import Floats
-from dualdrain.layout.geometry import Shapes, along, chains, heading, spaced
+from dualdrain.layout.geometry import Shapes, along, chains, ends, heading, nearest, spaced, unit
 
 SIDE_BY_SIDE_M = 15.0  # pipes closer than this lie under one street
 SERVED_M = 25.0  # a pipe, manhole or inlet this near to a centreline belongs to that street
+HALF_ROADWAY_M = 5.0
+_LEAST_STRETCH_M = 20.0
+_OFF_STREET_M, _LONGEST_SPUR_M = 13.0, 80.0
 _STEP_M = 3.0
 _STRAIGHT_ON = np.cos(np.radians(50))
 
@@ -52,6 +55,57 @@ def lines_over_pipes(pipes: pd.DataFrame, streets: Shapes) -> Shapes:
             serve(piece, SIDE_BY_SIDE_M)
         laid += pieces
     return np.array(laid, dtype=object)
+
+
+def clear_of(lines: Shapes, buildings: Shapes) -> Shapes:
+    """Return the stretches of `lines` that leave room for a roadway. A pipe between houses has no street."""
+    if not len(lines) or not len(buildings):
+        return lines
+    lines = _swerved(lines, buildings)
+    line, building = shapely.STRtree(buildings).query(lines, "dwithin", HALF_ROADWAY_M)
+    if not len(line):
+        return lines
+    grown = (
+        pd.Series(shapely.buffer(buildings[building], HALF_ROADWAY_M, quad_segs=2))
+        .groupby(line)
+        .agg(shapely.union_all)
+    )
+    cut = shapely.get_parts(shapely.difference(lines[grown.index], grown.to_numpy()))
+    clear = np.r_[np.delete(lines, grown.index), cut[shapely.length(cut) >= _LEAST_STRETCH_M]]
+    return clear if shapely.length(clear).sum() > shapely.length(lines).sum() / 2 else lines
+
+
+def _swerved(lines: Shapes, buildings: Shapes) -> Shapes:
+    """Return `lines` moved out from the buildings that they pass closely: a pipe may lie under a sidewalk."""
+    room_m, lines = HALF_ROADWAY_M + 1, lines.copy()
+    close = np.unique(shapely.STRtree(buildings).query(lines, "dwithin", HALF_ROADWAY_M)[0])
+    if not len(close):
+        return lines
+    points, line = shapely.get_coordinates(shapely.segmentize(lines[close], _STEP_M), return_index=True)
+    found, away = nearest(shapely.points(points), buildings)
+    moved = (away > 1) & (away < room_m)
+    wall = ends(shapely.shortest_line(buildings[found[moved]], shapely.points(points[moved])))[0]
+    points[moved] = wall + unit(points[moved] - wall) * room_m
+    lines[close] = shapely.linestrings(points, indices=line)
+    return lines
+
+
+def spurs_to(inlets: Shapes, streets: Shapes, buildings: Shapes) -> Shapes:
+    """Return a side street to each group of inlets off `streets`, unless a building is in the way."""
+    if not len(inlets) or not len(streets):
+        return streets[:0]
+    found, away = nearest(inlets, streets)
+    order = np.argsort(-away)
+    order = order[(away[order] > _OFF_STREET_M) & (away[order] <= _LONGEST_SPUR_M)]
+    spurs = shapely.shortest_line(streets[found[order]], inlets[order])
+    blocked = shapely.STRtree(buildings).query(spurs, "dwithin", HALF_ROADWAY_M)[0] if len(buildings) else []
+    spurs, tips = np.delete(spurs, blocked), np.delete(inlets[order], blocked)
+    is_kept, tree = np.ones(len(spurs), bool), shapely.STRtree(tips)
+    for at, spur in enumerate(spurs):  # the longest first, and each serves the inlets beside it
+        if is_kept[at]:
+            served = tree.query(spur, "dwithin", _OFF_STREET_M)
+            is_kept[served[served > at]] = False
+    return spurs[is_kept]
 
 
 def _piece(

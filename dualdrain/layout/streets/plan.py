@@ -14,7 +14,7 @@ from dualdrain.layout.notes import assumed, assumed_by_layer
 from dualdrain.layout.settings import StreetSettings
 from dualdrain.layout.sewer import gravity_pipes, pipe_ends
 from dualdrain.layout.streets.noding import SHORTEST_REACH_M, make_reaches, node_lines
-from dualdrain.layout.streets.over_pipes import SERVED_M, SIDE_BY_SIDE_M, lines_over_pipes
+from dualdrain.layout.streets.over_pipes import SERVED_M, SIDE_BY_SIDE_M, clear_of, lines_over_pipes, spurs_to
 from dualdrain.layout.streets.sections import choose_sections
 from dualdrain.messages import Message
 from dualdrain.network import Network, make_table
@@ -22,6 +22,7 @@ from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.problems import Problem
 
 _BEYOND_SEWER_M = 150.0
+_STUB_CLEARANCE_M = 14.0
 _HEAD_GAP_M = 30.0  # a sewer starts short of the cross street, but its street does not
 
 
@@ -107,19 +108,24 @@ def _sewer_points(network: Network) -> pd.Series:
 def _plan_on_map(network: Network, sources: pd.DataFrame) -> Plan:
     pipes, points = gravity_pipes(network), _sewer_points(network)
     given = sources.geometry.to_numpy()[~sources.laid]
-    laid = lines_over_pipes(pipes, given)
+    buildings = network.context.geometry[network.context.role == "building"].to_numpy()
+    laid = clear_of(lines_over_pipes(pipes, given), buildings)
+    if not len(given):
+        laid = np.r_[laid, spurs_to(network.inlets.geometry.to_numpy(), laid, buildings)]
     # A pipe gives its id and tag only to a street that is laid over it.
     beneath = nearest(sources.geometry.to_numpy(), laid)[1] < 1
     sources = sources[~sources.laid | beneath | (len(given) == 0)]
     lines = np.r_[given, laid]
     pieces = (
-        node_lines(lines, np.r_[np.zeros(len(given)), np.full(len(laid), _HEAD_GAP_M)])
+        node_lines(lines, np.r_[np.zeros(len(given)), np.full(len(laid), _HEAD_GAP_M)], buildings)
         if len(lines)
         else lines
     )
     reaches, junctions = make_reaches(pieces, sources)
 
     needy = points[points.index.isin(pipe_ends(pipes))].to_numpy()
+    if len(reaches):
+        needy = needy[nearest(needy, buildings)[1] > _STUB_CLEARANCE_M] if len(buildings) else needy
     needy = needy[nearest(needy, reaches.geometry.to_numpy())[1] > SERVED_M + SHORTEST_REACH_M]
     lone = shapely.centroid(shapely.get_parts(shapely.union_all(shapely.buffer(needy, SHORTEST_REACH_M))))
     reaches, junctions = _with_stubs(

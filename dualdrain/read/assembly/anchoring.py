@@ -11,11 +11,12 @@ from dualdrain.read.assembly.draft import quoted
 from dualdrain.read.settings import InputSettings
 
 Key = tuple[str, str]  # a table of `input.objects`, and a name in it
+Entries = dict[Any, dict[str, dict[str, Any]]]
 
 
-def matches_of(network: Network, objects: dict[Any, dict[str, dict[str, Any]]]) -> dict[Key, Match]:
+def matches_of(network: Network, objects: Entries) -> dict[Key, Match]:
     """Return what stands at the place of each entry that has one."""
-    matches = {}
+    matches: dict[Key, Match] = {}
     for table, rows in objects.items():
         if places := {name: values["place"] for name, values in rows.items() if "place" in values}:
             matches |= {(table, name): match for name, match in match_places(network, table, places).items()}
@@ -28,10 +29,11 @@ def with_anchored_values(assemble: Callable[[InputSettings], Network], settings:
     Places are those of the finished network, since snapping and splitting move things. One entry may be for
     an object that another brings about, such as the node that stands in for a manhole that is left out.
     """
+    objects: Entries = settings.objects
     named, waiting = (
         {
             table: {name: values for name, values in rows.items() if ("place" in values) == has_place}
-            for table, rows in settings.objects.items()
+            for table, rows in objects.items()
         }
         for has_place in (False, True)
     )

@@ -170,6 +170,14 @@ def attach_lids(draft: Draft) -> None:
     draft["lids"] = lids[~loose].assign(geometry=manholes["geometry"][lids["manhole"][~loose]].to_numpy())
 
 
+def _draining(areas: pd.DataFrame, nodes: pd.Index) -> pd.Index:
+    """Return the subcatchments that others may drain to: those whose own water runs in no circle."""
+    onward, waiting = areas["outlet"], areas["outlet"].isin(areas.index.difference(nodes))
+    while (freed := waiting & onward.isin(areas.index[~waiting])).any():
+        waiting &= ~freed
+    return areas.index[~waiting]
+
+
 def attach_subcatchments(draft: Draft) -> None:
     areas = draft["subcatchments"]
     if areas.empty:
@@ -177,7 +185,7 @@ def attach_subcatchments(draft: Draft) -> None:
     nodes = pd.concat([draft["manholes"]["geometry"], draft["gutter_nodes"]["geometry"]])
     if len(draft["pipes"]):
         _follow_outlet_lines(draft)
-        _by_name(draft, "subcatchments", "outlet", nodes.index)
+        _by_name(draft, "subcatchments", "outlet", nodes.index.union(_draining(areas, nodes.index)))
     shapes = draft.shapes("subcatchments")
     shapes = np.where(
         shapely.is_missing(shapes),

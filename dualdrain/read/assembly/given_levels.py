@@ -60,6 +60,12 @@ def outlying_levels(levels: np.ndarray, places: np.ndarray) -> np.ndarray:
 
 def _drop_outlying_levels(draft: Draft) -> None:
     places, ends = xy(draft.shapes("manholes")), end_positions(draft)
+    rims = draft["manholes"]["rim_m"].to_numpy()
+    depths = np.r_[
+        rims - draft["manholes"]["invert_m"], (rims[ends] - draft["pipes"][END_LEVELS].to_numpy()).ravel()
+    ]
+    if np.isfinite(depths).sum() > 2 and abs(np.nanmedian(depths)) > WILD_M:
+        return  # two units or datums, which no repair can choose between: the check of plausibility says so
     inlets = xy(shapely.centroid(draft.shapes("inlets")))
     columns = {
         ("manholes", "rim_m"): places,

@@ -24,6 +24,7 @@ def complete_levels(draft: Draft) -> None:
     ground = np.where(nodes["rim_m"].isna(), ground, nodes["rim_m"])
     _inverts_from_pipes(draft)
     _infer_inverts(draft, ground)
+    ground = ground[nodes.index.isin(draft["manholes"].index)]
     _ends_from_nodes(draft)
     _keep_pipes_above_inverts(draft)
     _infer_rims(draft, ground)
@@ -92,6 +93,15 @@ def _infer_inverts(draft: Draft, ground: np.ndarray) -> None:
     draft.infer("manholes", findings, "missing-invert", "invert_m")
     nodes["invert_m"] = np.where(lacking, inverts.round(3), inverts)
     pipes = draft["pipes"][np.isnan(inverts[end_positions(draft)]).any(axis=1)]
+    if len(pipes) and draft.are_few(len(pipes)):
+        texts = {id_: Message("assembly.no_level_near", id=id_) for id_ in pipes.index}
+        draft.note("pipes", texts, "warning", "set-aside", "from_invert_m")
+        draft.drop("pipes", pipes.index)
+        draft.drop(
+            "manholes",
+            nodes.index[~nodes.index.isin([*draft["pipes"]["from_node"], *draft["pipes"]["to_node"]])],
+        )
+        return
     text = "{count} pipe{|s} {has|have} no invert levels, and no invert, rim or ground level is near. "
     text += "Name the fields in {key}.fields.from_invert_m and .to_invert_m, or those of the manholes' "
     text += "levels, or give a DEM in input.dem."

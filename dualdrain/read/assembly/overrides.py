@@ -1,12 +1,14 @@
 """The study's own values for single objects."""
 
+from collections.abc import Mapping
+from typing import Any
+
 import numpy as np
 
 from dualdrain.problems import Problem
 from dualdrain.read.assembly.draft import Draft, quoted
 from dualdrain.read.assembly.gather import TABLE_OF
 from dualdrain.read.columns import END_LEVELS, MEASURE_OF
-from dualdrain.read.settings import Value
 from dualdrain.settings import suggest
 
 
@@ -35,7 +37,7 @@ def override_end_levels(draft: Draft) -> None:
             _set(draft, "pipes", id_, {column: values[column] for column in END_LEVELS if column in values})
 
 
-def _set(draft: Draft, table: str, id_: str, values: dict[str, Value]) -> None:
+def _set(draft: Draft, table: str, id_: str, values: Mapping[str, Any]) -> None:
     rows = draft[table]
     if "depth_m" in values:  # then one of the node's levels must give way
         keeps_rim = "rim_m" in values or ("invert_m" not in values and np.isfinite(rows.at[id_, "rim_m"]))

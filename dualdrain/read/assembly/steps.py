@@ -4,6 +4,7 @@ import dataclasses
 
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network import Network, known_columns
 from dualdrain.network.schema import TABLES
 from dualdrain.problems import Origin, Problem
@@ -41,6 +42,8 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
     elif needs_sewer and not any(problem.kind == "no-place" for problem in draft.problems):
         files = ", ".join(dict.fromkeys(layer.file for layer in source.layers))
         message = 'No pipes were found. Give their layer role = "pipes" in the study\'s [input.layers].'
+        unread = next((each.message for each in source.problems if each.kind == "unread-objects"), None)
+        message = Message("exchange.no_pipes_because", cause=unread) if unread else message
         draft.problems.append(Problem("error", "no-sewer", message, Origin(files)))
     complete_gutters(draft)
     attach_inlets(draft)

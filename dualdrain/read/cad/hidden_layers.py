@@ -12,7 +12,7 @@ from dualdrain.read.columns import Role
 
 Layers = Mapping[str, pd.DataFrame]
 
-_NODES = ("manholes", "outfalls")
+_NODES: tuple[Role, ...] = ("manholes", "outfalls")
 _ONE_SET = ("inlets", "subcatchments", "gutters", "streets")  # a second set would double the first
 _MOST = 0.6
 

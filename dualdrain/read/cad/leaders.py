@@ -96,7 +96,8 @@ def _stubs(
     centres, tree = KDTree(labels.centre), shapely.STRtree(geometry)
     stubs = []
     for row, side in np.argwhere(is_loose).tolist():
-        path, joint, rows = np.array(paths[row])[:: -1 if side else 1, :2], joints[row, 1 - side], (row,)
+        path, joint = np.array(paths[row])[:: -1 if side else 1, :2], joints[row, 1 - side]
+        rows: tuple[int, ...] = (row,)
         near = np.unique(centres.query(path[:2].mean(axis=0), k=[*range(1, min(6, centres.n) + 1)])[1])
         near = np.union1d(near, centres.query(path[0])[1])
         label = _underlined(path[:2], labels, near)

@@ -106,7 +106,7 @@ def _exclude_out_of_service(plan: Plan, fields: list[tuple[str, pd.Series]]) -> 
     for name, counts in fields:
         if find_word(_OF_OTHER_THINGS, name):
             continue
-        is_status = find_word(_STATUS_FIELDS, name) or _meanings(counts, _is_in_service)[1] > 0.5
+        is_status = find_word(_STATUS_FIELDS, name) or _meanings(counts, _is_in_service)[1] > 0.3
         gone = sorted(
             code
             for code in counts.index

@@ -24,7 +24,7 @@ _DOWN = (
 _NODE = "(node|nod|nd|mh|manhole|junction|struct|structure|term|link|pit|pozo|nodo|nudo|buzon|camara|pv|no)"
 _DEPTH = "(depth|dep|prof|profund|profundida?de?)"
 _ID = "(id|no|num|number|name|ref|code|cod|codigo)"
-_COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal)"
+_COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal)|cotatn"
 _RIM = f"(rim|cover|lid|top|ground|grnd|grd|gnd|surface|gl|cl|ct|{_COTA_RIM}){_LEVEL}?"
 
 
@@ -41,7 +41,7 @@ def _by_compass(column: str) -> tuple[str, ...]:
 _PATTERNS: dict[str, tuple[str, ...]] = {
     "id": (
         f"(facility|asset|gis|unit|pipe|conduit|arc|main|inlet|cb|outfall|subc|tramo|trecho|{_NODE}){_ID}",
-        f"label|name|nombre|nome|clave|{_ID}(pozo|tramo|nodo|pv|trecho)?",
+        f"dcid|label|name|nombre|nome|clave|{_ID}(pozo|tramo|nodo|pv|trecho)?",
         "manhole|node|mh|pozo|buzon|nodo|pv|pipe|tramo|trecho",
     ),
     "x": ("x|xcoord|coordx|east|easting|este|leste|lon|long|lng|longitude|pointx|utmx|e",),
@@ -57,15 +57,18 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "stage_m": ("(fixed)?stage|tailwater",),
     "flap_gate": ("(tide|flap)gate(flag)?|gated",),
     "depth_m": (f"(max|mh|manhole|total)?{_DEPTH}|ymax",),
-    "from_node": (_at_end(_UP, f"{_NODE}{_ID}?"), f"from|de|desde|inicio|origen|montante|upstream|{_UP}id"),
+    "from_node": (
+        _at_end(_UP, f"{_NODE}{_ID}?"),
+        f"pvm|from|de|desde|inicio|origen|montante|upstream|{_UP}id",
+    ),
     "to_node": (
         _at_end(_DOWN, f"{_NODE}{_ID}?"),
-        f"to|a|hasta|para|fin|destino|jusante|downstream|{_DOWN}id",
+        f"pvj|to|a|hasta|para|fin|destino|jusante|downstream|{_DOWN}id",
     ),
-    "from_invert_m": (_at_end(_UP, _INVERT), _at_end(_UP, f"({_LEVEL}|cota)"), "upstreami?n?v?|upstream"),
-    "to_invert_m": (_at_end(_DOWN, _INVERT), _at_end(_DOWN, f"({_LEVEL}|cota)"), "downstream"),
-    "from_rim_m": (_at_end(_UP, _RIM),),
-    "to_rim_m": (_at_end(_DOWN, _RIM),),
+    "from_invert_m": (_at_end(_UP, _INVERT), _at_end(_UP, f"({_LEVEL}|cota)"), "upstreami?n?v?|upstream|ccm"),
+    "to_invert_m": (_at_end(_DOWN, _INVERT), _at_end(_DOWN, f"({_LEVEL}|cota)"), "downstream|ccj"),
+    "from_rim_m": (_at_end(_UP, _RIM), f"{_LEVEL}{_RIM}{_UP}|ctm"),
+    "to_rim_m": (_at_end(_DOWN, _RIM), f"{_LEVEL}{_RIM}{_DOWN}|ctj"),
     "from_offset_m": (_at_end(_UP, "offset"),),
     "to_offset_m": (_at_end(_DOWN, "offset"),),
     "from_depth_m": (_at_end(_UP, _DEPTH),),
@@ -77,7 +80,9 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     ),
     "height_m": ("(pipe|main)?(height|hgt|rise)|alto|altura",),
     "width_m": ("(pipe|main|grate)?(width|span)|ancho|largura|geom2",),
-    "length_m": ("(pipe|grate)?(length|len)|longitud|largo|comprimento|extensao|l",),
+    "length_m": (
+        "(pipe|grate)?(length|len)(scaled|unified|userdefined)?|longitud|largo|comprimento|extensao|l",
+    ),
     "slope": ("(pct|perc|percent)?slope|grade|gradient|pendiente|pend|declividade|decliv",),
     "shape": ("(pipe|main|cross|xs|section|crosssection)(shape|shp)|shape|forma|seccion|secao|xsection",),
     "material": ("(pipe|main)?(material|mat|matl|matrl)(type)?",),
@@ -103,11 +108,11 @@ _LEVEL_HINTS = {
     "crown": ("obv|crown|soffit", "clave"),
     "invert": (
         "inv(?!en|es)|flowline|bottom|floor|sump|fondo|fundo|solera|batea|plantilla|radier",
-        "il|ie|cf|fl",
+        "il|ie|cf|fl|ccm|ccj",
     ),
     "rim": (
         "(?<!p)rim|cover|ground|grnd|surface|grate|frame|tapa|tampa|terreno|brocal|^top|^lid",
-        "top|lid|gl|cl|ct",
+        "top|lid|gl|cl|ct|ctm|ctj|tn",
     ),
     "level": ("elev|level|cota", "el|ele|elv|lvl|z"),
 }
@@ -132,6 +137,8 @@ def split_name(field: str, column: str) -> tuple[str, str | None]:
     (('diametro', 'mm'), ('invin', None))
     """
     words, measure = words_of(field.replace("%", " pct ").replace("Ø", " diam ")), MEASURE_OF[column]
+    if column in ("x", "y"):
+        return re.sub(r" (m|ft)$", "", words).replace(" ", ""), None
     if measure == "ratio" and re.match("pct|perc", words):
         return words.replace(" ", ""), "percent"
     for word, unit in _UNIT_WORDS.items():

@@ -22,6 +22,8 @@ from dualdrain.gdal_files import to_read
 from dualdrain.problems import InputError
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.formats import LAYER_KINDS, format_of, is_kind, suffixes
+from dualdrain.read.gis.kml import read_kml
+from dualdrain.read.gis.projection import DEGREES
 from dualdrain.read.vocabulary import Form
 from dualdrain.tables import EmptyTable, read_table
 from dualdrain.text import read_bytes, read_text
@@ -68,6 +70,20 @@ def open_layers(path: Path) -> list[RawLayer]:
         return _open_table(path)
     if is_kind(path, "archive"):
         return _open_zip(path)
+    if suffix in (".kml", ".kmz"):
+        return [
+            part
+            for name, rows in read_kml(path).items()
+            for part in _by_form(
+                RawLayer(
+                    path.name,
+                    name,
+                    rows.drop(columns="geometry"),
+                    _usable(rows.geometry.to_numpy()),
+                    crs=DEGREES,
+                )
+            )
+        ]
     try:
         with _for_gdal(path) as source, warnings.catch_warnings():
             warnings.simplefilter("ignore")  # GDAL's remarks on geometry types and dates
@@ -156,12 +172,31 @@ def _open_layer(source: str, file: str, layer: str, name: str) -> RawLayer:
         frame = pyogrio.read_dataframe(source, **options)
     except UnicodeDecodeError:
         frame = pyogrio.read_dataframe(source, encoding="cp1252", **options)
+    if source.lower().endswith(".shp"):
+        frame = _as_utf8(frame)
     frame.index = pd.Index([f"feature {number}" for number in frame.index], dtype=object)
     if not hasattr(frame, "crs"):
         return RawLayer(file, name, frame, np.full(len(frame), None))
     crs = frame.crs.to_wkt() if frame.crs and (frame.crs.is_projected or frame.crs.is_geographic) else None
     shapes = _usable(frame.geometry.to_numpy())
     return RawLayer(file, name, pd.DataFrame(frame.drop(columns=frame.geometry.name)), shapes, crs=crs)
+
+
+def _as_utf8(frame: pd.DataFrame) -> pd.DataFrame:
+    """Return a shapefile's rows as UTF-8 if all their text is that: with no .cpg, GDAL reads Latin-1."""
+    texts = frame.select_dtypes(["object", "string"]).columns
+
+    def again(text: Any) -> Any:
+        return text.encode("latin-1").decode("utf-8") if isinstance(text, str) else text
+
+    if (
+        all("".join(frame[name].dropna().astype(str)).isascii() for name in texts)
+        and "".join(frame.columns).isascii()
+    ):
+        return frame
+    with suppress(UnicodeError):
+        return frame.assign(**{name: frame[name].map(again) for name in texts}).rename(columns=again)
+    return frame
 
 
 def _usable(shapes: np.ndarray) -> np.ndarray:

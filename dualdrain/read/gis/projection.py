@@ -12,6 +12,7 @@ from dualdrain.read.features import NO_SHAPE
 
 MOST_DISTORTION = 0.005  # of lengths; Web Mercator and continental systems have more
 DEGREES = "EPSG:4326"
+_OFF_ITS_ZONE = 0.05
 _IN_METRES = ", in metres"
 
 
@@ -75,6 +76,9 @@ def local_crs(crs: str, shapes: np.ndarray) -> str:
         true = pyproj.Geod(ellps="WGS84").inv([longitude] * 2, [latitude] * 2, list(east), list(north))[2]
         if max(abs(np.array(true) / (100 * unit_of(crs)) - 1)) < MOST_DISTORTION:
             return in_metres(crs)
+        is_zone = "Transverse Mercator" in getattr(parsed.coordinate_operation, "method_name", "")
+        if is_zone and max(abs(np.array(true) / (100 * unit_of(crs)) - 1)) > _OFF_ITS_ZONE:
+            return in_metres(crs)  # a local grid that was only given the zone's name
     return utm_zone(longitude, latitude)
 
 

@@ -13,11 +13,15 @@ from dualdrain.read.gis.plan import Plan
 from dualdrain.read.gis.projection import DEGREES, could_be_degrees, local_crs, parse_crs, project
 from dualdrain.read.settings import InputSettings
 
+_STRAY_HEIGHTS = 0.05  # of the vertices: so few were left by editing, and are no survey
+
 
 def with_z_fields(layer: RawLayer) -> RawLayer:
     """Return the layer with its shapes' heights as the fields z, or start_z and end_z, if it has any."""
     vertices, owner = shapely.get_coordinates(layer.shapes, include_z=True, return_index=True)
-    if layer.form == "area" or not np.nan_to_num(vertices[:, 2]).any():
+    if layer.form == "area" or np.count_nonzero(np.nan_to_num(vertices[:, 2])) <= _STRAY_HEIGHTS * len(
+        vertices
+    ):
         return layer
     first, last = np.full((2, len(layer.shapes)), np.nan)
     first[owner[::-1]], last[owner] = vertices[::-1, 2], vertices[:, 2]

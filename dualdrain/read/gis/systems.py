@@ -61,12 +61,16 @@ def leave_out_by_place(plans: Sequence[Plan]) -> None:
             if not ranks[plan][0] < 0 < ranks[other][0] or joined >= 0.05:
                 plan.doubts.append(Message("gis.which_sewer", other=other.layer.name))
             gone.append(plan)
-    left_out = [*(plan.layer.shapes for plan in gone), *(plan.left_out for plan in pipes)]
-    if sum(map(len, left_out)):
-        theirs = shapely.STRtree(end_points(np.concatenate(left_out)))
-        ours = shapely.STRtree(pipe_ends([plan for plan in pipes if plan not in gone]))
-        for plan in (plan for plan in plans if plan.role in NODE_ROLES):
-            _leave_out_nodes(plan, theirs, ours, by_layer=bool(gone))
+    ours = shapely.STRtree(pipe_ends([plan for plan in pipes if plan not in gone]))
+    # A first study names the layers that are left out, so only whole layers of nodes go with those.
+    for by_layer, left_out in (
+        (True, [each.layer.shapes for each in gone]),
+        (False, [each.left_out for each in pipes]),
+    ):
+        if sum(map(len, left_out)):
+            theirs = shapely.STRtree(end_points(np.concatenate(left_out)))
+            for plan in (plan for plan in plans if plan.role in NODE_ROLES):
+                _leave_out_nodes(plan, theirs, ours, by_layer=by_layer)
     keep_few_inlets_as_manholes(list(plans))
 
 
@@ -84,7 +88,7 @@ def _storm_rank(plan: Plan) -> tuple[int, float]:
 
 
 def _against(plan: Plan, others: Sequence[Plan]) -> tuple[float, float]:
-    """Return the shares of a layer's pipes that run along the others' pipes, and of its ends that join them."""
+    """Return the shares of a layer's pipes that run along the others', and of its ends that join them."""
     lines, theirs = plan.layer.shapes, np.concatenate([other.layer.shapes for other in others])
     mains, their_mains = (each[shapely.length(each) > 2 * BESIDE_M] for each in (lines, theirs))
     if min(len(mains), len(their_mains)) < LEAST_MAINS:
@@ -107,6 +111,6 @@ def _leave_out_nodes(plan: Plan, theirs: shapely.STRtree, ours: shapely.STRtree,
     are_theirs = np.isfinite(apart[0]).sum() > (2 if is_named else 10) * np.isfinite(apart[1]).sum()
     if "role" in plan.guessed and are_theirs and (by_layer or not np.isfinite(apart[1]).any()):
         plan.leave_out(Message("gis.nodes_of_left_out"))
-    elif foreign.any():
+    elif foreign.any() and not by_layer:
         plan.evidence.append(Message("gis.some_nodes_of_left_out", count=foreign.sum()))
         plan.layer = plan.layer.taking(~foreign)

@@ -39,7 +39,7 @@ def unused_parts(plan: Plan) -> list[Problem]:
 
 
 def _name_fields(plan: Plan, wanted: dict[str, str]) -> None:
-    likely, filled = {}, {}
+    likely, filled = dict[str, str](), dict[str, float]()
     for name in plan.free_fields:
         is_size = plan.role == "pipes" and re.search(_SIZE_WORDS, words_of(name))
         if (hint := "size" if is_size else level_hint(name)) not in ("", "other"):

@@ -41,8 +41,8 @@ class _Section:
     def line(self, x: Floats, y: Floats, name: str, colour: str, **options: Any) -> None:
         """Draw a line, which has a gap wherever `y` is NaN."""
         if np.isfinite(y).any():
-            options = {"color": colour, "label": self.words[name], "gid": name, "zorder": 4} | options
-            self.axes.plot(x / self.size, y / self.size, **options)
+            usual: dict[str, Any] = {"color": colour, "label": self.words[name], "gid": name, "zorder": 4}
+            self.axes.plot(x / self.size, y / self.size, **usual | options)
 
     def fill(self, x: Floats, low: Floats, high: Floats, colour: str, **options: Any) -> None:
         options = {"facecolor": colour, "linewidth": 0, **options}

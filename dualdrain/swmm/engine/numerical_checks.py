@@ -79,8 +79,13 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
 def _false_storage(run: Run, network: Network, as_written: bool) -> Iterator[Finding]:
     if (storage := run.sewer_storage) and storage.is_overfull:
         excess = storage.held_m3 - storage.room_m3
-        sizes = {"held": storage.held_m3, "room": storage.room_m3, "excess": excess, "time": storage.time_min}
-        message = Message("checks.false_storage", **sizes)
+        message = Message(
+            "checks.false_storage",
+            held=storage.held_m3,
+            room=storage.room_m3,
+            excess=excess,
+            time=storage.time_min,
+        )
         if as_written:
             # A model with no streets in either run offers no flood that this could make too small.
             message = Message("checks.correctable", fault=message)

@@ -25,6 +25,7 @@ from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S
 MOST_ATTEMPTS = 3
 _LITTLE_BETTER = 0.75  # of the error at twice the step
 _AS_THE_ORIGINAL_PCT = 0.4
+_BLOWN_UP_PCT = 50.0
 _FREEBOARD = 1.15
 _LEAST_FREEBOARD_M = 0.05
 
@@ -95,7 +96,7 @@ def _next_adjustments(
 ) -> RerunAdjustments:
     """Return the adjustments for another attempt; the same ones if none would help."""
     network = models.network
-    if not math.isfinite(run.balance.routing_error_pct):  # it blew up, so its depths say nothing
+    if not abs(run.balance.routing_error_pct) < _BLOWN_UP_PCT:  # then its depths say nothing
         return dataclasses.replace(adjustments, step_share=adjustments.step_share / 2)
     on_street = run.nodes[run.nodes.index.isin(network.surface.nodes)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)

@@ -86,7 +86,9 @@ def sewer_storage(
 
 def _channel_slack(depth: pd.DataFrame, network: Network, link_volume: pd.DataFrame) -> np.ndarray:
     """Return the water (m³) that open channels may hold unlisted: by rounding, and above their tops."""
-    channels = network.pipes[network.pipes.kind == "channel"]
+    channels = network.pipes[
+        (network.pipes.kind == "channel") & network.pipes.index.isin(link_volume.columns)
+    ]
     volume, heights = link_volume[channels.index].to_numpy(float), channels.diameter_m.to_numpy()
     levels, above = depth + network.node_levels()[depth.columns], np.zeros(volume.shape)
     for end in ("from", "to"):

@@ -73,8 +73,10 @@ class _Both:
         ]
         if len(gaps):
             places = tuple(gaps.nlargest(_PLACES_NAMED).index)
-            volumes = {"dual": dual[places[0]], "original": original[places[0]]}
-            message = Message("checks.structure_idle", count=len(gaps), id=places[0], **volumes)
+            id_ = places[0]
+            message = Message(
+                "checks.structure_idle", count=len(gaps), id=id_, dual=dual[id_], original=original[id_]
+            )
             is_explained = gaps.max() <= self._moved_m3()
             yield Finding(
                 "structure-idle", "note" if is_explained else "fault", len(gaps), message, "pipes", places
@@ -101,12 +103,12 @@ class _Both:
             unexplained = unexplained[original.nodes.surcharged_min[unexplained.index] == 0]
         is_made = unexplained.sum() > max(self._slack_m3, overflow.sum() / 2)
         places = tuple((unexplained if is_made else overflow).nlargest(_PLACES_NAMED).index)
-        values = {"dual": overflow.sum(), "original": self._flooded_m3, "places": places}
+        now, before = overflow.sum(), self._flooded_m3
         if is_made:
-            message = Message("checks.flood_made", **values)
+            message = Message("checks.flood_made", dual=now, original=before, places=places)
             yield Finding("flood-made", "fault", float(unexplained.sum()), message, "manholes", places)
         else:
-            message = Message("checks.flood_explained", **values)
+            message = Message("checks.flood_explained", dual=now, original=before, places=places)
             yield Finding("flood-explained", "note", float(overflow.sum()), message, "manholes", places)
 
     def _lost(self) -> Iterator[Finding]:
@@ -142,11 +144,18 @@ class _Both:
         balances = [run.balance for run in self._runs]
         stored = float(np.ptp([each.final_storage - each.initial_storage for each in balances]))
         errors = sum(abs(each.routing_error_pct) for each in balances) * self._slack_m3 / _SAME / 100
-        values = {"id": places[0], "dual": dual[places[0]], "original": original[places[0]]}
+        id_ = places[0]
         if gaps.sum() > 2 * (self._moved_m3() + stored + errors):
-            message = Message("checks.outflow_changed", **values)
+            message = Message("checks.outflow_changed", id=id_, dual=dual[id_], original=original[id_])
             yield Finding("outflow-changed", "fault", float(gaps.sum()), message, "outfalls", places)
         else:
-            parts = {"streets": balances[0].surface_outflow, "lost": balances[1].lost, "stored": stored}
-            message = Message("checks.outflow_explained", **values, **parts)
+            message = Message(
+                "checks.outflow_explained",
+                id=id_,
+                dual=dual[id_],
+                original=original[id_],
+                streets=balances[0].surface_outflow,
+                lost=balances[1].lost,
+                stored=stored,
+            )
             yield Finding("outflow-explained", "note", float(gaps.sum()), message, "outfalls", places)

@@ -34,8 +34,13 @@ def _storage_assumptions(network: Network) -> list[Problem]:
     unsized = manholes.has_shaft & manholes.diameter_m.isna() & manholes.storage_m2.isna()
     problems = [Problem("assumption", "necked-pipes", Message("model.necked_pipes"), origin)]
     if len(areas := manhole_areas(network)[unsized]):
-        sizes = {"least": LEAST_DIAMETER_M, "benching": BENCHING_M, "total": areas.sum()}
-        message = Message("model.manhole_areas", count=len(areas), **sizes)
+        message = Message(
+            "model.manhole_areas",
+            count=len(areas),
+            least=LEAST_DIAMETER_M,
+            benching=BENCHING_M,
+            total=areas.sum(),
+        )
         problems.append(Problem("assumption", "manhole-areas", message, origin))
     return problems
 

@@ -116,8 +116,10 @@ class BuiltModels:
         links |= {
             pipe: [links[piece][0] for piece in parts] for pipe, parts in pieces.items() if parts[0] in links
         }
-        if kind == "traditional":
-            draft.name_map.subcatchments.clear()
+        if kind == "traditional":  # but for those whose runoff the engine's sum would count twice
+            names, onward = draft.name_map.subcatchments, areas.index[areas.outlet.isin(areas.index)]
+            for id_ in names.keys() - set(onward):
+                del names[id_]
         return Model(
             kind,
             draft.finish(),

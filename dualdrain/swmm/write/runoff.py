@@ -1,5 +1,6 @@
 """Rain gauges and subcatchments."""
 
+from graphlib import TopologicalSorter
 from typing import Any
 
 import geopandas as gpd
@@ -46,14 +47,22 @@ def add_subcatchments(
     draft: Draft, subcatchments: gpd.GeoDataFrame, gauges: pd.Series, infiltration: InfiltrationSettings
 ) -> None:
     """Add subcatchments, each with the model's name for its gauge in `gauges`."""
-    rain = draft.units.rain
-    for area, gauge in zip(subcatchments.itertuples(), gauges, strict=True):
+    rain, names = draft.units.rain, draft.name_map.subcatchments
+    onward = subcatchments.outlet[~subcatchments.outlet.isin(list(draft.nodes))]
+    areas = list(zip(subcatchments.itertuples(), gauges, strict=True))
+    if len(onward):  # one that drains to another comes after it, so as to know its name
+        order = {
+            id_: at
+            for at, id_ in enumerate(TopologicalSorter({k: [v] for k, v in onward.items()}).static_order())
+        }
+        areas.sort(key=lambda each: order.get(each[0].Index, -1))
+    for area, gauge in areas:
         name = draft.add_object(
             "SUBCATCHMENTS",
             area.Index,
             area.kind,
             gauge=gauge,
-            outlet=draft.nodes[area.outlet].name,
+            outlet=names[area.outlet] if area.Index in onward.index else draft.nodes[area.outlet].name,
             area=area.area_m2 / draft.units.land,
             impervious=100 * area.impervious,
             width=draft.length(area.width_m),
@@ -73,7 +82,7 @@ def add_subcatchments(
         draft.add("INFILTRATION", name, *_infiltration(area, infiltration, _MM / rain))
         for x, y in draft.map_places(_outline(area.geometry)).tolist():
             draft.add("POLYGONS", name, x, y)
-        draft.name_map.subcatchments[area.Index] = name
+        names[area.Index] = name
 
 
 def _infiltration(area: Any, soil: InfiltrationSettings, mm: float) -> tuple[Cell, ...]:

@@ -89,9 +89,12 @@ def gather_subcatchments(
         return areas
     kept = traditional.manholes.index[traditional.manholes.has_shaft].union(traditional.sewer_outfalls)
     outlets = areas.twin_outlet.where(areas.twin_outlet.isin(node_points.index), areas.outlet)
-    nearest = _nearest_pond(traditional, node_points[outlets].to_numpy())
+    at_node = outlets.isin(node_points.index)
+    nearest = outlets.copy()
+    nearest[at_node] = _nearest_pond(traditional, node_points[outlets[at_node]].to_numpy())
     areas = areas.assign(outlet=np.where(outlets.isin(kept), outlets, nearest))
-    stays = (areas.kind == "neighbour") | areas.index.isin(traditional.retention.subcatchment)
+    stays = ~at_node | areas.index.isin(outlets[~at_node])
+    stays |= (areas.kind == "neighbour") | areas.index.isin(traditional.retention.subcatchment)
     apart, own = areas[stays], areas[~stays]
     if own.empty:
         return apart

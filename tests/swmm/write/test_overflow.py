@@ -53,7 +53,12 @@ def test_a_lid_passes_what_its_gap_does_above_the_head_that_lifts_it(tmp_path):
 def test_a_lid_stays_shut_below_the_head_that_lifts_it(tmp_path, head, lifts):
     rig = Rig()
     rig.lid("lid", *surcharged(rig, 0.0))
-    run = rig.run(tmp_path, outfalls={"boundary": "fixed", "stage_m": STREET_LEVEL + 1.5 + head})
+    river = {
+        "boundary": "fixed",
+        "stage_m": STREET_LEVEL + 1.5 + head,
+        "by_id": {"s.3": {"boundary": "free"}},
+    }
+    run = rig.run(tmp_path, outfalls=river)
     assert (run.lid_flow["lid"].iloc[-1] > 0) == lifts
 
 

@@ -5,6 +5,7 @@ import { button, el } from "../core/dom.js";
 import { placeOf, whereabouts } from "../core/features.js";
 import { measure } from "../core/format.js";
 import { t } from "../core/words.js";
+import { assumedAt } from "../sections/given.js";
 
 const MOST_PLACES = 7;
 const MOST_PONDS = 5;
@@ -20,6 +21,7 @@ function candidates(model) {
       volume: measure(ponds.volume_max_m3[row], "m3"),
       time: measure(ponds.flooded_min[row], "min"),
     }),
+    doubt: assumedAt(ponds, row),
   });
   const dangerous = (row) => ({
     feature: { table: "gutters", row },
@@ -85,11 +87,11 @@ export function worstPlaces(model) {
 }
 
 export function worstList(places, show) {
-  const item = ({ feature, name, value, text }, index) => {
+  const item = ({ feature, name, value, text, doubt }, index) => {
     const parts = [el("span.pin", `${index + 1}`), el("span.place", name), el("b", value), el("small", text)];
     return el(
       "li",
-      button("worst-place", parts, () => show(feature)),
+      button("worst-place", [...parts, doubt && el("small.assumed", doubt)], () => show(feature)),
     );
   };
   return [

@@ -8,6 +8,7 @@ import { throwsAway } from "../core/study.js";
 import { t } from "../core/words.js";
 import { designLink } from "./design.js";
 import { ensembleLink } from "./ensemble.js";
+import { givenBadge } from "./given.js";
 import { checksBadge } from "./checks.js";
 
 const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "outflow_peak_m3s"];
@@ -52,7 +53,7 @@ function figure({ dual, traditional }, key) {
 
 export function headline(page) {
   return [
-    el("div", el("p.answer", sentences(page)), checksBadge(page), designLink(page), ensembleLink(page)),
+    el("div", el("p.answer", sentences(page)), checksBadge(page), givenBadge(page), designLink(page), ensembleLink(page)),
     el(
       "dl.figures",
       FIGURES.map((key) => figure(page.scenario, key)),

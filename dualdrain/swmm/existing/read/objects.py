@@ -121,7 +121,7 @@ def read_objects(source: Source, sizes: Mapping[str, tuple[float, ...]]) -> Obje
         if (link := links[row.key]).is_conduit:
             _set_shape(link, row, profiles, unit)
             if is_standard_size(row):
-                _set_standard_size(link, *sizes[row.key], source.units)
+                _set_standard_size(link, source.units, *sizes[row.key])
     tags = {
         (keyword(row.name, ("NODE", "LINK", "SUBCATCH")), upper_name(row["name"])): row["tag"]
         for row in source.rows("TAGS")
@@ -181,7 +181,7 @@ def _set_shape(link: Link, row: Row, profiles: dict[tuple[str, str], Profile], u
         link.profile = channel_profile(link.shape, row, unit, link.roughness)
 
 
-def _set_standard_size(link: Link, height: float, width: float, full_flow: float, units: Units) -> None:
+def _set_standard_size(link: Link, units: Units, height: float, width: float, full_flow: float) -> None:
     """Take the engine's figures, which it gives to two decimals."""
     link.height_m, link.width_m = (
         _HALF_INCH_M * round(size * units.length / _HALF_INCH_M) for size in (height, width)

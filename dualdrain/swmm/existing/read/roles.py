@@ -4,6 +4,7 @@ import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 
+from dualdrain.messages import Message
 from dualdrain.problems import Problem
 from dualdrain.settings import suggest
 from dualdrain.swmm.existing.read.objects import Link, Node, Objects
@@ -36,7 +37,10 @@ def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> 
     streets = _reach(seeds, opens - channels, _around)
 
     others_m = sum(link.length_m for link in conduits if link not in streets)
-    if streets and not certain and sum(link.length_m for link in streets) < _LEAST_STREET_SHARE * others_m:
+    if opens and not streets and all(link.is_open for link in conduits):
+        source.note("warning", "channels-only", Message("model.channels_alone"))
+        streets = opens
+    elif streets and not certain and sum(link.length_m for link in streets) < _LEAST_STREET_SHARE * others_m:
         message = (
             f"Only a few open conduits run above the pipes ({_some(source, streets)}), so the model is taken "
             "as pipes-only. To run it as it is, name them in model.streets."

@@ -123,9 +123,18 @@ def _check_dates(series: Mapping[str, TimeSeries], start: datetime, storm: Storm
         if each.is_dated and (
             each.times[-1] < start or each.times[0] > end + timedelta(seconds=MOST_AFTER_RAIN_S)
         ):
-            times = {"first": each.times[0], "last": each.times[-1], "start": start, "end": end}
-            dates = {key: f"{when:%Y-%m-%d %H:%M}" for key, when in times.items()}
-            message = Message("model.other_dates", name=name, storm=storm.name, **dates)
+            first, last, starts, ends = (
+                f"{when:%Y-%m-%d %H:%M}" for when in (each.times[0], each.times[-1], start, end)
+            )
+            message = Message(
+                "model.other_dates",
+                name=name,
+                storm=storm.name,
+                first=first,
+                last=last,
+                start=starts,
+                end=ends,
+            )
             problems.append(Problem("error", "series-of-other-dates", message, Origin(file, "[TIMESERIES]")))
     raise_errors(problems)
 

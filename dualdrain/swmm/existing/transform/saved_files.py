@@ -57,7 +57,7 @@ def _hot_start(data: bytes, before: Numbering, after: Numbering, document: Docum
     to_feet = FLOW_UNITS[document.option("FLOW_UNITS", "CFS")].length / FOOT
     for name in after.nodes:
         depth = rows[name].value("init_depth") * to_feet if rows[name].has("init_depth") else 0
-        state = old_nodes.get(name, np.r_[depth, np.zeros(per_node - 1)])
+        state = old_nodes[name] if name in old_nodes else np.r_[depth, np.zeros(per_node - 1)]
         residence = state[2:3] if len(state) > per_node else [0]
         values += [
             state[:2],

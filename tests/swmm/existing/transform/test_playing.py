@@ -77,7 +77,7 @@ def test_streets_without_a_sewer_leave_no_twin(tmp_path):
 
 def test_a_model_of_open_channels_alone_runs_as_it_is_with_a_warning(tmp_path):
     models = models_of(read(tmp_path, edited(swap={"CIRCULAR 0.3 0 0 0": "TRAPEZOIDAL 1 1 2 2"})))
-    assert "no-street-sewer" in kinds(models.network)
+    assert "channels-only" in kinds(models.network)
     assert "no sewer" in models.no_traditional_reason
     assert run(models, "dual", tmp_path).balance.surface_outflow == pytest.approx(RUNOFF_M3, rel=0.02)
 
