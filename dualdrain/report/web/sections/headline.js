@@ -53,7 +53,14 @@ function figure({ dual, traditional }, key) {
 
 export function headline(page) {
   return [
-    el("div", el("p.answer", sentences(page)), checksBadge(page), givenBadge(page), designLink(page), ensembleLink(page)),
+    el(
+      "div",
+      el("p.answer", sentences(page)),
+      checksBadge(page),
+      givenBadge(page),
+      designLink(page),
+      ensembleLink(page),
+    ),
     el(
       "dl.figures",
       FIGURES.map((key) => figure(page.scenario, key)),
