@@ -10,6 +10,7 @@ import argparse
 import json
 import os
 import random
+import re
 import shutil
 import signal
 import subprocess
@@ -20,9 +21,10 @@ from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
-from tests.swmm.bare import SCRIPT, reported
+from tests.swmm.bare import SCRIPT
 
 QUICK_S = 2
+WATER_BALANCE = re.compile(r"(?:Runoff Quantity|Flow Routing) Continuity.*?Error \(%\) \.*\s*(\S+)", re.S)
 BALANCES = ("routing-continuity", "runoff-continuity")
 
 
@@ -46,7 +48,8 @@ def bare(model, limit_s):
         text = model.read_bytes().replace(b"\nSAVE ", b"\n;SAVE ")
         Path(scratch, "bare.inp").write_bytes(text)
         status, _, seconds = timed([sys.executable, "-c", SCRIPT], scratch, limit_s)
-        errors = reported(Path(scratch, "bare.rpt"), "Continuity Error (%)") if status == 0 else []
+        report = Path(scratch, "bare.rpt").read_text(errors="replace") if status == 0 else ""
+    errors = [float(error) for error in WATER_BALANCE.findall(report)]
     return (seconds, errors) if errors else None
 
 
@@ -62,16 +65,14 @@ def outcome(model, out, limit_s):
         return "refused" if status == 2 else "crashed", f"{line}; {' '.join(printed.split())[-300:]}"
     (record,) = (json.loads(file.read_text()) for file in out.glob("*/dual.json"))
     totals = record["totals"]
-    worst_before = max(map(abs, original[1][:2]))
+    worst_before = max(map(abs, original[1]))
     faults = [found for found in record["findings"] if found["level"] == "fault"]
     unsound = [
         each
         for each in faults
         if each["kind"] not in BALANCES or not abs(each["value"]) <= worst_before + 0.5
     ]
-    line += (
-        f"; balance {totals['routing']['pctError']:.2f} % for {original[1][:2]}; attempts {record['tries']}"
-    )
+    line += f"; balance {totals['routing']['pctError']:.2f} % for {original[1]}; attempts {record['tries']}"
     line += "; as it is" * (not any(out.glob("*/traditional.json")))
     return "unsound" if unsound else "sound", "; ".join(
         [line, *(f"{each['kind']} {each['value']:.3g}" for each in faults)]

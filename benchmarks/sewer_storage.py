@@ -1,7 +1,8 @@
 """Overflow beside a referee's, and at half the step: `python -m benchmarks.sewer_storage SHARED [CASE ...]`.
 
 The referee is the same model at a step of 1 s, with each round pipe under a plain neck that is 4 % of its
-height, and the engine's own least area at every node.
+height, and the engine's own least area at every node. It is run for upgrades only: in a generated model, that
+area at each of the many cuts in its pipes would be false storage of its own.
 """
 
 import dataclasses
@@ -51,8 +52,10 @@ def compare(name, shared, folder):
     project = dualdrain.open(shared / CASES[name], settings=settings)._project
     storm = project.storms["T25"] if name == "demo" else project.first_storm
     usual, halved = (project.models.write("dual", storm, RerunAdjustments(share)) for share in (1, 0.5))
-    referee = dataclasses.replace(usual, text=as_referee(usual.text))
-    for label, model in {"usual": usual, "half the step": halved, "referee": referee}.items():
+    models = {"usual": usual, "half the step": halved}
+    if project.models.is_upgrade:
+        models["referee"] = dataclasses.replace(usual, text=as_referee(usual.text))
+    for label, model in models.items():
         run = run_checked(project.models, "dual", storm, folder, RunControl(), model)
         summary = outcome_of(project.network, run, ReportSettings(), load_catalogue(), None).summary
         storage = run.sewer_storage

@@ -101,7 +101,8 @@ def _lost(run: Run, network: Network) -> Iterator[Finding]:
         message = f"{run.balance.lost:,.1f} m³ overflowed and was thrown away{_at(places)}."
         # Away from any street, to throw overflow away is what a pipes-only model does.
         with_street = lost.index.isin([*network.surface.nodes, *network.exchange_manholes])
-        is_fault = run.kind == "dual" and (lost[with_street].any() or not lost.any())
+        is_dual = run.kind == "dual" and not network.conduits.empty  # channels alone only look like streets
+        is_fault = is_dual and (lost[with_street].any() or not lost.any())
         yield Finding("lost-water", "fault" if is_fault else "note", run.balance.lost, message, table, places)
 
 

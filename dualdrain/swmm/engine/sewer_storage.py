@@ -56,12 +56,9 @@ def sewer_storage(
     )
     net = inflow - sum(outflows)
     came, stayed = (cumulative_trapezoid(flow, seconds, initial=0) for flow in (inflow, net))
-    losses = sum(record.totals["routing"][name] for name in ("evapLoss", "seepLoss")) * units.volume
-    unlisted = (
-        stayed
-        - losses * came / max(came[-1], 1e-9)
-        - series.system(SystemValue.STORAGE, units.volume).to_numpy(float)
-    )
+    times, losses = np.transpose(record.totals.get("losses", [(0, 0)]))
+    lost = np.interp(seconds + record.warm_up_s, times, losses) * units.volume
+    unlisted = stayed - lost - series.system(SystemValue.STORAGE, units.volume).to_numpy(float)
     in_nodes, room_in_nodes = _in_manholes(series, output, record, network)
     # Counted from when no pipe was full, so that a long run's small errors do not add up.
     since = np.maximum.accumulate(np.where(is_topped.any(axis=1), 0, np.arange(len(seconds))))

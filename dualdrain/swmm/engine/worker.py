@@ -203,6 +203,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
         street_nodes = [solver.project_get_index(ObjectType.NODE, name) for name in orders["give_up_over"]]
         every_s = _LOOK_EVERY_S if may_stop_after_s else max(length_s / 100, 1)
         look_s, steps, stopped, gave_up, last_s = every_s, 0, None, False, 0.0
+        losses = [(0.0, 0.0)]
         # One engine step at a time: a longer stride would cut steps short, and so change the results.
         for _ in simulation:
             steps += 1
@@ -215,9 +216,12 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
             if now_s < look_s:
                 continue
             _tell(progress=min(look_s / expected_s, 0.99))
+            routed = solver.system_get_routing_totals()
+            if lost := routed.evapLoss + routed.seepLoss:  # which the engine does not save
+                losses.append((now_s, lost))
             is_drained = bool(may_stop_after_s or street_nodes) and drainage.look()
             gave_up = look_s >= orders["rain_ends_s"] and _is_bound_to_be_repeated(street_nodes, drainage)
-            gave_up |= bool(street_nodes) and not math.isfinite(solver.system_get_routing_totals().outflow)
+            gave_up |= bool(street_nodes) and not math.isfinite(routed.outflow)
             if gave_up or (may_stop_after_s and is_drained and look_s >= may_stop_after_s):
                 stopped = (start + timedelta(seconds=look_s)).isoformat()
                 break
@@ -225,7 +229,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
             zigzags.start()
         ending = {"start": start.isoformat(), "stopped": stopped, "gave_up": gave_up, "steps": steps}
         watched = outflow.totals() | (inlets.totals() if inlets else {})
-        return _totals() | watched | ending | {"zigzags": list(zigzags.sizes.items())}
+        return _totals() | watched | ending | {"zigzags": list(zigzags.sizes.items()), "losses": losses}
 
 
 def main() -> None:

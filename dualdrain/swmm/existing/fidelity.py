@@ -54,10 +54,13 @@ class _Both:
         flows = flows[flows.index <= self._end_min]
         return pd.Series(np.trapezoid(flows.to_numpy(float), 60 * flows.index, axis=0), flows.columns)
 
+    def _inflow_volumes(self, run: Run) -> pd.Series:
+        """The engine counts as inflow what comes in by an outfall, which the streets may change."""
+        backflow = -run.outfall_flow.clip(upper=0).sum(axis=1)
+        return self._volumes(pd.DataFrame({0: run.runoff, 1: run.other_inflow - backflow}))
+
     def inflows(self) -> Iterator[Finding]:
-        dual, original = (
-            self._volumes(pd.DataFrame({0: run.runoff, 1: run.other_inflow})) for run in self._runs
-        )
+        dual, original = map(self._inflow_volumes, self._runs)
         if (gap := float((dual - original).abs().max())) > self._slack_m3:
             message = Message("checks.inflow_changed", dual=dual.sum(), original=original.sum())
             yield Finding("inflow-changed", "fault", gap, message)

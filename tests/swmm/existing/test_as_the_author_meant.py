@@ -62,6 +62,26 @@ def test_a_pond_that_floods_in_the_original_overflows_there_and_passes_the_check
     assert dual.summary["lost_m3"] > 50 and dual.run.trusted
 
 
+def test_water_that_a_full_pond_seeps_away_before_the_rain_is_no_false_storage(tmp_path):
+    swap = {"C 10 2 0 0 0\n": "", "P3 CIRCULAR 0.3": "P3 CIRCULAR 0.05", "END_TIME 01:30": "END_TIME 06:00"}
+    swap |= {"rain 0:00 60\nrain 0:30 0": "rain 5:00 10\nrain 5:30 0"}
+    dual = results_of(tmp_path, edited(swap=swap, STORAGE="C 10 2 1 FUNCTIONAL 0 0 1000 0 0 100")).dual
+    assert dual.run.balance.routing_losses == pytest.approx(0.1 * 1000 * 6, rel=0.1)
+    assert dual.run.trusted
+
+
+def test_a_river_that_comes_in_by_an_outfall_is_no_change_of_inflow(tmp_path):
+    scenario = results_of(tmp_path, edited(swap={"O 9 FREE NO": "O 9 FIXED 12.5 NO"}))
+    assert scenario.traditional.run.outfall_flow["O"].min() < -0.05
+    assert "inflow-changed" not in [finding.kind for finding in scenario.dual.run.findings]
+
+
+def test_channels_alone_that_overflow_pass_the_checks_and_say_what_was_lost(tmp_path):
+    dual = results_of(tmp_path, edited(swap={"CIRCULAR 0.3 0": "RECT_OPEN 2 0.05"})).dual
+    assert dual.summary["lost_m3"] > 100 and dual.run.trusted
+    assert "lost-water" in [finding.kind for finding in dual.run.findings]
+
+
 @pytest.fixture(scope="module")
 def roomy(tmp_path_factory):
     """An upgrade whose pipes take all the runoff: its dual run, its original's and its network."""
