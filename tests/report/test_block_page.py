@@ -392,3 +392,13 @@ def test_a_street_whose_middle_is_all_but_on_its_line_can_be_drawn():
         gutters=network.gutters.iloc[:1].set_geometry([bent]), sections={"local": section}
     )
     assert base_map(network).roadway[0].contains(bent.interpolate(100))
+
+
+def test_a_flood_that_rests_on_assumed_inverts_says_so_on_the_first_screen(show):
+    network = block()
+    assumed = [Problem("assumption", "missing-invert", "", id=id_) for id_ in network.manholes.index]
+    badge = show([scenario_of(network.noting(assumed))]).locator(".input-verdict")
+    expect(badge).to_be_in_viewport(ratio=1)
+    text = badge.inner_text().replace("\xa0", " ")
+    assert "Input mostly assumed" in text and "within 100 m, only 0 % of inverts are given" in text
+    assert "100 % of inverts" in show([scenario_of(network)]).inner_text(".input-verdict").replace("\xa0", " ")

@@ -277,3 +277,11 @@ def test_the_manuals_figures_are_drawn(demo, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     exec(example.replace('"out"', repr(str(demo.folder))), {})
     assert (tmp_path / "peak.pdf").read_bytes().startswith(b"%PDF")
+
+
+def test_the_page_opens_and_plays_in_firefox(firefox, demo, csv):
+    firefox.open(demo.report().path.as_uri(), "body[data-ready] #map canvas")
+    assert f"floods {len(csv('ponds'))} places" in firefox.find(".answer").text
+    before = firefox.find("#map .clock").text
+    firefox.click('#map [aria-label="Play"]')
+    firefox.until(lambda: firefox.find("#map .clock").text != before)

@@ -209,3 +209,15 @@ def test_blocks_set_the_width_less_the_sidewalks():
         with_context(hill_street(), "block", shapely.box(0, 8, 200, 60), shapely.box(0, -60, 200, -8))
     )
     assert set(town.gutter_nodes.geometry.y.round(6)) == {-6, 6}
+
+
+def test_a_street_swerves_round_a_building_that_its_pipe_passes_closely():
+    house = shapely.box(90, 3, 110, 15)
+    town = laid(with_context(hill_street(), "building", house))
+    assert not town.gutters.intersects(house).any()
+    assert town.streets.length.sum() == pytest.approx(200, abs=3)
+
+
+def test_no_street_is_laid_where_a_pipe_runs_under_a_building():
+    house = shapely.box(140, -10, 160, 10)
+    assert not laid(with_context(hill_street(), "building", house)).gutters.intersects(house).any()
