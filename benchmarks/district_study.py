@@ -5,6 +5,7 @@
 The folder holds district.dxf and district-recipe.inp. Run it on an idle machine.
 """
 
+import os
 import subprocess
 import sys
 import tempfile
@@ -47,9 +48,10 @@ def speed(cases, folder):
     command = [sys.executable, "-m", "dualdrain", "run", "study.toml", "--out", "six", "--jobs", "2"]
     ours = timed(lambda: subprocess.run(command, cwd=folder, check=True))
     storms, _ = load_storms(RainSettings(**SIX_STORMS))
-    recipe = sum(
-        timed(lambda s=storm: run_bare(recipe_with(s, cases, folder), folder / "bare")) for storm in storms
-    )
+    before = os.times().children_user  # its CPU time, which no other work on the machine can lengthen much
+    for storm in storms:
+        run_bare(recipe_with(storm, cases, folder), folder / "bare")
+    recipe = os.times().children_user - before
     print(f"Six storms: {ours:.1f} s; the recipe {recipe:.0f} s; {recipe / ours:.1f} times faster")
 
 

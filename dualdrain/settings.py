@@ -24,6 +24,7 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.text import read_text
+from dualdrain.units import US_ENDINGS
 
 # What most often makes a typed line invalid TOML, the first that fits.
 _TYPING_ERRORS = {
@@ -91,6 +92,33 @@ def _respelt(value: Any, words: Mapping[str, str]) -> Any:
     return words.get(_plain(value), value) if isinstance(value, str) else value
 
 
+@cache
+def _us_keys(kind: type[BaseModel]) -> dict[str, tuple[str, float]]:
+    """Return each US spelling of a table's keys, with its SI key and the size of its unit."""
+    return {
+        key.removesuffix(si) + ending: (key, size)
+        for key in kind.model_fields
+        for si, endings in US_ENDINGS.items()
+        if key.endswith(si)
+        for ending, size in endings.items()
+    }
+
+
+def _scaled(value: Any, size: float) -> Any:
+    if isinstance(value, list | tuple):
+        return [_scaled(item, size) for item in value]
+    return float(f"{value * size:.12g}") if type(value) in (int, float) else value
+
+
+def _in_si(data: dict[str, Any], us_keys: Mapping[str, tuple[str, float]]) -> dict[str, Any]:
+    for given in [key for key in data if key in us_keys]:
+        key, size = us_keys[given]
+        if key in data:
+            raise ValueError(Message("settings.in_two_units", one=given, other=key))
+        data = {name: value for name, value in data.items() if name != given} | {key: _scaled(data[given], size)}
+    return data
+
+
 def only_format(known: int) -> AfterValidator:
     """Return the check of a stored file's `format` key."""
 
@@ -113,6 +141,7 @@ class Settings(BaseModel):
     @classmethod
     def _suggest_keys(cls, data: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
         if isinstance(data, dict):
+            data = _in_si(data, _us_keys(cls))
             data = data | {
                 key: _respelt(data[key], words) for key, words in _keywords(cls).items() if key in data
             }

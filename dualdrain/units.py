@@ -15,10 +15,20 @@ US_GALLON = 231 * INCH**3  # m³
 # The size in SI of each unit, as a study or a file's heading spells it.
 LENGTHS = {"m": 1.0, "cm": 0.01, "mm": 0.001, "in": INCH, "ft": FOOT, "us_ft": 1200 / 3937}
 AREAS = {"m2": 1.0, "ha": HECTARE, "km2": 1e6, "ft2": FOOT**2, "acre": ACRE}
-FLOWS = {"m3/s": 1.0, "L/s": 0.001, "cfs": FOOT**3}
+FLOWS = {"m3/s": 1.0, "L/s": 0.001, "cfs": FOOT**3, "gpm": US_GALLON / 60, "m3/h": 1 / 3600}
 RATIOS = {"fraction": 1.0, "percent": 0.01, "permille": 0.001}
 SECONDS = {"s": 1, "min": 60, "h": 3600, "d": 86_400}
 RAIN_DEPTHS_MM = {"mm": 1.0, "cm": 10.0, "in": INCH * 1000}
+
+# How a study's key may end in US units, in place of its SI ending, and the size of each in that SI unit.
+US_ENDINGS = {
+    "_m": {"_ft": FOOT, "_in": INCH},
+    "_mm": {"_in": 1000 * INCH},
+    "_mm_h": {"_in_h": 1000 * INCH},
+    "_m2": {"_ft2": FOOT**2, "_ac": ACRE},
+    "_m3s": {"_cfs": FOOT**3},
+    "_ms": {"_fps": FOOT},
+}
 
 
 class Unit(NamedTuple):

@@ -112,7 +112,7 @@ class Session:
         files = [stamp for stamp in files if stamp not in priced]
         town = [stamp for stamp in files if self.folder / stamp[0] != settings.rain.file]
         has_model = any(is_kind(path, "model") for path in settings.input.path)
-        own_rain = has_model and not (settings.rain.file or settings.rain.idf)
+        own_rain = has_model and not settings.rain.gives_storms
         parts = {
             "reading": (settings.input, settings.model, own_rain, town),
             "layout": (settings.model_dump(exclude=_AFTER_LAYOUT), own_rain, town),

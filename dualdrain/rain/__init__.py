@@ -21,7 +21,7 @@ __all__ = ["RainSettings", "Storm", "load_storms"]
 def load_storms(settings: RainSettings) -> tuple[list[Storm], list[Problem]]:
     """Return the study's storms, which are none if it gives no rain, with all that was assumed or doubted."""
     storms, problems = _file_storms(settings.file, settings) if settings.file else ([], [])
-    if settings.idf:
+    if settings.idf or settings.depths_mm:
         designed, notes = design_storms(settings)
         storms, problems = storms + designed, problems + notes
     if twice := [name for name, count in Counter(s.name.casefold() for s in storms).items() if count > 1]:
@@ -39,7 +39,7 @@ def _file_storms(path: Path, settings: RainSettings) -> tuple[list[Storm], list[
     grid = None if is_swmm_file(path) else read_grid(path, settings.sheet)
     if grid and (found := read_frequency_table(path, grid, settings)):
         return tabulated_storms(*found, settings)
-    if not settings.idf and (idle := settings.given(DESIGN_KEYS)):
+    if not (settings.idf or settings.depths_mm) and (idle := settings.given(DESIGN_KEYS)):
         message = Message("rain.idle_with_record", key=idle[0])
         raise InputError([Problem("error", "bad-rain", message, Origin(path.name))])
     return recorded_storms(path, settings, table_of(path, grid) if grid else None)

@@ -1,11 +1,13 @@
 """Design storms, from IDF curves or tables."""
 
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.messages import Message
@@ -13,19 +15,36 @@ from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.rain import shapes
 from dualdrain.rain.frequency_table import TabulatedCurve
 from dualdrain.rain.idf import Idf
-from dualdrain.rain.settings import RECORD_KEYS, RainSettings
+from dualdrain.rain.settings import DAY_MIN, RECORD_KEYS, RainSettings
 from dualdrain.rain.storm import Storm
 from dualdrain.tables import read_table
 
 DEFAULT_STEP_MIN = 5
 DEFAULT_DURATION_MIN = 120  # of a table's storms: longer than a town's time of concentration
 
-Curve = Idf | TabulatedCurve
+NRCS_STEP_MIN = 6  # that of its tables
+
+
+@dataclass(frozen=True)
+class StatedDepth:
+    """A storm's whole depth, which stands in for a curve where the shape needs no more."""
+
+    depth_mm: float
+    from_min: None = None
+    to_min: None = None
+
+    def depth(self, minutes: ArrayLike, return_period: float = 1) -> Floats:
+        return np.full(np.shape(minutes), self.depth_mm)
+
+
+Curve = Idf | TabulatedCurve | StatedDepth
 
 
 def design_storms(settings: RainSettings) -> tuple[list[Storm], list[Problem]]:
     """Return a storm for each return period and duration: "T10", or with several durations "T10-60min"."""
-    return _storms(_curves(settings), list(dict.fromkeys(settings.durations_min)), settings)
+    stated = dict(zip(settings.return_periods or [None], map(StatedDepth, settings.depths_mm), strict=False))
+    durations = list(dict.fromkeys(settings.durations_min)) or [DAY_MIN]
+    return _storms(stated or _curves(settings), durations, settings)
 
 
 def tabulated_storms(
@@ -46,7 +65,7 @@ def tabulated_storms(
         raise InputError(Problem("error", "bad-rain", message, origin) for message in errors)
     minutes = curves[0].minutes
     usual = float(max(minutes[minutes <= DEFAULT_DURATION_MIN], default=minutes[0]))
-    durations = list(dict.fromkeys(settings.durations_min)) or [usual]
+    durations = list(dict.fromkeys(settings.durations_min)) or [DAY_MIN if settings.is_nrcs else usual]
     storms, problems = _storms({years: by_years[years] for years in wanted} or by_years, durations, settings)
     message = Message("rain.frequency_table", durations=[f"{minutes:g}" for minutes in durations])
     return storms, [Problem("assumption", "frequency-table", message, origin), *problems]
@@ -55,10 +74,10 @@ def tabulated_storms(
 def _storms(
     curves: Mapping[float | None, Curve], durations: list[float], settings: RainSettings
 ) -> tuple[list[Storm], list[Problem]]:
-    step_s = round((settings.step_min or DEFAULT_STEP_MIN) * 60)
+    step_s = round((settings.step_min or (NRCS_STEP_MIN if settings.is_nrcs else DEFAULT_STEP_MIN)) * 60)
     storms, problems = [], []
     for years, curve in curves.items():
-        problems += _extrapolation(curve, step_s / 60, max(durations))
+        problems += _extrapolation(curve, DAY_MIN if settings.is_nrcs else step_s / 60, max(durations))
         for duration in durations:
             label = "design" if years is None else f"T{years:g}"
             name = f"{label}-{duration:g}min" if len(durations) > 1 else label
@@ -112,6 +131,9 @@ def _depths(curve: Curve, years: float | None, edges: Floats, settings: RainSett
         )
     if settings.mass_curve:
         return shapes.mass_curve(depth, edges, *read_mass_curve(settings.mass_curve))
+    if settings.is_nrcs:
+        table = pd.read_csv(Path(__file__).with_name("nrcs.csv"), comment="#")
+        return shapes.mass_curve(depth, edges, table.hour.to_numpy() / 24, table[settings.shape].to_numpy())
     name = "alternating_blocks" if settings.shape == "blocks" else settings.shape.replace("-", "_")
     peak = {} if settings.peak is None else {"peak": settings.peak}
     try:

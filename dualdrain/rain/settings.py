@@ -5,12 +5,26 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, PositiveFloat, ValidationInfo, field_validator, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.rain.idf import Idf
 from dualdrain.rain.units import UNIT_CHOICES, rain_unit
 from dualdrain.settings import OneOrMore, Settings, UserPath
 from dualdrain.tables import DateOrder
 
-Shape = Literal["blocks", "chicago", "uniform", "triangular", "double-triangle", "sifalda", "mass-curve"]
+Shape = Literal[
+    "blocks",
+    "chicago",
+    "uniform",
+    "triangular",
+    "double-triangle",
+    "sifalda",
+    "mass-curve",
+    "nrcs-i",
+    "nrcs-ia",
+    "nrcs-ii",
+    "nrcs-iii",
+]
+DAY_MIN = 24 * 60
 LONGEST_STORM_MIN = 31 * 24 * 60
 
 RECORD_KEYS = ("date_order", "stamp", "columns", "gauges", "start", "end", "events")
@@ -18,7 +32,7 @@ DESIGN_KEYS = ("return_periods", "durations_min", "shape", "peak", "mass_curve")
 
 
 class RainSettings(Settings):
-    """The storms to run: those of a `file`, the design storms of an `idf`, or both."""
+    """The storms to run: those of a `file`, the design storms of an `idf` or of `depths_mm`, or both."""
 
     file: UserPath | None = None
     """Rain in CSV, xlsx or one of SWMM's formats. Each column is a scenario, unless `gauges` names them.
@@ -51,14 +65,19 @@ class RainSettings(Settings):
     """An IDF curve, such as "k=156.28,m=0.3132,n=0.5263"; or a list of curves, each with its `years`."""
     return_periods: Annotated[tuple[Annotated[PositiveFloat, Field(le=1e5)], ...], OneOrMore] = ()
     """In years. There is a storm for each, with each duration."""
+    depths_mm: Annotated[tuple[Annotated[PositiveFloat, Field(le=5000)], ...], OneOrMore] = ()
+    """In place of an `idf`: the storm's depth for each of `return_periods`. It needs an NRCS `shape`, or a
+    `mass_curve` and one duration."""
     durations_min: Annotated[
         tuple[Annotated[PositiveFloat, Field(le=LONGEST_STORM_MIN)], ...], OneOrMore
     ] = ()
     """Lengths of the design storms. For a table in `file`, its longest of 2 hours or less by default."""
     step_min: float | None = Field(None, ge=1 / 60, le=1440)
-    """The step of design storms (5 by default), and a gauge's interval where its times do not show it."""
+    """The step of design storms (5 by default, and 6 for NRCS storms), and a gauge's interval where its times
+    do not show it."""
     shape: Shape = "blocks"
-    """One of blocks (alternating), chicago, uniform, triangular, double-triangle, sifalda and mass-curve."""
+    """One of blocks (alternating), chicago, uniform, triangular, double-triangle, sifalda and mass-curve; or
+    an NRCS 24-hour storm: nrcs-i, nrcs-ia, nrcs-ii or nrcs-iii."""
     peak: float | None = Field(None, ge=0, le=1)
     """When the peak comes, as a share of the duration: 0.5 by default, and 0.75 for the double triangle."""
     mass_curve: UserPath | None = None
@@ -85,6 +104,14 @@ class RainSettings(Settings):
             raise ValueError(f'give the place of "{wrong[0]}" as [x, y], or [] if it has none.')
         return gauges
 
+    @property
+    def is_nrcs(self) -> bool:
+        return self.shape.startswith("nrcs")
+
+    @property
+    def gives_storms(self) -> bool:
+        return bool(self.file or self.idf or self.depths_mm)
+
     def given(self, keys: tuple[str, ...]) -> list[str]:
         """Return those of `keys` that differ from their defaults."""
         return [key for key in keys if key in self.model_dump(exclude_defaults=True)]
@@ -92,8 +119,9 @@ class RainSettings(Settings):
     @model_validator(mode="after")
     def _keys_agree(self, info: ValidationInfo) -> Self:
         named = (info.context or {}).get("name_key", "`{}`".format)  # a command names its flags
+        self._check_depths()
         for source, keys in (("file", ("sheet", "unit", *RECORD_KEYS)), ("idf", DESIGN_KEYS)):
-            has_source = self.file or getattr(self, source)  # a file may be a frequency table
+            has_source = self.gives_storms if source == "idf" else self.file  # it may be a frequency table
             if (idle := self.given(keys)) and not has_source:
                 raise ValueError(
                     f"{named(idle[0])} has no effect without a rain {named(source)}. Add one, or remove it."
@@ -103,12 +131,28 @@ class RainSettings(Settings):
                 f"give {named('columns')}, which are scenarios, or {named('gauges')}, which make one; "
                 "not both."
             )
-        if self.idf and not self.durations_min:
+        if self.idf and not self.durations_min and not self.is_nrcs:
             raise ValueError(f"{named('idf')} needs {named('durations_min')}, such as [30, 60].")
         if self.shape not in ("blocks", "mass-curve") if self.mass_curve else self.shape == "mass-curve":
             raise ValueError(
                 f'the shape "mass-curve" and a {named("mass_curve")} file go together. Give both or neither.'
             )
-        if self.peak is not None and (self.mass_curve or self.shape in ("uniform", "sifalda")):
+        if self.peak is not None and (self.mass_curve or self.is_nrcs or self.shape in ("uniform", "sifalda")):
             raise ValueError(f"this shape has no peak to move. Remove {named('peak')}.")
         return self
+
+    def _check_depths(self) -> None:
+        if self.is_nrcs and set(self.durations_min) - {DAY_MIN}:
+            raise ValueError(Message("rain.nrcs_lasts_a_day"))
+        if self.is_nrcs and not self.gives_storms:
+            raise ValueError(Message("rain.nrcs_needs_depths"))
+        if not self.depths_mm:
+            return
+        if self.idf:
+            raise ValueError(Message("rain.depths_and_idf"))
+        if not self.is_nrcs and not (self.mass_curve and len(self.durations_min) == 1):
+            raise ValueError(Message("rain.depths_need_shape"))
+        if len(set(self.return_periods) or {None}) != len(self.depths_mm):
+            raise ValueError(
+                Message("rain.depth_for_each", depths=len(self.depths_mm), periods=len(set(self.return_periods)))
+            )

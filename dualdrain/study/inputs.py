@@ -44,7 +44,7 @@ def read_input(settings: StudySettings) -> Reading:
         raise InputError(
             f"{models[1].name}: a study takes one SWMM model, and has {models[0].name}. Remove one."
         )
-    own_rain = not (settings.rain.file or settings.rain.idf)
+    own_rain = not settings.rain.gives_storms
     model = read_model(models[0], settings.model, own_rain=own_rain, crs=settings.input.crs)
     others = settings.input.model_copy(update={"path": tuple(path for path in paths if path not in models)})
     network = read.add_layers(model.network, others)
