@@ -115,7 +115,9 @@ def _in_si(data: dict[str, Any], us_keys: Mapping[str, tuple[str, float]]) -> di
         key, size = us_keys[given]
         if key in data:
             raise ValueError(Message("settings.in_two_units", one=given, other=key))
-        data = {name: value for name, value in data.items() if name != given} | {key: _scaled(data[given], size)}
+        data = {name: value for name, value in data.items() if name != given} | {
+            key: _scaled(data[given], size)
+        }
     return data
 
 

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
+from dualdrain.analysis.discharges import before_and_after, point_flows
 from dualdrain.analysis.observed import distances
 from dualdrain.analysis.outcome import Outcome
-from dualdrain.analysis.scenario import Scenario
+from dualdrain.analysis.scenario import PREDEVELOPMENT, Scenario
 from dualdrain.analysis.sewer import SAME_PLACE_M
 from dualdrain.network import Network
 from dualdrain.rain.rational import outfall_peaks
@@ -91,10 +92,27 @@ def critical_durations(scenarios: Sequence[Scenario]) -> pd.DataFrame:
 
 def rational_check(scenario: Scenario) -> pd.DataFrame | None:
     """Return the rational method's peak at each sewer outfall beside each model's; None with no storm."""
-    if scenario.storm is None or scenario.network.subcatchments.empty:
+    if not (scenario.storm and scenario.storm.depth_mm) or scenario.network.subcatchments.empty:
         return None
     peaks = outfall_peaks(scenario.network, scenario.storm)
     simulated = {
         f"{kind}_peak_m3s": outcome.run.outfall_flow.max() for kind, outcome in scenario.outcomes.items()
     }
     return peaks.join(pd.DataFrame(simulated)) if len(peaks) else None
+
+
+def predevelopment_table(scenarios: Sequence[Scenario]) -> pd.DataFrame:
+    """Return each scenario's discharge points before and after development; no rows if that was not run."""
+    sound = [each for each in scenarios if each.storm and not diverged(each.dual)]
+    before = {
+        each.storm.name: point_flows(each.network, each.dual.run)
+        for each in sound
+        if each.storm and each.variant == PREDEVELOPMENT and each.network.pipes.empty
+    }
+    return before_and_after(
+        {
+            each.name: (before[each.storm.name], point_flows(each.network, each.dual.run))
+            for each in sound
+            if each.storm and each.storm.name in before and each.variant != PREDEVELOPMENT
+        }
+    )

@@ -8,9 +8,8 @@ import numpy as np
 import pandas as pd
 
 from dualdrain.analysis.series import duration
-from dualdrain.analysis.surface import GutterWater, by_section, road_spread
+from dualdrain.analysis.surface import GutterWater
 from dualdrain.hydraulics.hazard import LIMIT_KEYS, HazardCriterion, HazardScale, exceeds
-from dualdrain.network import Network
 
 _COLUMNS = ["id", "criterion", "exceeded_min", *(f"{measure}_exceeded_min" for measure in LIMIT_KEYS)]
 
@@ -22,11 +21,9 @@ class Exposure:
     measures: Mapping[str, pd.DataFrame]
 
     @classmethod
-    def of(cls, network: Network, water: GutterWater) -> "Exposure":
-        depth = water.depth
-        spread = pd.DataFrame(by_section(network, road_spread, depth.to_numpy()), depth.index, depth.columns)
+    def of(cls, water: GutterWater) -> "Exposure":
         return cls(
-            {"depth": depth, "spread": spread, "velocity": water.velocity, "vy": water.vy, "v2y": water.v2y}
+            {measure: getattr(water, measure) for measure in ("depth", "spread", "velocity", "vy", "v2y")}
         )
 
     def ratio(self, criteria: Iterable[HazardCriterion]) -> pd.DataFrame:

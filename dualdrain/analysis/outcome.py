@@ -7,7 +7,9 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
+from dualdrain.analysis.approach import approach_depths
 from dualdrain.analysis.balance import balance_table
+from dualdrain.analysis.discharges import outfall_table, structure_table, total_outflow_peak
 from dualdrain.analysis.hazard import Exposure, hazard_table
 from dualdrain.analysis.hydrographs import at_shown_steps, hydrograph_table
 from dualdrain.analysis.observed import distances
@@ -15,6 +17,7 @@ from dualdrain.analysis.ponds import pond_table
 from dualdrain.analysis.series import duration
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.sewer import manhole_table, pipe_table
+from dualdrain.analysis.storages import stage_table, storage_tables
 from dualdrain.analysis.streets import inlet_table, street_table
 from dualdrain.analysis.surface import gutter_water
 from dualdrain.catalogue import Catalogue, look_up
@@ -35,6 +38,11 @@ class Outcome:
     manholes: gpd.GeoDataFrame
     pipes: gpd.GeoDataFrame
     ponds: gpd.GeoDataFrame
+    outfalls: gpd.GeoDataFrame
+    structures: gpd.GeoDataFrame
+    storages: gpd.GeoDataFrame
+    storage_hydrographs: pd.DataFrame
+    stage_storage: pd.DataFrame
     hazard: pd.DataFrame
     hydrographs: pd.DataFrame
     balance: pd.DataFrame
@@ -58,6 +66,7 @@ class Outcome:
             "street_depth_max_m": float(np.nanmax(depths, initial=0)),
             "continuity_error_pct": balance.routing_error_pct,
             "trusted": self.run.trusted,
+            "total_outflow_peak_m3s": self._peaks["total_outflow_m3s"],
         }
 
 
@@ -67,11 +76,11 @@ def modelled(network: Network, run: Run) -> Network:
 
 
 def _judge_streets(
-    network: Network, run: Run, settings: ReportSettings, catalogue: Catalogue
+    network: Network, run: Run, approach: pd.DataFrame, settings: ReportSettings, catalogue: Catalogue
 ) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """Return the tables of streets and of hazard."""
-    water = gutter_water(network, run)
-    exposure = Exposure.of(network, water)
+    water = gutter_water(network, run, approach)
+    exposure = Exposure.of(water)
     applied = [look_up(catalogue.hazard_criteria, name, "hazard criterion") for name in settings.hazard]
     scale = look_up(catalogue.hazard_scales, settings.hazard_scale, "hazard scale")
     ratio = exposure.ratio(applied)
@@ -95,7 +104,11 @@ def outcome_of(
     # A block of gutters at a time, so that a run of many days needs no more memory than a short one.
     size = max(_BLOCK_VALUES // len(run.node_depth), 1)
     blocks = [network.gutters.iloc[at : at + size] for at in range(0, max(len(network.gutters), 1), size)]
-    judged = [_judge_streets(replace(network, gutters=block), run, settings, catalogue) for block in blocks]
+    approach = approach_depths(network, run)
+    judged = [
+        _judge_streets(replace(network, gutters=block), run, approach, settings, catalogue)
+        for block in blocks
+    ]
     streets, hazard = map(pd.concat, zip(*judged, strict=True))
     manholes = manhole_table(network, run, settings)
     ponds = pond_table(network, run, streets, manholes, settings.depth_limit_m)
@@ -104,19 +117,27 @@ def outcome_of(
         gap = distances(observed, ponds)
         observed = observed.assign(distance_m=gap, hit=gap <= settings.observed_radius_m)
     hydrographs = hydrograph_table(network, run, settings)
+    storages, in_storages = storage_tables(network, run)
+    shown = at_shown_steps(hydrographs, run)
     return Outcome(
         run=run,
         streets=streets.set_crs(network.crs),
-        inlets=inlet_table(network, run).set_crs(network.crs),
+        inlets=inlet_table(network, run, approach).set_crs(network.crs),
         manholes=manholes.set_crs(network.crs),
         pipes=pipe_table(network, run, settings).set_crs(network.crs),
         ponds=ponds.set_crs(network.crs),
+        outfalls=outfall_table(network, run).set_crs(network.crs),
+        structures=structure_table(network, run).set_crs(network.crs),
+        storages=storages.set_crs(network.crs),
+        storage_hydrographs=in_storages[in_storages.time_min.isin(shown.index)],
+        stage_storage=stage_table(network),
         hazard=hazard.sort_values("criterion", kind="stable"),
-        hydrographs=at_shown_steps(hydrographs, run),
+        hydrographs=shown,
         balance=balance_table(run.balance),
         observed=observed,
         _peaks={
             "outflow_m3s": run.outflow_peak_m3s(network.sewer_outfalls),
+            "total_outflow_m3s": total_outflow_peak(network, run),
             "ponded_m3": float(hydrographs.ponded_m3.max()),
         },
     )

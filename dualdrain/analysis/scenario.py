@@ -14,6 +14,8 @@ from dualdrain.results.run import Run
 
 # Columns that are the same in both models.
 _SHARED = ["from_node", "to_node", "diameter_m", "length_m", "rim_m", "invert_m", "rain_mm_h", "side"]
+_SHARED += ["system", "kind", "is_open"]
+PREDEVELOPMENT = "predevelopment"  # the variant that is the land before development
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +46,13 @@ class Scenario:
     def csv_tables(self) -> dict[str, pd.DataFrame]:
         """Return the tables of the scenario's folder by file stem, each with its key as the first column."""
         tables = {name: _plain(getattr(self.dual, name)) for name in ("streets", "inlets", "ponds", "hazard")}
-        paired = ["manholes", "pipes", "hydrographs", "balance"]
+        paired = ["manholes", "pipes", "hydrographs", "balance", "outfalls"]
+        paired += [name for name in ("structures", "storages") if len(getattr(self.dual, name))]
+        tables |= {
+            name: rows
+            for name in ("storage_hydrographs", "stage_storage")
+            if len(rows := getattr(self.dual, name))
+        }
         for name in paired if self.dual.observed is None else [*paired, "observed"]:
             tables[name] = _plain(getattr(self.dual, name))
             if self.traditional:

@@ -19,9 +19,11 @@ SAME_PLACE_M = 50.0  # street water this near to a manhole is compared with the 
 
 
 def manhole_spill(network: Network, run: Run) -> pd.DataFrame:
-    """Return the flow (m³/s) from each manhole through its lid, or into gutters that end on it."""
+    """Return the flow (m³/s) from each manhole by its lid or its bank, or into gutters that end on it."""
     ids, lids, gutters, minutes = network.manholes.index, network.lids, network.gutters, run.node_depth.index
     through_lids = sum_by(pick(run.lid_flow, lids.index, minutes).clip(lower=0), lids.manhole, ids)
+    if len(banks := network.spills[network.spills.from_node.isin(ids)]):
+        through_lids += sum_by(pick(run.spill_flow, banks.index, minutes).clip(lower=0), banks.from_node, ids)
     joined = gutters[gutters.from_node.isin(ids) | gutters.to_node.isin(ids)]
     flow = pick(run.link_flow, joined.index, minutes)
     return through_lids + (sum_by(flow, joined.from_node, ids) - sum_by(flow, joined.to_node, ids)).clip(

@@ -16,6 +16,7 @@ from dualdrain.analysis.series import pick
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
+from dualdrain.network.schema import YARD
 from dualdrain.results.run import Run
 from dualdrain.units import GRAVITY
 
@@ -27,6 +28,7 @@ class GutterWater:
     """Series with minutes down the rows and gutters across, in SI."""
 
     depth: pd.DataFrame  # at the deeper end
+    spread: pd.DataFrame  # toward the roadway, at the deeper end or just ahead of an inlet
     flow: pd.DataFrame  # negative toward `from_node`
     entry_depth: pd.DataFrame  # where the water enters: the depth that goes with `velocity`
     velocity: pd.DataFrame
@@ -52,6 +54,11 @@ def by_section(network: Network, equation: Callable[[Section, Floats], Floats], 
 def road_spread(section: Section, depth: Floats) -> Floats:
     """Return the wet width from the flow line toward the roadway."""
     return section.spread(depth)[0]
+
+
+def street_spread(network: Network, depth: Floats) -> Floats:
+    """Return each gutter's spread into its roadway. A yard has none."""
+    return by_section(network, road_spread, depth) * (network.gutters.tag != YARD).to_numpy()
 
 
 def top_width(section: Section, depth: Floats) -> Floats:
@@ -82,8 +89,8 @@ def end_depths(network: Network, run: Run, end: str) -> Floats:
     return np.maximum(at_nodes.to_numpy(dtype=float) - end_offsets(network, end), 0)
 
 
-def gutter_water(network: Network, run: Run) -> GutterWater:
-    """Return the water in the network's gutters through a dual run."""
+def gutter_water(network: Network, run: Run, approach: pd.DataFrame | None = None) -> GutterWater:
+    """Return the water in the network's gutters through a dual run. Spread counts any `approach_depths`."""
     gutters, minutes = network.gutters, run.node_depth.index
     start, end = (end_depths(network, run, side) for side in ("from", "to"))
     flow = pick(run.link_flow, gutters.index, minutes).to_numpy(dtype=float)
@@ -103,10 +110,13 @@ def gutter_water(network: Network, run: Run) -> GutterWater:
         entry > FILM_M, np.minimum(np.abs(flow) / (area * gutters.sides.to_numpy()), fastest), 0
     )
     froude = velocity / np.sqrt(GRAVITY * mean_depth)
+    deeper = np.maximum(start, end)
+    ahead = 0 if approach is None else pick(approach, gutters.index, minutes).to_numpy(float)
+    spread = street_spread(network, np.maximum(deeper, ahead))
     return GutterWater(
         *(
             pd.DataFrame(values, minutes, gutters.index)
-            for values in (np.maximum(start, end), flow, entry, velocity, froude)
+            for values in (deeper, spread, flow, entry, velocity, froude)
         )
     )
 

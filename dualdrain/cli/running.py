@@ -10,17 +10,17 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from rich.table import Table
 
 from dualdrain.cli.console import messages, output
-from dualdrain.messages import Message
+from dualdrain.messages import Message, render
 
 if TYPE_CHECKING:
     from dualdrain import Results, Study
     from dualdrain.execution.tasks import Progress as Listener
 
-_TOLD_AT_ONCE = ("long-run", "channels-only", "no-street-sewer", "engine-warning")
+_TOLD_AT_ONCE = ("long-run", "channels-only", "no-street-sewer", "engine-warning", "missing-storage")
 _LONGEST_NAME = 15  # that fits beside its model in 80 columns
 _COLUMNS = {
     "rain_mm": ("Rain\nmm", ".1f"),
-    "outflow_peak_m3s": ("Outfall\npeak m³/s", ".2f"),
+    "total_outflow_peak_m3s": ("Outflow\npeak m³/s", ".2f"),
     "sewer_overflow_m3": ("Overflow\nm³", ",.0f"),
     "ponded_peak_m3": ("Ponded\nm³", ",.0f"),
     "street_depth_max_m": ("Deepest\nm", ".2f"),
@@ -104,6 +104,7 @@ def _tell_results(results: "Results") -> None:
         names = [f"  {row['model']}"] if is_stacked else [row["scenario"], row["model"]]
         table.add_row(*names, *figures, "yes" if row["trusted"] else "NO")
     output.print(table)
+    _tell_predevelopment(results)
     for name, scenario in results.items():
         for kind, outcome in scenario.outcomes.items():
             for finding in outcome.run.findings:
@@ -116,3 +117,17 @@ def _tell_results(results: "Results") -> None:
         low, high = ensemble.finished.flooded_length_m.quantile([0.1, 0.9])
         output.print(f"Ensemble of {name}: {low:,.0f} to {high:,.0f} m of gutter floods, in 8 runs of 10.")
     output.print(f"Report: {results.report().path}", soft_wrap=True)
+
+
+def _tell_predevelopment(results: "Results") -> None:
+    from dualdrain.analysis.comparison import predevelopment_table
+
+    for row in predevelopment_table(list(results.values())).itertuples():
+        message = Message(
+            f"structures.peak.{'held' if row.peak_held else 'raised'}",
+            scenario=row.scenario,
+            point=row.discharge_point or Message("structures.whole_site"),
+            before=row.peak_before_m3s,
+            after=row.peak_after_m3s,
+        )
+        output.print(render(message, units=results.units))

@@ -16,7 +16,9 @@ from dualdrain.network.anchors import (
 )
 from dualdrain.problems import Problem
 
-_TABLES = {"add_inlets": "gutter_nodes", "resize_pipes": "pipes", "add_tank": "manholes"}
+_TABLES = {"add_inlets": "gutter_nodes", "add_tank": "manholes"} | dict.fromkeys(
+    ["resize_pipes", "change_structures", "remove_structures", "set_losses"], "pipes"
+)
 
 
 def _table(edit: AnyEdit) -> str:

@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from dualdrain.messages import Message
+from dualdrain.network.curves import rises
 from dualdrain.network.schema import PIPE_SHAPES
 from dualdrain.settings import Settings, UserPath, suggest
 
@@ -234,22 +235,233 @@ class AddChannel(NewConduit):
     """Manning's n."""
 
 
-class AddPump(NewLink):
-    """Adds a pump whose flow rises with the depth at its intake."""
+def _check_curve(keys: tuple[float, ...], values: tuple[float, ...], names: tuple[str, str]) -> None:
+    if not rises(keys, values):
+        raise ValueError(Message("structures.bad_table", keys=names[0], values=names[1]))
+
+
+class NewStructure(Settings):
+    name: Name
+    """Its id."""
+    from_node: str
+    """The pond, tank, manhole or gutter node that it takes water from."""
+    to_node: str | None = None
+    """The node that it feeds. Without it: a new chamber, at which the pipes from `from_node` then start."""
+    via: tuple[Place, ...] = ()
+    """Its bends, in the input's coordinates."""
+
+
+class AddPump(NewStructure):
+    """Adds a pump, with a capacity or a curve."""
 
     action: Literal["add_pump"] = "add_pump"
-    flow_m3s: float = Field(gt=0, le=1000)
+    flow_m3s: float | None = Field(None, gt=0, le=1000)
     """Its full flow."""
+    heads_m: tuple[float, ...] = ()
+    """In place of that, its curve: the heads that it lifts, in rising order. It needs `stop_depth_m`."""
+    flows_m3s: tuple[float, ...] = ()
+    """Its flow at each of those heads."""
     start_depth_m: float = Field(0.05, ge=0)
-    """The depth at which it starts."""
+    """The depth at its intake at which it starts."""
+    stop_depth_m: float | None = Field(None, ge=0)
+    """The depth at which it stops. Without it, its flow rises with the depth."""
     full_depth_m: float = Field(0.30, gt=0)
-    """The depth from which it gives its full flow."""
+    """The depth from which it gives its full flow, if it has no depth to stop at."""
 
     @model_validator(mode="after")
-    def _depths_in_order(self) -> Self:
-        if self.full_depth_m <= self.start_depth_m:
+    def _has_a_duty(self) -> Self:
+        if self.heads_m or self.flows_m3s:
+            _check_curve(self.heads_m, self.flows_m3s, ("heads_m", "flows_m3s"))
+        if bool(self.flow_m3s) == bool(self.heads_m) or (self.heads_m and self.stop_depth_m is None):
+            raise ValueError(Message("structures.pump_duty"))
+        if self.stop_depth_m is None and self.full_depth_m <= self.start_depth_m:
             raise ValueError(f"full_depth_m ({self.full_depth_m:g}) must be above start_depth_m. Raise it.")
         return self
+
+
+class NewOutlet(NewStructure):
+    flap_gate: bool = False
+    """Whether a gate stops water from flowing back."""
+
+
+class AddWeir(NewOutlet):
+    """Adds a weir, such as a spillway or a combined sewer's overflow."""
+
+    action: Literal["add_weir"] = "add_weir"
+    crest_m: float
+    """The elevation of its crest."""
+    length_m: float = Field(gt=0, le=1000)
+    """The length of its crest; of a V-notch, its width at `height_m`."""
+    height_m: float | None = Field(None, gt=0, le=50)
+    """The height of its opening. Without it: up to the manhole's rim, or open above in a pond."""
+    shape: Literal["transverse", "side", "v_notch"] = "transverse"
+    """Across the flow, along it, or a V-notch."""
+    coefficient: float | None = Field(None, ge=0.3, le=4)
+    """C in Q = C·L·h^1.5, in SI: 1.7 by default. For a notch, in Q = C·tan(θ/2)·h^2.5: 1.38."""
+
+    @model_validator(mode="after")
+    def _notch_has_height(self) -> Self:
+        if self.shape == "v_notch" and not self.height_m:
+            raise ValueError(Message("structures.notch_height"))
+        return self
+
+
+class AddOrifice(NewOutlet):
+    """Adds an orifice, or a riser."""
+
+    action: Literal["add_orifice"] = "add_orifice"
+    diameter_m: float = Field(gt=0, le=10)
+    """Its diameter; with `width_m`, its height."""
+    width_m: float | None = Field(None, gt=0, le=100)
+    """The width of a rectangular one."""
+    invert_m: float | None = None
+    """The elevation of its lowest edge. Without it: the floor of `from_node`."""
+    position: Literal["side", "bottom"] = "side"
+    """In a wall, or level. A riser is a level one at the elevation of its mouth."""
+    coefficient: float = Field(0.61, ge=0.1, le=1)
+    """Its discharge coefficient."""
+
+
+class AddRating(NewOutlet):
+    """Adds an outlet that follows a rating curve, such as a vortex valve."""
+
+    action: Literal["add_rating"] = "add_rating"
+    heads_m: tuple[float, ...]
+    """Heads over `invert_m`, or over the water below where that is higher, in rising order."""
+    flows_m3s: tuple[float, ...]
+    """The flow at each. It stays at the last one beyond the table."""
+    invert_m: float | None = None
+    """The elevation from which it flows. Without it: the floor of `from_node`."""
+
+    @model_validator(mode="after")
+    def _is_a_curve(self) -> Self:
+        _check_curve(self.heads_m, self.flows_m3s, ("heads_m", "flows_m3s"))
+        return self
+
+
+class ChangeStructures(Anchored, Selection):
+    """Gives weirs, orifices, rated outlets or pumps other values. Each must have every one that is given."""
+
+    action: Literal["change_structures"] = "change_structures"
+    crest_m: float | None = None
+    """A weir's crest."""
+    invert_m: float | None = None
+    """The lowest edge of an orifice or a rated outlet."""
+    length_m: float | None = Field(None, gt=0, le=1000)
+    """A weir's length."""
+    height_m: float | None = Field(None, gt=0, le=50)
+    """The height of a weir's opening."""
+    diameter_m: float | None = Field(None, gt=0, le=10)
+    """An orifice's diameter or height."""
+    width_m: float | None = Field(None, gt=0, le=100)
+    """An orifice's width."""
+    coefficient: float | None = Field(None, gt=0, le=4)
+    """That of a weir or an orifice."""
+    flow_m3s: float | None = Field(None, gt=0, le=1000)
+    """A pump's capacity, in place of any curve."""
+    start_depth_m: float | None = Field(None, ge=0)
+    """The depth at which a pump starts."""
+    stop_depth_m: float | None = Field(None, ge=0)
+    """The depth at which it stops."""
+
+    @property
+    def values(self) -> dict[str, float]:
+        return self.model_dump(exclude={"action", "places", *Selection.model_fields}, exclude_none=True)
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        return self if self.values else self._needs_any("crest_m", "diameter_m", "flow_m3s")
+
+
+class RemoveStructures(Anchored, Selection):
+    """Takes out weirs, orifices, rated outlets or pumps: a blocked outlet, say, or a pump that has failed."""
+
+    action: Literal["remove_structures"] = "remove_structures"
+
+
+class SetLosses(Anchored, Selection):
+    """Gives pipes losses at their ends, or any link a flap gate."""
+
+    action: Literal["set_losses"] = "set_losses"
+    entry_loss: float | None = Field(None, ge=0, le=100)
+    """At its start, in velocity heads."""
+    exit_loss: float | None = Field(None, ge=0, le=100)
+    """At its end."""
+    flap_gate: bool | None = None
+    """Whether a gate stops water from flowing back."""
+
+    @model_validator(mode="after")
+    def _changes_something(self) -> Self:
+        return self._needs_any("entry_loss", "exit_loss", "flap_gate")
+
+
+class Storage(Settings):
+    """The stage-area table of a pond or a tank."""
+
+    elevations_m: tuple[float, ...]
+    """Elevations from its floor to its top, in rising order."""
+    areas_m2: tuple[float, ...]
+    """The water's surface at each."""
+    open: bool | None = None
+    """Whether it is a pond, which has no street over it and overflows its bank. Without it: as the source
+    says, or else if it widens toward the top."""
+    initial_level_m: float | None = None
+    """The elevation of its water as a storm begins. Without it: a pond's lowest outlet, or a tank's floor."""
+
+    @model_validator(mode="after")
+    def _is_a_table(self) -> Self:
+        _check_curve(self.elevations_m, self.areas_m2, ("elevations_m", "areas_m2"))
+        return self
+
+
+class SetStorage(Storage):
+    """Makes a node a pond or a tank, or gives one another shape."""
+
+    action: Literal["set_storage"] = "set_storage"
+    node: str
+    """The node."""
+
+
+class Inflow(Settings):
+    """Water from outside the area."""
+
+    node: str | None = None
+    """The manhole, pond, inlet or gutter node that it comes to."""
+    at: Place | None = None
+    """Or a place on the surface, in the input's coordinates. It comes to the nearest gutter node."""
+    flow_m3s: float | None = Field(None, gt=0, le=100_000)
+    """A steady flow."""
+    file: UserPath | None = None
+    """Or a hydrograph: a table of time since the storm began, and flow. With several columns of flow, each is
+    named for its storm. Headings may give units; the defaults are minutes and m³/s."""
+
+    @model_validator(mode="after")
+    def _has_place_and_flow(self) -> Self:
+        for one, other in ("node", "at"), ("flow_m3s", "file"):
+            if (getattr(self, one) is None) == (getattr(self, other) is None):
+                raise ValueError(Message("settings.one_of_two", one=one, other=other))
+        return self
+
+
+class AddInflow(Inflow):
+    """Adds water from outside the area."""
+
+    action: Literal["add_inflow"] = "add_inflow"
+
+
+class AddFirstFlushTank(Settings):
+    """Turns a manhole into a tank that holds the first runoff of the paved land above it."""
+
+    action: Literal["add_first_flush_tank"] = "add_first_flush_tank"
+    node: str
+    """The manhole. The tank empties into its pipe, and spills there when it is full."""
+    ratio: Literal["uk", "germany", "italy", "barcelona"] | Annotated[float, Field(gt=0, le=1000)]
+    """Its volume in m³ for each impervious hectare; or a published one: uk 12, germany 20, italy 50 and
+    barcelona 70."""
+    depth_m: float = Field(gt=0)
+    """The height of its overflow above its floor."""
+    overflow_to: str | None = None
+    """The node, such as an outfall, that it spills to instead."""
 
 
 class AddTank(Anchored):
@@ -340,7 +552,16 @@ AnyEdit = (
     | AddManhole
     | AddOutfall
     | AddTank
+    | AddFirstFlushTank
+    | SetStorage
     | AddPump
+    | AddWeir
+    | AddOrifice
+    | AddRating
+    | ChangeStructures
+    | RemoveStructures
+    | SetLosses
+    | AddInflow
     | SetImpervious
     | AddPermeablePaving
     | AddRoofStorage
@@ -365,3 +586,18 @@ class Variant(Settings):
 
     edits: tuple[Edit, ...] = Field(min_length=1)
     """Made in order, so that one can use what an earlier one added."""
+
+
+class Predevelopment(Settings):
+    """The same land with no pipes, streets or ponds."""
+
+    impervious: float = Field(0.0, ge=0, le=1)
+    """The paved or roofed share."""
+    curve_number: float | None = Field(None, ge=10, le=99)
+    """The SCS curve number of the rest. Without it: that of the study's unpaved ground."""
+    roughness: float = Field(0.15, gt=0, le=1)
+    """Manning's n for sheet flow on it: 0.15 is short grass, and 0.4 woods."""
+    slope: float | None = Field(None, gt=0, le=1)
+    """Its slope. Without it: the mean of the study's subcatchments."""
+    flow_length_m: float = Field(150.0, gt=0, le=5000)
+    """How far water runs over it as a sheet before it gathers, at most."""

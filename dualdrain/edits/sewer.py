@@ -1,6 +1,5 @@
 """Pipes, channels, tanks, pumps and outfalls."""
 
-import math
 from typing import Any
 
 import numpy as np
@@ -8,7 +7,6 @@ import pandas as pd
 import shapely
 
 from dualdrain.edits.selection import (
-    free_names,
     in_metres,
     refuse,
     select,
@@ -21,19 +19,15 @@ from dualdrain.edits.settings import (
     AddManhole,
     AddOutfall,
     AddPipe,
-    AddPump,
-    AddTank,
     NewConduit,
     NewLink,
     NewNode,
     ResizePipes,
     SetStage,
 )
-from dualdrain.network import Network, make_table
+from dualdrain.network import Network
 from dualdrain.network.checks import TOLERANCE_M
-from dualdrain.network.schema import CONDUIT_KINDS, PIPE_SHAPES, STRUCTURES
-
-_TANK_OUTLET_M = 2.0  # on the map, from the tank to the chamber below it
+from dualdrain.network.schema import CONDUIT_KINDS, PIPE_SHAPES
 
 
 def resize_pipes(network: Network, edit: ResizePipes) -> Network:
@@ -118,7 +112,7 @@ def add_outfall(network: Network, edit: AddOutfall) -> Network:
     return with_rows(network, "outfalls", [_new_node(network, edit)])
 
 
-def _new_link(network: Network, edit: NewLink) -> dict[str, Any]:
+def new_link(network: Network, edit: NewLink) -> dict[str, Any]:
     points = network.node_points()
     faults = unknown([edit.from_node, edit.to_node], points.index, "node")
     if edit.name in network.pipes.index or edit.name in network.gutters.index:
@@ -134,7 +128,7 @@ def _new_link(network: Network, edit: NewLink) -> dict[str, Any]:
 
 
 def _new_conduit(network: Network, edit: NewConduit) -> dict[str, Any]:
-    row, inverts, faults = _new_link(network, edit), network.node_levels(), []
+    row, inverts, faults = new_link(network, edit), network.node_levels(), []
     for key, node in ("from_invert_m", edit.from_node), ("to_invert_m", edit.to_node):
         row[key] = inverts[node] if getattr(edit, key) is None else getattr(edit, key)
         if row[key] < inverts[node] - TOLERANCE_M:
@@ -162,64 +156,6 @@ def add_channel(network: Network, edit: AddChannel) -> Network:
     sizes = edit.model_dump(include={"width_m", "side_slope", "roughness"}) | {"diameter_m": edit.depth_m}
     shape = {"kind": "channel", "shape": "trapezoidal" if edit.side_slope else "rect_open"}
     return with_rows(network, "pipes", [_new_conduit(network, edit) | sizes | shape])
-
-
-def add_pump(network: Network, edit: AddPump) -> Network:
-    duty = edit.model_dump(include={"flow_m3s", "start_depth_m", "full_depth_m"})
-    return _with_structure(network, "pumps", _new_link(network, edit), duty)
-
-
-def _with_structure(network: Network, table: str, link: dict[str, Any], values: dict[str, Any]) -> Network:
-    network = with_rows(network, "pipes", [link | {"kind": STRUCTURES[table].pipe_kind}])
-    added = make_table(table, [{"id": link["id"], **values}])
-    return network.replace(**{table: pd.concat([getattr(network, table), added])})
-
-
-def add_tank(network: Network, edit: AddTank) -> Network:
-    """Make the manhole a tank, and start its pipes at a new chamber that the orifice and spillway feed."""
-    refuse(unknown([edit.node], network.manholes.index, "manhole"))
-    tank, pipes = network.manholes.loc[edit.node], network.pipes.copy()
-    leaving = pipes.index[(pipes.from_node == edit.node) & ~pipes.to_node.isin(network.surface.nodes)]
-    _check_tank(edit, tank, leaving)
-    chamber = free_names(network.node_levels().index).claim(f"{edit.node}_outlet")
-    course = pipes.geometry[leaving[0]]
-    place = course.interpolate(min(_TANK_OUTLET_M, course.length / 2))
-    pipes.loc[leaving, "from_node"] = chamber
-    network = with_values(network.replace(pipes=pipes), "manholes", [edit.node], storage_m2=edit.area_m2)
-    below = {"id": chamber, "geometry": place, "invert_m": tank.invert_m, "rim_m": tank.rim_m}
-    ends = {
-        "from_node": edit.node,
-        "to_node": chamber,
-        "geometry": shapely.LineString([tank.geometry, place]),
-    }
-    names = free_names([*pipes.index, *network.gutters.index])
-    orifice = {
-        "invert_m": tank.invert_m,
-        "diameter_m": edit.orifice_diameter_m,
-        "coefficient": edit.orifice_coefficient,
-    }
-    spillway = {
-        "crest_m": tank.invert_m + edit.depth_m,
-        "height_m": tank.rim_m - tank.invert_m - edit.depth_m,
-        "length_m": edit.spillway_width_m,
-        "coefficient": edit.spillway_coefficient,
-    }
-    network = with_rows(network, "manholes", [below])
-    network = _with_structure(
-        network, "orifices", ends | {"id": names.claim(f"{edit.node}_orifice")}, orifice
-    )
-    return _with_structure(network, "weirs", ends | {"id": names.claim(f"{edit.node}_spillway")}, spillway)
-
-
-def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
-    room = tank.rim_m - tank.invert_m
-    faults = {
-        f"{edit.node} is a tank already. Choose another manhole.": tank.storage_m2 > 0,
-        f"no pipe leaves {edit.node}, so the tank could not empty. Add one first.": leaving.empty,
-        f"{edit.node} has no rim, so the tank's roof is unknown. Choose another manhole.": math.isnan(room),
-        f"{edit.node} is only {room:.2f} m deep. Give a depth_m below that.": edit.depth_m >= room,
-    }
-    refuse(fault for fault, is_so in faults.items() if is_so)
 
 
 def set_stage(network: Network, edit: SetStage) -> Network:

@@ -10,30 +10,81 @@ from dualdrain.hydraulics.sections import Section
 from dualdrain.layout.geometry import straight
 from dualdrain.layout.graphs import degrees
 from dualdrain.layout.inlets import attachment
-from dualdrain.layout.notes import numbered, unused_names
-from dualdrain.layout.overland import low_points
+from dualdrain.layout.notes import assumed, numbered, unused_names
+from dualdrain.layout.overland import low_points, off_street
 from dualdrain.layout.settings import StreetSettings
-from dualdrain.layout.sewer import connect_inlets
+from dualdrain.layout.sewer import connect_inlets, gravity_pipes, pipe_ends, require_gravity_pipes
 from dualdrain.layout.streets.gutters import Mesh, lay_gutters
 from dualdrain.layout.streets.levels import find_levels
 from dualdrain.layout.streets.noding import SHORTEST_REACH_M
 from dualdrain.layout.streets.over_pipes import SERVED_M
 from dualdrain.layout.streets.plan import Plan, plan_streets
 from dualdrain.layout.streets.widths import fit_widths
+from dualdrain.messages import Message
 from dualdrain.network import Network
-from dualdrain.network.schema import SOURCE_COLUMNS
+from dualdrain.network.schema import SOURCE_COLUMNS, YARD
 
 
-def lay_streets(
+def lay_surface(
     network: Network,
     settings: StreetSettings,
     sections: Mapping[str, Section],
     *,
     longest_gutter_m: float,
     to_scale: bool,
-    only_on_gravity_pipes: bool,
+    is_model: bool,
 ) -> Network:
     """Return the network with gutters, crossings, spills, surface outfalls, lids and connected inlets."""
+    if is_model:
+        require_gravity_pipes(network)
+    else:
+        network = off_street.with_yards_marked(network)
+    pipes, manholes, is_yard = network.pipes, network.manholes, network.inlets.form == YARD
+    yards = connect_inlets(network.replace(inlets=network.inlets[is_yard]))
+    bare = [] if is_model else off_street.pipes_without_street(network)
+    # The streets are laid for what lies under them.
+    network = yards.replace(
+        inlets=network.inlets[~is_yard],
+        pipes=pipes.assign(takes_street=pipes.takes_street & ~pipes.index.isin(bare)),
+        manholes=manholes.assign(
+            takes_inlets=manholes.takes_inlets
+            & ~manholes.is_open
+            & ~manholes.index.isin(set(yards.inlets.sewer_node) - pipe_ends(pipes.drop(bare)))
+        ),
+    )
+    ends = None
+    if len(gravity_pipes(network)) or len(network.streets) or len(network.inlets):
+        if gravity_pipes(network).empty:
+            network = network.replace(pipes=pipes)
+            require_gravity_pipes(network)
+        network, ends = _lay_streets(network, settings, sections, longest_gutter_m, to_scale, is_model)
+    network = network.replace(
+        pipes=pipes, manholes=network.manholes.assign(takes_inlets=manholes.takes_inlets)
+    )
+    network = off_street.add_yards(network, yards.inlets)
+    if len(network.gutters):
+        outside = low_points.ways_out(network, to_scale=to_scale)
+        if ends:
+            tips, at_outfalls = ends
+            at_edge = _whole_ends(tips, outside.index if to_scale else ())
+            network = low_points.add_exits(network, at_edge, _whole_ends(tips, at_outfalls))
+        network = low_points.join_given_outfalls(network)
+        network = low_points.add_overland_spills(network, outside, settings.spill_depth_m, to_scale=to_scale)
+    if len(bare):
+        message = Message("layout.no_street", count=len(bare), length=pipes.length_m[bare].sum())
+        network = network.noting([assumed("no-street", message, "pipes")])
+    return network if is_model else off_street.add_overflows(network)
+
+
+def _lay_streets(
+    network: Network,
+    settings: StreetSettings,
+    sections: Mapping[str, Section],
+    longest_gutter_m: float,
+    to_scale: bool,
+    only_on_gravity_pipes: bool,
+) -> tuple[Network, tuple[pd.DataFrame, set[str]]]:
+    """Return the streets, their `_dead_ends`, and those of them at which the sewer leaves."""
     plan, planned = plan_streets(network, settings, to_scale=to_scale)
     plan, used, measured = fit_widths(plan, network, sections)
     profiles, levelled = find_levels(plan, network, used)
@@ -56,15 +107,8 @@ def lay_streets(
     network = network.noting(attachment.rims_off_the_street(network))
     network = network.replace(gutters=_gutters(network, plan, mesh, settings.crossing_section))
     network = network.replace(spills=_crown_spills(network, plan, node_stations))
-
-    outside = low_points.ways_out(network, to_scale=to_scale)
     tips = _dead_ends(plan, node_stations)
-    at_edge = _whole_ends(tips, outside.index if to_scale else ())
-    network = low_points.add_exits(
-        network, at_edge, _whole_ends(tips, _at_sewer_outfalls(network, plan, tips))
-    )
-    network = low_points.join_given_outfalls(network)
-    return low_points.add_overland_spills(network, outside, settings.spill_depth_m, to_scale=to_scale)
+    return network, (tips, _at_sewer_outfalls(network, plan, tips))
 
 
 def _gutters(network: Network, plan: Plan, mesh: Mesh, crossing_section: str) -> pd.DataFrame:

@@ -90,6 +90,7 @@ class Network:
     lids: gpd.GeoDataFrame = field(default_factory=partial(make_table, "lids"))
     subcatchments: gpd.GeoDataFrame = field(default_factory=partial(make_table, "subcatchments"))
     retention: gpd.GeoDataFrame = field(default_factory=partial(make_table, "retention"))
+    inflows: gpd.GeoDataFrame = field(default_factory=partial(make_table, "inflows"))
     context: gpd.GeoDataFrame = field(default_factory=partial(make_table, "context"))
     sections: Mapping[str, Section] = field(default_factory=dict)
     inlet_types: Mapping[str, InletType] = field(default_factory=dict)

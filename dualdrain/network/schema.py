@@ -4,6 +4,7 @@ Values are SI, and slopes and shares are fractions. A table's index is `id`, the
 thing, as text.
 """
 
+from dualdrain.hydraulics.culverts import ENTRANCES
 from dualdrain.network.columns import (
     ABOVE_ZERO,
     FINITE,
@@ -21,6 +22,7 @@ _SEWER_NODES = ("manholes", "outfalls")
 _NODES = (*_SEWER_NODES, "gutter_nodes")
 _ENDS = {"from_node": id_in(*_NODES), "to_node": id_in(*_NODES)}
 
+TANK = "tank"  # the tag of a node that the source calls one
 MANHOLES = Element(
     "Point",
     {
@@ -28,7 +30,10 @@ MANHOLES = Element(
         "invert_m": Column(unit="m", limits=FINITE),
         "has_shaft": Column(True),  # if not, pipes meet there under ground, and it may have no rim
         "sewage_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),
-        "storage_m2": Column(unit="m2"),  # plan area of a tank; unset for an ordinary manhole
+        "storage_m2": Column(unit="m2"),  # plan area of a pond or tank at its top; unset for a manhole
+        "stage_areas": Column(""),  # its elevations (m) and areas (m²), where its sides are not upright
+        "is_open": Column(False),  # a pond, which has no lid and overflows its bank
+        "initial_level_m": Column(unit="m"),  # of the water in it; unset for that of a pond's lowest outlet
         "diameter_m": Column(unit="m"),  # inside; unset for the size that its pipes need
         "takes_inlets": Column(True),  # and a lid; not in a user's model where it is sealed, or no manhole
         **_ORIGIN,
@@ -82,6 +87,9 @@ PUMPS = Element(
         "flow_m3s": Column(unit="m3s", limits=ABOVE_ZERO, in_pipes="flow_m3s"),
         "start_depth_m": Column(unit="m", limits=NOT_NEGATIVE, in_pipes="start_depth_m"),
         "full_depth_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="full_depth_m"),
+        # With this, it runs at full flow instead, from the start depth until the water is down to here.
+        "stop_depth_m": Column(unit="m"),
+        "head_flows": Column(""),  # its curve, of the head (m) that it lifts and its flow (m³/s)
         "is_ideal": Column(False),  # it passes on all that reaches it
     },
     pipe_kind="pump",
@@ -92,6 +100,8 @@ ORIFICES = Element(
     {
         "invert_m": Column(unit="m", limits=FINITE, in_pipes="from_invert_m"),
         "diameter_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="diameter_m"),
+        "width_m": Column(unit="m", in_pipes="width_m"),  # of a rectangle, whose height is `diameter_m`
+        "position": one_of("side", "bottom"),  # in a wall; or in a floor, as a riser's mouth is
         "coefficient": Column(limits=ABOVE_ZERO, in_pipes="coefficient"),
     },
     pipe_kind="orifice",
@@ -102,14 +112,22 @@ WEIRS = Element(
     {
         "crest_m": Column(unit="m", limits=FINITE, in_pipes="from_invert_m"),
         "height_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="diameter_m"),  # of the opening
-        "length_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="width_m"),  # of the crest
+        "length_m": Column(unit="m", limits=ABOVE_ZERO, in_pipes="width_m"),  # of the crest; a notch's top
+        "shape": one_of("transverse", "side", "v_notch"),
         "coefficient": Column(limits=ABOVE_ZERO, in_pipes="coefficient"),  # C in Q = C L h^1.5, in SI
     },
     pipe_kind="weir",
 )
 
 # Links that follow a rating curve.
-OUTLETS = Element(None, {}, pipe_kind="outlet")
+OUTLETS = Element(
+    None,
+    {
+        "invert_m": Column(unit="m", limits=FINITE, in_pipes="from_invert_m"),
+        "head_flows": Column(""),  # heads (m) over that invert, or over the water below it, and flows (m³/s)
+    },
+    pipe_kind="outlet",
+)
 
 STRUCTURES = {"pumps": PUMPS, "orifices": ORIFICES, "weirs": WEIRS, "outlets": OUTLETS}
 STRUCTURE_KINDS = tuple(element.pipe_kind for element in STRUCTURES.values())
@@ -138,6 +156,10 @@ PIPES = Element(
         "from_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
         "to_invert_m": Column(unit="m", limits=FINITE, only_for=CONDUIT_KINDS),
         "roughness": Column(limits=ABOVE_ZERO, only_for=CONDUIT_KINDS),
+        "entry_loss": Column(0.0, limits=NOT_NEGATIVE),  # these two in velocity heads
+        "exit_loss": Column(0.0, limits=NOT_NEGATIVE),
+        "entrance": one_of("", *ENTRANCES),  # of a culvert, for inlet control
+        "flap_gate": Column(False),
         "conveyance_share": Column(1.0, limits=ABOVE_ZERO),  # a standard size's, of that of its shape
         "takes_street": Column(True),  # whether one may be laid over it, if it is a gravity pipe
         **_ORIGIN,
@@ -153,6 +175,7 @@ STREETS = Element(
         "street_class": Column(""),
         "section": Column(""),
         "roadway_m": Column(unit="m"),
+        "crown_levels": Column(""),  # shares of its length, and the elevation (m) of its middle at each
         **_ORIGIN,
     },
 )
@@ -160,6 +183,7 @@ STREETS = Element(
 # On the flow line.
 GUTTER_NODES = Element("Point", {"level_m": Column(unit="m", limits=FINITE), **_ORIGIN}, ids="nodes")
 
+YARD = "yard"  # the form of an area inlet, and the tag of the gutter that stands for the ground round it
 # Along the flow line, drawn downhill.
 GUTTERS = Element(
     "LineString",
@@ -179,12 +203,14 @@ GUTTERS = Element(
     ids="links",
 )
 
-# Weirs that store nothing and work both ways, from a gutter node to another or to a surface outfall.
+# Weirs that store nothing and work both ways, to a gutter node or a surface outfall.
 SPILLS = Element(
     "LineString",
     {
         **_ENDS,
-        "kind": one_of("crown", "overland"),  # over a street's crown, or out of a low point
+        "kind": one_of(
+            "crown", "overland", "bank"
+        ),  # over a crown; out of a low point; from a pond or manhole
         "crest_m": Column(unit="m", limits=FINITE),  # an elevation, no lower than either node
         "width_m": Column(unit="m", limits=ABOVE_ZERO),  # length of the crest
         **_ORIGIN,
@@ -200,7 +226,8 @@ INLETS = Element(
         "pipe": id_in("pipes"),
         "station_m": Column(unit="m"),
         "type": id_in("inlet_types"),  # empty in a model that came with its inlets
-        "own_type": Column(""),  # what such a model calls it
+        "own_type": Column(""),  # what such a model, or the source, calls it
+        "form": one_of("", "yard", "curb", "grate", "combination"),  # as the source describes it
         "units": Column(limits=ABOVE_ZERO),  # how many stand in series
         "sides": Column(1, limits=ABOVE_ZERO),  # 2 where it stands for one at each curb of a whole street
         "clogging": Column(limits=FRACTION),  # the blocked share
@@ -233,6 +260,8 @@ SUBCATCHMENTS = Element(
         "unpaved_storage_m": Column(unit="m", limits=(0, 1)),
         "paved_without_storage": Column(limits=FRACTION),
         "curve_number": Column(limits=(1, 100)),
+        "tc_min": Column(),  # these two as the source has them, for the rational method
+        "runoff_coefficient": Column(),
         "infiltration_factor": Column(1.0),  # that edits put on Horton's rates, or Green-Ampt's conductivity
         "gauge": Column(""),
         **_ORIGIN,
@@ -253,11 +282,22 @@ RETENTION = Element(
     },
 )
 
+# Water from outside. A hydrograph for each of several storms has a row each.
+INFLOWS = Element(
+    "Point",
+    {
+        "node": id_in(*_NODES),
+        "flow_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),  # steady
+        "time_flows": Column(""),  # minutes since the storm began, and flows (m³/s)
+        "storm": Column(""),  # the one that it comes with; empty for all
+        **_ORIGIN,
+    },
+)
 # Any geometry that informs the layout or the map but carries no water.
 CONTEXT = Element(
     "Unknown",
     {
-        "role": one_of("backdrop", "building", "plot", "block", "curb", "land_use", "boundary"),
+        "role": one_of("backdrop", "pond", "building", "plot", "block", "curb", "land_use", "boundary"),
         "land_use": Column(""),
         "impervious": Column(),
         "curve_number": Column(),
@@ -278,6 +318,7 @@ TABLES: dict[str, Element] = {
     "lids": LIDS,
     "subcatchments": SUBCATCHMENTS,
     "retention": RETENTION,
+    "inflows": INFLOWS,
     "context": CONTEXT,
 }
 

@@ -5,6 +5,7 @@ from functools import lru_cache
 import networkx as nx
 import numpy as np
 import pandas as pd
+import shapely
 
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.network.model import Network
@@ -114,3 +115,19 @@ def _land_steps(network: Network) -> list[Step]:
         (land_key(lot), outlet if outlet in nodes else land_key(outlet), 0, 0)
         for lot, outlet in lots.outlet.items()
     ]
+
+
+def discharge_points(network: Network) -> pd.Series:
+    """Return the outfall at which each outfall's and subcatchment's water counts, the latter by `land_key`.
+
+    Water that leaves overland counts at the sewer outfall that its place drains to, or else at the nearest.
+    """
+    ways_out = network.outfalls.geometry[
+        network.sewer_outfalls if len(network.sewer_outfalls) else slice(None)
+    ]
+    places = pd.concat([network.outfalls.geometry, network.subcatchments.geometry.rename(land_key)])
+    nearest = ways_out.index[shapely.STRtree(ways_out.to_numpy()).nearest(places.to_numpy())]
+    drains_to, links = drainage_tree(network).outfall, pd.concat([network.gutters, network.spills])
+    overland = links.from_node.map(drains_to).groupby(links.to_node).first()
+    points = drains_to.reindex(places.index).fillna(overland[overland.index.isin(network.surface.outfalls)])
+    return points.fillna(pd.Series(nearest, places.index))

@@ -99,11 +99,11 @@ def _intensities(storm: Storm) -> Callable[[Floats], Floats]:
 def _subcatchments(network: Network) -> pd.DataFrame:
     """Return each subcatchment's area, C·A and entry time, under its key in the drainage tree."""
     lots = network.subcatchments[network.subcatchments.area_m2 > 0]
-    coefficient = UNPAVED + (PAVED - UNPAVED) * lots.impervious.fillna(1)
+    coefficient = lots.runoff_coefficient.fillna(UNPAVED + (PAVED - UNPAVED) * lots.impervious.fillna(1))
     sheet = concentration.faa(
         lots.area_m2 / lots.width_m, lots.slope.clip(lower=1e-4), runoff_coefficient=coefficient
     )
-    entry = np.nan_to_num(sheet).clip(*ENTRY_MIN)
+    entry = np.where(lots.tc_min > 0, lots.tc_min, np.nan_to_num(sheet).clip(*ENTRY_MIN))
     columns = {"area_m2": lots.area_m2, "runoff_m2": lots.area_m2 * coefficient, "entry_min": entry}
     return pd.DataFrame(columns).rename(index=land_key)
 

@@ -137,7 +137,9 @@ class RainSettings(Settings):
             raise ValueError(
                 f'the shape "mass-curve" and a {named("mass_curve")} file go together. Give both or neither.'
             )
-        if self.peak is not None and (self.mass_curve or self.is_nrcs or self.shape in ("uniform", "sifalda")):
+        if self.peak is not None and (
+            self.mass_curve or self.is_nrcs or self.shape in ("uniform", "sifalda")
+        ):
             raise ValueError(f"this shape has no peak to move. Remove {named('peak')}.")
         return self
 
@@ -154,5 +156,7 @@ class RainSettings(Settings):
             raise ValueError(Message("rain.depths_need_shape"))
         if len(set(self.return_periods) or {None}) != len(self.depths_mm):
             raise ValueError(
-                Message("rain.depth_for_each", depths=len(self.depths_mm), periods=len(set(self.return_periods)))
+                Message(
+                    "rain.depth_for_each", depths=len(self.depths_mm), periods=len(set(self.return_periods))
+                )
             )

@@ -11,6 +11,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from dualdrain.messages import Message
 from dualdrain.read.columns import (
     COMPASS_INVERTS,
+    CURVE_UNITS,
     END_OFFSETS,
     END_RIMS,
     LIMITS,
@@ -98,7 +99,7 @@ class LayerSettings(Settings):
             _check_columns(getattr(self, table), known, f"{table}: a layer of {self.role or 'any role'}")
         _check_values(self.values, "values")
         for column, unit in self.units.items():
-            if unit not in (units := UNITS.get(MEASURE_OF[column], {})):
+            if unit not in (units := [*CURVE_UNITS.get(column, ()), *UNITS.get(MEASURE_OF[column], ())]):
                 raise ValueError(f'units.{column}: "{unit}" is not one of its units. {suggest(unit, units)}')
         return self
 
@@ -187,7 +188,7 @@ class InputSettings(Settings):
     @classmethod
     def _known_columns(cls, objects: dict[str, dict[str, dict[str, Value]]]) -> Any:
         for table, rows in objects.items():
-            of_pipes = ("from_depth_m", "to_depth_m", "slope", "height_m", *END_RIMS, *END_OFFSETS)
+            of_pipes = ("from_depth_m", "to_depth_m", "slope", *END_RIMS, *END_OFFSETS)
             derived = of_pipes if table == "pipes" else tuple(COMPASS_INVERTS)
             known = [
                 *(name for name in columns_of(table) if name not in ("id", "x", "y", *derived)),

@@ -5,7 +5,8 @@ from collections.abc import Iterable, Mapping
 import numpy as np
 import pandas as pd
 
-from dualdrain.read.columns import MEASURE_OF, UNITS
+from dualdrain.network.curves import curve_points, curve_text
+from dualdrain.read.columns import CURVE_UNITS, MEASURE_OF, UNITS
 from dualdrain.read.settings import LayerSettings, Value
 from dualdrain.tables.numbers import TypedNumber
 from dualdrain.text import as_seen
@@ -121,7 +122,9 @@ def read_columns(raw: pd.DataFrame, rule: LayerSettings, *, length_unit_m: float
         measure = MEASURE_OF[column]
         for field in filter(None, (find_field(name, raw.columns) for name in names)):
             values = read_field(raw[field], column, rule.codes.get(column))
-            if column in rule.units:
+            if column in CURVE_UNITS:
+                values = _curves_in_si(values, CURVE_UNITS[column][rule.units.get(column, "m")])
+            elif column in rule.units:
                 values = values * UNITS[measure][rule.units[column]]
             elif measure in ("level", "length"):
                 values = values * length_unit_m
@@ -129,6 +132,16 @@ def read_columns(raw: pd.DataFrame, rule: LayerSettings, *, length_unit_m: float
                 columns[column].where(columns[column].notna(), values) if column in columns else values
             )
     return pd.DataFrame(columns, index=raw.index)
+
+
+def _curves_in_si(texts: pd.Series, sizes: tuple[float, float]) -> pd.Series:
+    """A text that is no table stays as it is, for the error that names its object."""
+
+    def in_si(text: str) -> str:
+        keys, values = curve_points(text)
+        return curve_text(keys * sizes[0], values * sizes[1]) or text
+
+    return texts.map(in_si, na_action="ignore")
 
 
 def fill_values(features: pd.DataFrame, rule: LayerSettings) -> pd.DataFrame:

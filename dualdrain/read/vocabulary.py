@@ -39,13 +39,46 @@ _ROLE_WORDS: dict[Form, dict[Role, str]] = {
         "boundary": "boundary|limites?",
     },
     "area": {
-        "subcatchments": "(sub ?)?(catchments?|cuencas?|bacias?|basins?)|watersheds?",
+        "subcatchments": "(sub ?)?(catchments?|cuencas?|bacias?|basins?)|watersheds?"
+        "|(drainage|drain|tributary|contributing) areas?"
+        "|areas? (de )?(aporte|aportacion|tributarias?|drenaje)",
         "buildings": "buildings?|bldgs?|footprints?|edificios?|edificac\\w+|construc\\w+",
         "plots": "plots?|parcels?|lots?|parcelas?|lotes?|predios?",
         "blocks": "blocks?|manzanas?|quadras?",
         "land_use": "land ?(use|cover)|usos?|coberturas?",
         "boundary": "boundary|study area|limites?|ambito",
     },
+}
+# Ponds, channels and structures. The first match counts.
+_WORKS_WORDS = {
+    "pump": "pumps?|lift stations?|bombas?|bombeos?|elevatorias?",
+    "weir": "weirs?|spillways?|vertedor(es)?|vertederos?|vertedouros?|aliviaderos?",
+    "orifice": "orifices?|orificios?|risers?|(outlet|control) (structures?|works)|flow controls?",
+    "pond": "ponds?|lagoons?|(de|re)tention( basins?)?(?! (tank|vault|pipe))"
+    "|estanques?|lagunas?|balsas?|lagoas?",
+    "tank": "tanks?|vaults?|cisterns?|wet ?wells?|tanques?|depositos?|carcamos?|reservatorios?",
+    "storage": "storages?",
+    "channel": "ditch(es)?|swales?|channels?|flumes?|canal(es)?|canais|zanjas?|acequias?|valas?|valetas?",
+}
+_WORKS_ROLES: dict[str, Role] = {
+    "pump": "pumps",
+    "weir": "weirs",
+    "orifice": "orifices",
+    "channel": "channels",
+}
+_INLET_FORMS = {
+    "yard": "yard|area|field|lawn|ditch|swale|bee ?hive|r?[ly]cb|di?cb|patio|jardin",
+    "combination": "comb\\w*|(curb|kerb) (and )?grate|grate (and )?(curb|kerb)|mixt[oa]",
+    "curb": "curb|kerb|side entry|de banqueta|de acera|buzon",
+    "grate": "grated?s?|rejillas?|rejas?|grelhas?|de piso",
+}
+_ENTRANCE_WORDS = {
+    "grooved": "groove\\w*|socket|bell",
+    "beveled": "bevel\\w*",
+    "mitered": "mit(er|re)\\w*|sloped",
+    "projecting": "project\\w*|saliente",
+    "wingwalls": "wing ?walls?|flared|aleros?|aletas?",
+    "headwall": "head ?walls?|square edge|cabezal|muro",
 }
 SEWER_WORDS = (
     "storm\\w*|stm|sewers?|sew|drain\\w*|alcantarill\\w+|saneamiento|pluvial(es)?|drena[gj]e\\w*|esgotos?"
@@ -57,6 +90,7 @@ _SHAPE_WORDS = {
     "rect_open": "rect\\w* (open|abiert[oa]|abert[oa])|open rect\\w*",
     "rect_closed": "rec?tang\\w*|rect?|box|rcbc?|square|cajon|marco|celular",
     "trapezoidal": "trap\\w*",
+    "triangular": "triang\\w*|v ditch|vee",
     "vert_ellipse": "vert\\w* ell?ip\\w*|oblong|oval",
     "horiz_ellipse": "ell?ip\\w*",
     "arch": "arch|arco|boveda",
@@ -101,6 +135,41 @@ def role_from_name(name: str, form: Form) -> tuple[Role, str] | None:
     return None
 
 
+def _first_named(words: dict[str, str], text: str) -> str:
+    return next((meaning for meaning, pattern in words.items() if find_word(pattern, text)), "")
+
+
+def works_in(text: str) -> str:
+    """Return the kind of pond, channel or structure that a name or a code speaks of, or "".
+
+    >>> [works_in(text) for text in ("Detention Basin", "Detention tank", "EMERG_SPILLWAY", "Pump main")]
+    ['pond', 'tank', 'weir', '']
+    """
+    others = (_ROLE_WORDS["line"]["pipes"], _ROLE_WORDS["point"]["inlets"], "out ?falls?|catchments?|labels?")
+    return "" if find_word("|".join(others), text) else _first_named(_WORKS_WORDS, text)
+
+
+def works_role(name: str, form: Form | None) -> tuple[Role, str] | None:
+    """Return the role that a layer's name suggests for ponds, channels or structures, and the word for it."""
+    if not (kind := works_in(name)):
+        return None
+    role = _WORKS_ROLES.get(kind, "storages")
+    forms = {"channels": ("line", None), "storages": ("point", "area", None)}.get(
+        role, ("point", "line", None)
+    )
+    return (role, find_word(_WORKS_WORDS[kind], name)) if form in forms else None
+
+
+def inlet_form(text: str) -> str:
+    """Return "yard", "combination", "curb" or "grate", as an inlet's description says; or ""."""
+    return _first_named(_INLET_FORMS, text)
+
+
+def entrance_in(text: str) -> str:
+    """Return the culvert's entrance that a description names, or ""."""
+    return _first_named(_ENTRANCE_WORDS, text)
+
+
 def shape_from_text(text: str) -> str | None:
     """Return the pipe shape that `text` names, if it names one."""
     if text.lower() in PIPE_SHAPES:
@@ -131,3 +200,23 @@ def diameter_unit(sizes: ArrayLike, *, imperial: bool = False) -> str:
         (given % 5 == 0) & (given >= 15) | np.isin(given, [31.5, 38, 46, 61, 76, 91, 107, 122])
     ).mean()
     return "in" if imperial or typical < 15 or inches > centimetres else "cm"
+
+
+def unit_of_works(column: str, typical: float, *, in_feet: bool) -> tuple[str, bool] | None:
+    """Return the likeliest unit of a pump's flow, an opening's size or a pond's area, and if it is in doubt.
+
+    >>> unit_of_works("flow_m3s", 450, in_feet=True), unit_of_works("diameter_m", 200, in_feet=False)
+    (('gpm', False), ('mm', False))
+    """
+    if column == "flow_m3s" and in_feet:
+        return "gpm" if typical >= 50 else "cfs", 15 < typical < 150
+    if column == "flow_m3s":
+        return "L/s" if typical >= 3 else "m3/s", typical >= 1
+    if column == "area_m2":
+        is_large = typical < (20 if in_feet else 1)
+        return (("m2", "ha"), ("ft2", "acre"))[in_feet][is_large], is_large
+    if column in ("diameter_m", "height_m") and in_feet:
+        return "in" if typical >= (2.5 if column == "diameter_m" else 6) else "ft", 2 <= typical <= 6
+    if column in ("diameter_m", "height_m"):
+        return "mm" if typical >= 50 else "cm" if typical >= 5 else "m", 5 <= typical < 100
+    return None

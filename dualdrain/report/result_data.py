@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.analysis import Outcome, Scenario
+from dualdrain.analysis.approach import approach_depths
 from dualdrain.analysis.comparison import rational_check, unmatched_ponds
 from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.analysis.hazard import Exposure
@@ -61,14 +62,14 @@ def _series(
     def of(series: pd.DataFrame, table: pd.DataFrame | pd.Series) -> pd.DataFrame:
         return pick(series, table.index, run.node_depth.index)
 
-    water = gutter_water(network, run)
+    water = gutter_water(network, run, approach_depths(network, run))
     criteria = [scenario.catalogue.hazard_criteria[name] for name in settings.hazard]
     return {
         "nodeDepth": fixed(of(run.node_depth, network.node_levels()), 0.001),
         "gutterFlow": scaled(water.flow),
         "gutterVelocity": fixed(water.velocity, 0.01),
         # Rounded up, so that a gutter just past its limit is still drawn as past it.
-        "gutterHazard": fixed(np.ceil(Exposure.of(network, water).ratio(criteria) * 32) / 32, 1 / 32),
+        "gutterHazard": fixed(np.ceil(Exposure.of(water).ratio(criteria) * 32) / 32, 1 / 32),
         "pipeFlow": scaled(of(run.link_flow, network.pipes)),
         "pipeFill": fixed(of(run.link_depth, network.pipes) / pipe_rows(network).diameter_m, 0.01),
         "inletCapture": scaled(of(run.inlet_capture, network.inlets), 100),

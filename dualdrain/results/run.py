@@ -51,6 +51,8 @@ class Run:
     stepwise_outflow_peak_m3s: float | None = None  # of all the sewer's outfalls, over every routing step
     inlet_zigzag_m3s: pd.Series | None = None  # the most that its flow went up and down from step to step
     beyond_range: Mapping[str, str] = field(default_factory=dict)  # how each inlet left its equation's range
+    storage_inflow: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³/s into each pond and tank
+    storage_volume: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³
     shown_step_s: float = 0.0  # at which hydrographs are given, if the series here are finer
 
     def outflow_peak_m3s(self, sewer_outfalls: pd.Index) -> float:

@@ -4,6 +4,8 @@ from dataclasses import dataclass
 
 from dualdrain import layout, read
 from dualdrain.catalogue import Catalogue
+from dualdrain.edits.apply import apply_stated
+from dualdrain.edits.settings import SetStorage
 from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.checks import check_network
@@ -72,13 +74,31 @@ def _idle_settings(settings: StudySettings, model: ExistingModel) -> list[Proble
     ]
 
 
+def storage_edits(settings: StudySettings) -> dict[str, SetStorage]:
+    return {
+        f"storages.{node}": SetStorage(node=node, **dict(table)) for node, table in settings.storages.items()
+    }
+
+
+def _with_storages(network: Network, settings: StudySettings) -> Network:
+    """Give the study's ponds and tanks their tables before the layout, which lays no street over a pond."""
+    sized = {
+        *settings.storages,
+        *(getattr(edit, "node", "") for edit in settings.edits if edit.action != "add_inflow"),
+    }
+    problems = tuple(
+        each for each in network.problems if each.kind != "missing-storage" or each.id not in sized
+    )
+    return apply_stated(network.replace(problems=problems), storage_edits(settings))
+
+
 def complete_network(reading: Reading, settings: StudySettings, catalogue: Catalogue) -> Network:
     """Lay out what the input lacks. Raises all the input's errors together."""
     raise_errors(reading.network.problems)
     if reading.model and not reading.model.is_upgraded:
         return reading.network
     network = layout.complete(
-        reading.network,
+        reading.network if reading.model else _with_storages(reading.network, settings),
         streets=settings.streets,
         inlets=settings.inlets,
         subcatchments=settings.subcatchments,
@@ -86,7 +106,7 @@ def complete_network(reading: Reading, settings: StudySettings, catalogue: Catal
         keep_runoff=bool(reading.model),
     )
     faults = [] if reading.model else check_network(network)
-    if not reading.model and not network.subcatchments.area_m2.sum() > 0:
+    if not reading.model and not network.subcatchments.area_m2.sum() > 0 and not settings.inflows:
         faults.append(
             Problem("error", "no-land", Message("plausibility.no_land"), Origin(settings.input.path[0].name))
         )

@@ -13,7 +13,7 @@ from dualdrain.log import note, stage
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
-from dualdrain.study.project import Project
+from dualdrain.study.project import Project, kinds_of
 from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.results import read_run
@@ -59,7 +59,7 @@ def plan_jobs(project: Project) -> list[Job]:
     return [
         Job(cases[variant], kind, project.storms[storm], name, folders[name], variant)
         for name, (storm, variant) in zip(names, pairs, strict=True)
-        for kind in project.kinds
+        for kind in kinds_of(cases[variant])
     ]
 
 

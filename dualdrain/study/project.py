@@ -3,33 +3,51 @@
 import copy
 import dataclasses
 import threading
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 from contextlib import closing, contextmanager
 from functools import cached_property
 from pathlib import Path
 
+from dualdrain.analysis.scenario import PREDEVELOPMENT
 from dualdrain.catalogue import Catalogue
-from dualdrain.edits.apply import apply_edits, blamed_on
+from dualdrain.edits.apply import apply_edits, apply_stated, blamed_on
+from dualdrain.edits.inflows import check_storms
 from dualdrain.edits.inlets import InletStock
-from dualdrain.edits.settings import AnyEdit
+from dualdrain.edits.predevelopment import undeveloped
+from dualdrain.edits.settings import AddInflow, AnyEdit
 from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.execution.workers import open_workers
 from dualdrain.log import stage
+from dualdrain.messages import Message
 from dualdrain.network import Network
+from dualdrain.network.losses import with_entrances, with_junction_losses
 from dualdrain.network.plausibility import implausible
+from dualdrain.network.storage import with_pond_banks
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.rain import Storm, load_storms
 from dualdrain.report.figures.style import Style
 from dualdrain.results.run import ModelKind
 from dualdrain.study.folder import OutputFolder
-from dualdrain.study.inputs import Reading, complete_network, for_models, make_models, read_input
+from dualdrain.study.inputs import (
+    Reading,
+    complete_network,
+    for_models,
+    make_models,
+    read_input,
+    storage_edits,
+)
 from dualdrain.study.settings import StudySettings
 from dualdrain.swmm.existing.transform.edited import EditedModels
 from dualdrain.swmm.existing.transform.models import ExistingModels
-from dualdrain.swmm.settings import ModelSettings
+from dualdrain.swmm.settings import ModelSettings, OutfallSettings
 from dualdrain.swmm.write.models import BuiltModels, Models
+from dualdrain.swmm.write.runoff import NO_RAIN
 from dualdrain.units import UnitSystem
+
+
+def kinds_of(models: Models) -> tuple[ModelKind, ...]:
+    return ("dual",) if models.no_traditional_reason else ("dual", "traditional")
 
 
 class Project:
@@ -71,10 +89,16 @@ class Project:
 
     @cached_property
     def models(self) -> Models:
-        """The models of the base case, which has the study's own `edits`."""
-        if not self.settings.edits:
-            return self._unedited
-        return self._edited_models(self._unedited.network, self.settings.edits, "edits")
+        """The models of the base case, which has the study's own `edits`, inflows and losses."""
+        settings, base = self.settings, self._unedited
+        stated: dict[str, AnyEdit] = {**(storage_edits(settings) if self.reading.model else {})}
+        for number, inflow in enumerate(settings.inflows, 1):
+            stated[f"inflows, entry {number}"] = AddInflow.model_construct(**dict(inflow))
+        if isinstance(base, ExistingModels) and not (
+            stated or settings.edits or settings.losses.method != "none"
+        ):
+            return base
+        return self._edited_models(base.network, settings.edits, "edits", stated)
 
     @property
     def network(self) -> Network:
@@ -90,15 +114,37 @@ class Project:
             except InputError as failure:
                 errors += failure.problems
         raise_errors(errors)
-        return variants
+        return variants | self._predevelopment()
 
-    def _edited_models(self, network: Network, edits: Sequence[AnyEdit], name: str) -> Models:
-        with stage(name):
-            edited = self.edited(edits, network, name)
-            known = {(each.kind, each.id) for each in implausible(network, is_model=True)}
-            edited = edited.noting(
-                each for each in implausible(edited, is_model=True) if (each.kind, each.id) not in known
+    def _predevelopment(self) -> dict[str, Models]:
+        if not (cover := self.settings.predevelopment):
+            return {}
+        if not isinstance(base := self.models, BuiltModels) or base.network.subcatchments.empty:
+            raise InputError(Message("structures.predevelopment_needs_land"))
+        if PREDEVELOPMENT in self.settings.variants:
+            raise InputError(Message("structures.predevelopment_named", name=PREDEVELOPMENT))
+        settings = base.settings.model_copy(update={"outfalls": OutfallSettings()})
+        land, reason = undeveloped(base.network, cover), Message("structures.undeveloped")
+        return {
+            PREDEVELOPMENT: dataclasses.replace(
+                base, network=land, settings=settings, no_traditional_reason=reason
             )
+        }
+
+    def _edited_models(
+        self, network: Network, edits: Sequence[AnyEdit], name: str, stated: Mapping[str, AnyEdit] = {}
+    ) -> Models:
+        """`stated` has the edits that other keys of the study stand for. Inflows come last of all."""
+        edited = network
+        if edits or stated:
+            with stage(name):
+                first = {key: edit for key, edit in stated.items() if edit.action == "set_storage"}
+                last = {key: edit for key, edit in stated.items() if key not in first}
+                edited = apply_stated(self.edited(edits, apply_stated(network, first), name), last)
+                known = {(each.kind, each.id) for each in implausible(network, is_model=True)}
+                edited = edited.noting(
+                    each for each in implausible(edited, is_model=True) if (each.kind, each.id) not in known
+                )
         try:
             return self.models_for(edited)
         except InputError as failure:
@@ -125,13 +171,19 @@ class Project:
         """Return the models of an edited network, under the study's settings or under others."""
         base = self._unedited
         settings = for_models(settings) if settings else base.settings
+        if self.settings.losses.method == "hec22":
+            network = with_junction_losses(
+                with_entrances(network) if isinstance(base, BuiltModels) else network
+            )
         if isinstance(base, BuiltModels):
-            return dataclasses.replace(base, network=network, settings=settings)
+            return dataclasses.replace(
+                base, network=with_entrances(with_pond_banks(network)), settings=settings
+            )
         return EditedModels(base, network, settings)
 
     @property
     def kinds(self) -> tuple[ModelKind, ...]:
-        return ("dual",) if self.models.no_traditional_reason else ("dual", "traditional")
+        return kinds_of(self.models)
 
     @property
     def units(self) -> UnitSystem:
@@ -150,15 +202,23 @@ class Project:
 
     @property
     def first_storm(self) -> Storm | None:
-        return next(iter(self._rain[0]), None)
+        has_inflows = len(self.network.inflows) > 0
+        return next(iter(self.storms.values() if has_inflows else self._rain[0]), None)
 
     @property
     def storms(self) -> dict[str, Storm | None]:
         """The storms by name. None stands for the rain of the user's own model."""
-        if storms := self._rain[0]:
-            return {storm.name: storm for storm in storms}
-        if model := self.reading.model:
-            return {Path(model.name).stem: None}
+        inflows, model = self.network.inflows, self.reading.model
+        storms: dict[str, Storm | None] = {storm.name: storm for storm in self._rain[0]}
+        if not storms and model:
+            storms = {Path(model.name).stem: None}
+        elif not storms and len(inflows):
+            names = [name for name in inflows.storm.unique() if name] or ["inflow"]
+            storms = {name: dataclasses.replace(NO_RAIN, name=name, step_s=60) for name in names}
+        if storms:
+            for models in (self.models, *self.variants.values()):
+                check_storms(models.network, storms)
+            return storms
         raise InputError(
             f"{self.settings.input.path[0].name}: there is no rain to run. Give --rain FILE, with time "
             "in its first column and a storm in each of the others. `dualdrain storm` makes one."
@@ -189,5 +249,6 @@ class Project:
 
     def folder(self, out: Path, *other_inputs: Path | None) -> OutputFolder:
         """Return the output folder, which will replace neither the study's inputs nor `other_inputs`."""
-        inputs = *self.settings.input.path, self.settings.rain.file, *other_inputs
+        hydrographs = (inflow.file for inflow in self.settings.inflows)
+        inputs = *self.settings.input.path, self.settings.rain.file, *hydrographs, *other_inputs
         return OutputFolder(out, filter(None, inputs))

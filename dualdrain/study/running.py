@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from dualdrain.analysis import Scenario, analyse, check_settings
+from dualdrain.analysis.comparison import predevelopment_table
 from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
@@ -30,8 +31,20 @@ from dualdrain.tables import write_csv
 _RUN_FILES = ("report.html", "summary.csv", "problems.csv", "network.gpkg")
 _SCENARIO_TABLES = [
     f"{stem}.csv"
-    for stem in ("streets", "inlets", "manholes", "pipes", "hydrographs", "ponds", "hazard", "balance")
+    for stem in (
+        "streets",
+        "inlets",
+        "manholes",
+        "pipes",
+        "hydrographs",
+        "ponds",
+        "hazard",
+        "balance",
+        "outfalls",
+    )
 ]
+# Those that only some networks have.
+_STRUCTURE_TABLES = ["structures.csv", "storages.csv", "storage_hydrographs.csv", "stage_storage.csv"]
 DESIGN_VARIANT = "design"
 DESIGN_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
 
@@ -100,7 +113,9 @@ def _plan(project: Project, folder: OutputFolder) -> tuple[list[Job], list[Job]]
     ensembles = chosen_jobs(project, jobs)
     folder.hold()
     runs = [job.stem + suffix for job in jobs for suffix in RUN_SUFFIXES]
-    tables = _in_folders(jobs, [*_SCENARIO_TABLES, TABLES_FILE]) + _in_folders(ensembles, ENSEMBLE_FILES)
+    tables = _in_folders(jobs, [*_SCENARIO_TABLES, *_STRUCTURE_TABLES, TABLES_FILE]) + _in_folders(
+        ensembles, ENSEMBLE_FILES
+    )
     folder.check_free([*_RUN_FILES, *_network_files(jobs).values(), *tables, *runs], _outdated(folder, jobs))
     return jobs, ensembles
 
@@ -153,8 +168,11 @@ def _outdated(folder: OutputFolder, jobs: Sequence[Job]) -> list[str]:
     return [
         *DESIGN_TABLES,
         "design.dxf",
+        "predevelopment.csv",
         *(name for name in ours if name.partition("/")[0] in designed - again),
-        *_in_folders(jobs, [*ENSEMBLE_FILES, *_SCENARIO_TABLES, TABLES_FILE, "observed.csv"]),
+        *_in_folders(
+            jobs, [*ENSEMBLE_FILES, *_SCENARIO_TABLES, *_STRUCTURE_TABLES, TABLES_FILE, "observed.csv"]
+        ),
     ]
 
 
@@ -191,6 +209,8 @@ def _stage(project: Project, folder: OutputFolder, outcomes: Mapping[Job, Done |
             save_tables(scenario, None if number else problems, staged(f"{job.folder}/{TABLES_FILE}"))
         write_csv(problems, staged("problems.csv"))
         write_csv(results.summary, staged("summary.csv"))
+        if len(compared := predevelopment_table(list(scenarios.values()))):
+            write_csv(compared, staged("predevelopment.csv"))
     fingerprints = {job.stem: end.fingerprint for job, end in done.items()}
     return Staged(folder, results, failures, files, run, fingerprints, _outdated(folder, list(outcomes)))
 

@@ -8,12 +8,12 @@ from pydantic import Field
 
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue, load_catalogue
-from dualdrain.edits.settings import Edit, Name, Variant
+from dualdrain.edits.settings import Edit, Inflow, Name, Predevelopment, Storage, Variant
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.settings import InputSettings
-from dualdrain.settings import UserPath, only_format, read_toml, validate
+from dualdrain.settings import Settings, UserPath, only_format, read_toml, validate
 from dualdrain.study.calibration_settings import CalibrationSettings
 from dualdrain.study.design_settings import DesignSettings
 from dualdrain.study.ensemble_settings import EnsembleSettings
@@ -22,6 +22,13 @@ from dualdrain.swmm.settings import ModelSettings
 from dualdrain.units import UnitSystem
 
 STUDY_FORMAT = 1
+
+
+class LossSettings(Settings):
+    """Losses at the ends of pipes, beyond those that the source gives."""
+
+    method: Literal["none", "hec22"] = "none"
+    """With hec22, each manhole and inlet has HEC-22's approximate loss for the turn that the water makes."""
 
 
 class StudySettings(ModelSettings, Catalogue):
@@ -54,6 +61,14 @@ class StudySettings(ModelSettings, Catalogue):
     """The subcatchments."""
     rain: RainSettings = Field(default_factory=RainSettings)
     """The storms."""
+    storages: dict[str, Storage] = Field(default_factory=dict)
+    """The stage-area table of the pond or tank at each of these nodes."""
+    inflows: tuple[Inflow, ...] = ()
+    """Water from outside the area. A study with inflows needs no rain."""
+    losses: LossSettings = Field(default_factory=LossSettings)
+    """Losses at the ends of pipes."""
+    predevelopment: Predevelopment | None = None
+    """The land before development, which each storm is also run on."""
     edits: tuple[Edit, ...] = ()
     """Edits to the base case, and so to every variant."""
     variants: dict[Name, Variant] = Field(default_factory=dict)

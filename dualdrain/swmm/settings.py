@@ -6,6 +6,7 @@ from typing import Literal, Self
 
 from pydantic import Field, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings, UserPath
 
 
@@ -96,8 +97,16 @@ class SimulationSettings(Settings):
     """Time that sewage runs before the storm. Pipes start at their dry-weather depth, so little is needed."""
     after_rain_min: float | None = Field(None, gt=0, le=43_200)
     """Time to go on after the rain. Unset: an hour, then until the streets have drained, up to 12 hours."""
+    duration_min: float | None = Field(None, ge=1, le=527_040)
+    """The run's length from the storm's start, in place of that rule."""
     mend: bool = True
     """Whether a run that fails its numerical checks is rerun, with a smaller step or taller sections."""
+
+    @model_validator(mode="after")
+    def _has_one_end(self) -> Self:
+        if self.duration_min and self.after_rain_min:
+            raise ValueError(Message("settings.two_ends"))
+        return self
 
 
 class ModelSettings(Settings):

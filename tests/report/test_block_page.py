@@ -401,4 +401,6 @@ def test_a_flood_that_rests_on_assumed_inverts_says_so_on_the_first_screen(show)
     expect(badge).to_be_in_viewport(ratio=1)
     text = badge.inner_text().replace("\xa0", " ")
     assert "Input mostly assumed" in text and "within 100 m, only 0 % of inverts are given" in text
-    assert "100 % of inverts" in show([scenario_of(network)]).inner_text(".input-verdict").replace("\xa0", " ")
+    assert "100 % of inverts" in show([scenario_of(network)]).inner_text(".input-verdict").replace(
+        "\xa0", " "
+    )

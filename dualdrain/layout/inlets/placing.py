@@ -20,7 +20,8 @@ from dualdrain.layout.settings import InletSettings
 from dualdrain.layout.sewer import crowns_at_inlets, nearest_connection, node_crowns
 from dualdrain.layout.streets.levels import LEAST_COVER_M
 from dualdrain.messages import Message
-from dualdrain.network import Network
+from dualdrain.network import Network, make_table
+from dualdrain.network.schema import YARD
 from dualdrain.problems import Problem
 
 _LONGEST_LEAD_M = 50.0  # of the pipe from an inlet to the sewer
@@ -41,11 +42,13 @@ def place_inlets(
     With `lumped`, runoff arrives at a few nodes and not along the gutters, and each of those gets an inlet.
     """
     sites = _connections(network, to_scale=to_scale)
+    sites = sites[network.gutter_nodes.tag[sites.index] != YARD]
     reasons, overloaded = InletSpacer(network, settings, types[settings.type or USUAL_TYPE]).run(
         set(sites.index), lumped=lumped
     )
     inlets = sites.loc[list(reasons)].assign(
-        tag=list(reasons.values()), id=numbered("inlet", len(reasons), network.pipes.index)
+        tag=list(reasons.values()),
+        id=numbered("inlet", len(reasons), [*network.pipes.index, *network.inlets.index]),
     )
     counts = Counter(reasons.values())
     found = [Message(f"layout.placed.{tag}", count=counts[tag]) for tag in _TAGS if counts[tag]]
@@ -61,7 +64,7 @@ def place_inlets(
     if overloaded:
         message = Message("layout.spread_exceeded", count=overloaded, spread=settings.spread_m)
         problems.append(Problem("warning", "spread-exceeded", message, table="gutters"))
-    return network.replace(inlets=inlets).noting(problems)
+    return network.replace(inlets=pd.concat([network.inlets, make_table("inlets", inlets)])).noting(problems)
 
 
 def _connections(network: Network, *, to_scale: bool) -> pd.DataFrame:

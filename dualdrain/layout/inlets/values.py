@@ -1,6 +1,7 @@
 """Each inlet's type, units, clogging and cap."""
 
 from collections.abc import Mapping
+from typing import Any
 
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import default_clogging
@@ -14,6 +15,8 @@ from dualdrain.problems import Problem
 
 DRAWN_TYPE = "curb"  # that of the published workflow, whose drawings say nothing of an inlet's size
 USUAL_TYPE = "upc-1"
+_USUAL_LENGTH_M, _USUAL_WIDTH_M, _USUAL_OPENING_M = 0.9, 0.6, 0.15
+_USUAL_BARS = "P_BAR-50x100"
 
 
 def check_inlet_types(
@@ -31,6 +34,28 @@ def check_inlet_types(
     return not_in_catalogue(named, types, "inlet_type") + unknown
 
 
+def _described_inlet(form: str, length_m: float, width_m: float) -> tuple[str, InletType]:
+    """Return a name and a type for an inlet of which the source gives the form, and perhaps the size."""
+    length = round(length_m, 3) if length_m > 0 else _USUAL_LENGTH_M
+    grate = {
+        "width_m": round(width_m, 3) if width_m > 0 else min(length, _USUAL_WIDTH_M),
+        "pattern": _USUAL_BARS,
+    }
+    forms: dict[str, dict[str, Any]] = {
+        "curb": {"kind": "curb", "height_m": _USUAL_OPENING_M},
+        "combination": {
+            "kind": "combination",
+            "height_m": _USUAL_OPENING_M,
+            "opening_length_m": length,
+            **grate,
+        },
+    }
+    keys = forms.get(form, {"kind": "hec22_grate", **grate}) | {"length_m": length}
+    description = ", ".join(f"{key} = {value}" for key, value in keys.items())
+    size = "x".join(f"{100 * keys[side]:.0f}" for side in ("length_m", "width_m") if side in keys)
+    return f"{form if form in forms else 'bars'}-{size}", InletType(description=description, **keys)
+
+
 def fill_inlet_values(
     network: Network, settings: InletSettings, types: Mapping[str, InletType], usual: str
 ) -> Network:
@@ -44,6 +69,19 @@ def fill_inlet_values(
         inlets[field] = values if default is None else values.where(values.notna(), default)
 
     problems = []
+    is_named = (
+        inlets["type"].isna() & inlets.own_type.isin(list(types)) & ~inlets.own_type.isin(["curb", "grate"])
+    )
+    inlets.loc[is_named, "type"] = inlets.own_type[is_named]
+    described = inlets[inlets["type"].isna() & (inlets.form != "")]
+    described = described[
+        described.form.isin(["curb", "combination"]) | (described.length_m.notna() & described.width_m.isna())
+    ]
+    for (form, length, width), rows in described.groupby(["form", "length_m", "width_m"], dropna=False):
+        name, types[name] = _described_inlet(form, length, width)
+        inlets.loc[rows.index, "type"] = name
+        text = Message("layout.described_inlet", name=name, description=types[name].description)
+        problems += assumed_by_layer(rows, "inlets", "type", text)
     sized = inlets[inlets["type"].isna() & (inlets.length_m > 0) & (inlets.width_m > 0)]
     for (length, width), rows in sized.groupby(["length_m", "width_m"]):
         name, types[name] = surveyed_grate(length, width, types)

@@ -12,6 +12,7 @@ from dualdrain.layout.geometry import Indices, Mask, nearest, spaced
 from dualdrain.layout.graphs import Graph
 from dualdrain.layout.notes import assumed
 from dualdrain.layout.sewer import gravity_pipes, node_crowns, pipe_ends
+from dualdrain.layout.streets.crowns import crown_marks
 from dualdrain.layout.streets.false_pits import LEAST_NOISE_M, drain_false_pits, true_pits
 from dualdrain.layout.streets.over_pipes import SERVED_M
 from dualdrain.layout.streets.plan import Plan
@@ -25,6 +26,7 @@ _USUAL_COVER_M, _LEAST_INFERRED_COVER_M = 1.2, 0.5
 _STEP_M = 5.0
 _SAME_PLACE_M = 8.0  # levels nearer than this are averaged, or their scatter would be read as grades
 _BEYOND_CURB_M = 6.0  # without a terrain, a level from farther off says little of the street
+_DRAWN_SAG_M = 0.1  # the least that a centreline shows
 _DOUBTFUL_M = 0.75  # a level that departs from the terrain by this much more than the others do
 
 
@@ -54,6 +56,15 @@ def find_levels(
     no_rims = network.manholes.rim_m.isna().all()
     terrain = (network.terrain if no_rims else fine_terrain(network)) if plan.to_scale else None
     marks = _marks(plan, network, sections, terrain)
+    drawn, doubts = crown_marks(
+        plan, network, marks, {name: _rise_at_middle(each) for name, each in sections.items()}
+    )
+    if len(drawn):
+        places = shapely.get_coordinates(drawn.geometry.to_numpy())
+        marks = pd.concat(
+            [marks, drawn.assign(ground_m=terrain.levels(*places.T) if terrain else np.nan)],
+            ignore_index=True,
+        )
     samples, graph, marks = _sample(plan, marks, _STEP_M if terrain else np.inf)
 
     def at_nodes(values: pd.Series, how: str = "mean") -> Floats:
@@ -83,10 +94,19 @@ def find_levels(
     # A doubtful level shapes the street, but cannot make a pit in it.
     levels, problems = profile(heard)
     confirmed = profile(heard & ~doubtful)[0] if doubtful.any() else levels
-    rims, inlets = (at_nodes(heard & ~doubtful & kind, "max") > 0 for kind in (marks.is_rim, ~marks.is_rim))
-    true = true_pits(graph, confirmed, rims, inlets, noise if terrain else None)
+    rims, inlets = (
+        at_nodes(heard & ~doubtful & kind, "max") > 0
+        for kind in (marks.is_rim, ~marks.is_rim & (marks.id != ""))
+    )
+    true = true_pits(
+        graph, confirmed, rims, inlets, noise if terrain else _DRAWN_SAG_M if len(drawn) else None
+    )
     levels, false_pits = drain_false_pits(graph, levels, true, rims, crowns + LEAST_COVER_M)
-    problems += [_describe(marks, terrain, false_pits), *_doubts(network, marks[doubtful & marks.is_rim])]
+    problems += [
+        _describe(marks[marks.id != ""], terrain, false_pits),
+        *doubts,
+        *_doubts(network, marks[doubtful & marks.is_rim]),
+    ]
     return Profiles(samples.reach.to_numpy(), samples.station_m.to_numpy(), levels[samples.node]), problems
 
 

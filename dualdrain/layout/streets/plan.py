@@ -132,7 +132,7 @@ def _plan_on_map(network: Network, sources: pd.DataFrame) -> Plan:
         reaches, junctions, shapely.get_coordinates(lone), nearest(lone, sources.geometry.to_numpy())[0]
     )
     reaches = _described(reaches, sources)
-    return Plan(reaches, junctions, _locate(points, reaches), _locate(network.inlets.geometry, reaches), True)
+    return Plan(reaches, junctions, locate(points, reaches), locate(network.inlets.geometry, reaches), True)
 
 
 def _plan_by_connection(network: Network, sources: pd.DataFrame) -> Plan:
@@ -170,7 +170,7 @@ def _plan_by_connection(network: Network, sources: pd.DataFrame) -> Plan:
         .set_axis(points.index)
         .assign(left_m=0.0, distance_m=0.0)
     )
-    inlets = _locate(network.inlets.geometry, reaches)
+    inlets = locate(network.inlets.geometry, reaches)
     connected = network.inlets.sewer_node[network.inlets.sewer_node.isin(sewer.index)]
     inlets.loc[connected.index, ["reach", "station_m", "distance_m"]] = sewer.loc[
         connected, ["reach", "station_m", "distance_m"]
@@ -200,7 +200,7 @@ def _described(reaches: pd.DataFrame, sources: pd.DataFrame) -> pd.DataFrame:
     return reaches.drop(columns="source").join(described)
 
 
-def _locate(points: pd.Series, reaches: pd.DataFrame) -> pd.DataFrame:
+def locate(points: pd.Series, reaches: pd.DataFrame) -> pd.DataFrame:
     places, lines = points.to_numpy(), reaches.geometry.to_numpy()
     reach, distance = nearest(places, lines)
     share = np.nan_to_num(shapely.line_locate_point(lines[reach], places, normalized=True))

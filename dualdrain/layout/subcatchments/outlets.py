@@ -16,6 +16,7 @@ from dualdrain.layout.subcatchments.runoff_split import describe_share, frontage
 from dualdrain.messages import Message
 from dualdrain.network import Network
 
+_ON_NODE_M = 1.0
 _MOST_MANHOLES = 8  # an outline that holds more is a district, whose lots join the sewer all through it
 
 
@@ -26,8 +27,11 @@ def find_outlets(network: Network) -> Network:
     if loose.empty:
         return network
     places = shapely.point_on_surface(loose.geometry.to_numpy())
-    on_street = nodes.index[nearest(places, nodes.geometry.to_numpy())[0]]
-    outlets = np.where(loose.kind == "street", on_street, nearest_pipe_ends(network, places))
+    if gravity_pipes(network).empty or nodes.empty:
+        outlets = network.manholes.index[nearest(places, network.manholes.geometry.to_numpy())[0]].to_numpy()
+    else:
+        on_street = nodes.index[nearest(places, nodes.geometry.to_numpy())[0]]
+        outlets = np.where(loose.kind == "street", on_street, nearest_pipe_ends(network, places))
     rows.loc[loose.index, "outlet"] = outlets
     messages = {
         id_: Message("layout.nearest_outlet", id=id_, outlet=outlet)
@@ -37,12 +41,37 @@ def find_outlets(network: Network) -> Network:
     return network.replace(subcatchments=rows).noting(problems)
 
 
+def lead_to_inlets(network: Network, *, drawn: bool) -> Network:
+    """Let each subcatchment that names an inlet, or the node under one, drain whole to its gutter."""
+    rows, inlets = network.subcatchments, network.inlets
+    nodes = network.manholes.geometry.reindex(inlets.sewer_node).to_numpy()
+    standing = inlets[shapely.dwithin(nodes, inlets.geometry.to_numpy(), _ON_NODE_M) & (not drawn)]
+    names = inlets.index.difference(network.node_levels().index).union(
+        inlets.index[(inlets.index == inlets.sewer_node) & (not drawn)]
+    )
+    inlet_of = dict(zip(standing.sewer_node, standing.index, strict=True)) | dict(
+        zip(names, names, strict=True)
+    )
+    is_piped = rows.kind.isin(["lot", "neighbour"]) & rows.outlet.isin(network.manholes.index)
+    named = rows.outlet[~is_piped].map(inlet_of).dropna()
+    if named.empty:
+        return network
+    rows = rows.copy()
+    rows.loc[named.index, ["outlet", "twin_outlet"]] = inlets.loc[
+        named, ["gutter_node", "sewer_node"]
+    ].to_numpy()
+    text = Message("layout.whole_to_inlets")
+    return network.replace(subcatchments=rows).noting(
+        assumed_by_layer(rows.loc[named.index], "subcatchments", "outlet", text)
+    )
+
+
 def _over_outlets(network: Network) -> pd.Series:
     """Return the gutter node above the outlet of each subcatchment that holds streets."""
     rows, nodes = network.subcatchments, network.gutter_nodes
     above = network.lids.set_index("manhole").gutter_node.to_dict()
     buried = network.manholes[network.manholes.index.isin(pipe_ends(gravity_pipes(network)) - set(above))]
-    buried = buried[buried.takes_inlets]
+    buried = buried[buried.takes_inlets & ~buried.is_open & ~buried.index.isin(network.spills.from_node)]
     found = nearest(buried.geometry.to_numpy(), nodes.geometry.to_numpy())[0]
     above |= dict(zip(buried.index, nodes.index[found], strict=True))
     return rows.outlet[rows.kind.isin(["mixed", "street"])].map(above).dropna()

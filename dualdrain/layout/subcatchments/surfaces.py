@@ -7,6 +7,7 @@ from dualdrain.layout.notes import assumed_by_layer
 from dualdrain.layout.settings import SubcatchmentSettings, Surface
 from dualdrain.messages import Message
 from dualdrain.network import Network
+from dualdrain.rain.rational import PAVED, UNPAVED
 
 # Peña Calva (2022), chapter V. The share of paving without storage is SWMM's default.
 _LOT = {
@@ -50,6 +51,23 @@ def gutter_grades(network: Network) -> pd.Series:
         if len(gutters)
         else grades
     )
+
+
+def with_rational_values(network: Network, settings: SubcatchmentSettings) -> Network:
+    """Say what becomes of given times of concentration and runoff coefficients. The latter can give cover."""
+    rows, problems = network.subcatchments.copy(), []
+    bare = rows.impervious.isna() & rows.runoff_coefficient.notna() & (settings.impervious is None)
+    rows.loc[bare, "impervious"] = ((rows.runoff_coefficient[bare] - UNPAVED) / (PAVED - UNPAVED)).clip(0, 1)
+    text = Message("layout.cover_from_coefficient", paved=PAVED, unpaved=UNPAVED)
+    problems += assumed_by_layer(rows[bare], "subcatchments", "impervious", text)
+    for field, idle in (
+        ("tc_min", rows.tc_min.notna()),
+        ("runoff_coefficient", rows.runoff_coefficient.notna() & ~bare),
+    ):
+        problems += assumed_by_layer(
+            rows[idle], "subcatchments", field, Message("layout.only_rational", field=field)
+        )
+    return network.replace(subcatchments=rows).noting(problems)
 
 
 def fill_surfaces(network: Network, settings: SubcatchmentSettings) -> Network:

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
+from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.read.assembly.draft import NODES_OF, Draft
 from dualdrain.read.assembly.joints import ENDS, SAME_PLACE_M, stretch_to_nodes
 from dualdrain.read.columns import END_LEVELS
@@ -60,6 +61,7 @@ def _find_cuts(draft: Draft, links: str) -> Cuts:
         ~has_way_on & ((degree > 0) | (apart <= SAME_PLACE_M)),
         ((degree <= 1) & ~has_way_on) | at_vertex | nodes["added"].to_numpy()[node],
     )
+    joins &= ~rows["kind"].isin(STRUCTURE_KINDS).to_numpy()[link]
     joins &= inside & (nodes["kind"].to_numpy()[node] != "outfall")
     joins &= ~(inverts[node] < levels[link].min(axis=1) - CLEAR_M) & ~(
         inverts[node] > levels[link].max(axis=1) + CLEAR_M
@@ -128,8 +130,11 @@ def _piece(row: dict[str, Any], start: tuple[float, str], end: tuple[float, str]
         if start[0] > 0:
             piece |= {
                 "from_invert_m": first + (last - first) * start[0] / line.length,
-            } | dict.fromkeys(["from_depth_m", "from_rim_m", "from_offset_m"], np.nan)
+            } | dict.fromkeys(["from_depth_m", "from_rim_m", "from_offset_m", "entry_loss"], np.nan)
+            piece["entrance"] = ""
         if end[0] < line.length:
             piece |= {"to_invert_m": first + (last - first) * end[0] / line.length}
-            piece |= dict.fromkeys(["to_depth_m", "to_rim_m", "to_offset_m"], np.nan)
+            piece |= dict.fromkeys(
+                ["to_depth_m", "to_rim_m", "to_offset_m", "exit_loss", "flap_gate"], np.nan
+            )
     return piece

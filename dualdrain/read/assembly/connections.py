@@ -183,9 +183,10 @@ def attach_subcatchments(draft: Draft) -> None:
     if areas.empty:
         return
     nodes = pd.concat([draft["manholes"]["geometry"], draft["gutter_nodes"]["geometry"]])
+    known = nodes.index.union(draft["inlets"].index)
     if len(draft["pipes"]):
         _follow_outlet_lines(draft)
-        _by_name(draft, "subcatchments", "outlet", nodes.index.union(_draining(areas, nodes.index)))
+        _by_name(draft, "subcatchments", "outlet", known.union(_draining(areas, known)))
     shapes = draft.shapes("subcatchments")
     shapes = np.where(
         shapely.is_missing(shapes),

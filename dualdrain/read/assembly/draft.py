@@ -12,7 +12,7 @@ import shapely
 from dualdrain.messages import Message
 from dualdrain.names import UniqueNames
 from dualdrain.network import Terrain
-from dualdrain.network.schema import SOURCE_COLUMNS, tables_sharing_ids
+from dualdrain.network.schema import SOURCE_COLUMNS, STRUCTURE_KINDS, tables_sharing_ids
 from dualdrain.problems import Origin, Problem, Severity
 from dualdrain.read.columns import MEASURE_OF
 from dualdrain.read.features import NO_SHAPE
@@ -22,6 +22,7 @@ FEW = 0.1
 NODES_OF = {"pipes": "manholes", "gutters": "gutter_nodes"}
 NOUNS = {
     "manholes": "manhole",
+    "storages": "pond",
     "pipes": "pipe",
     "streets": "street",
     "gutter_nodes": "gutter node",
@@ -76,6 +77,11 @@ class Draft:
             column in rows.get(id_, ()) for name, rows in self.settings.objects.items() if name == table
         )
 
+    @property
+    def is_structure(self) -> np.ndarray:
+        """Which rows of `pipes` only stand for a structure, whose values are in the table `structures`."""
+        return np.asarray(self["pipes"]["kind"].isin(STRUCTURE_KINDS))
+
     def node_named(self, name: str) -> str:
         while name in self.merged:
             name = self.merged[name]
@@ -94,6 +100,10 @@ class Draft:
         if table in NODES_OF.values():
             nouns[rows.get("has_shaft", pd.Series(1, rows.index)) == 0] = "Node"
             nouns[rows["kind"] == "outfall"] = "Outfall"
+        if table == "pipes":
+            nouns = (
+                rows["kind"].str.capitalize().where(rows["kind"].isin(["channel", *STRUCTURE_KINDS]), nouns)
+            )
         for (id_, text), (x, y), origin, noun in zip(findings.items(), places, origins, nouns, strict=True):
             message = text if isinstance(text, Message) else f"{noun} {id_} {text}"
             x, y = (None, None) if np.isnan(x) else (x, y)

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.read.assembly.draft import NODES_OF, Draft
 from dualdrain.read.assembly.joints import ENDS, SAME_PLACE_M, reverse
 from dualdrain.read.columns import END_LEVELS
@@ -78,6 +79,8 @@ def _same(rows: pd.DataFrame, one_id: str, other_id: str) -> bool:
         return False
     if "diameter_m" not in rows:
         return True
+    if one["kind"] in STRUCTURE_KINDS or other["kind"] in STRUCTURE_KINDS:
+        return False
     # Two named pipes that both name their nodes are parallel pipes, not a line drawn twice.
     parallel = one["directed"] and other["directed"] and len({one["given_id"], other["given_id"], ""}) == 3
     levels = [np.sort(row[END_LEVELS].to_numpy(float)) for row in (one, other)]
@@ -113,8 +116,9 @@ def join_listed_links(draft: Draft, links: str) -> None:
     if rows["listed"].all() or not rows["listed"].any():
         return
     pairs = pd.Series(map(frozenset, rows[ENDS].to_numpy()), rows.index)
-    drawn = pairs[~rows["listed"]].drop_duplicates()
-    listed = pairs[rows["listed"] & pairs.isin(drawn)].drop_duplicates()
+    is_conduit = ~rows["kind"].isin(STRUCTURE_KINDS)
+    drawn = pairs[~rows["listed"] & is_conduit].drop_duplicates()
+    listed = pairs[rows["listed"] & is_conduit & pairs.isin(drawn)].drop_duplicates()
     drawn_ids = listed.map(dict(zip(drawn, drawn.index, strict=True)))
     opposed = drawn_ids[
         rows.loc[drawn_ids, "from_node"].to_numpy() != rows.loc[drawn_ids.index, "from_node"].to_numpy()

@@ -41,7 +41,14 @@ def lowest_known(draft: Draft) -> np.ndarray:
 def _falls(draft: Draft) -> np.ndarray:
     own = draft["pipes"][END_LEVELS].to_numpy()
     levels = np.where(np.isnan(own), lowest_known(draft)[end_positions(draft)], own)
-    return levels[:, 0] - levels[:, 1]
+    return np.where(draft.is_structure, np.nan, levels[:, 0] - levels[:, 1])
+
+
+def _ways_out(draft: Draft) -> np.ndarray:
+    """Return which nodes are outfalls, or ponds that nothing leaves, and that overflow their banks."""
+    nodes = draft["manholes"]
+    is_end = (nodes["kind"] == "pond") & ~nodes.index.isin(draft["pipes"]["from_node"])
+    return np.asarray((nodes["kind"] == "outfall") | is_end)
 
 
 @dataclass(frozen=True)
@@ -58,12 +65,14 @@ def trace_drainage(draft: Draft) -> Drainage:
     count, pipes = len(draft["manholes"]), draft["pipes"]
     lengths = shapely.length(draft.shapes("pipes"))
     against = AGAINST_M * np.where(pipes["directed"], 10, 1) * (1 + np.nan_to_num(_falls(draft)).clip(0))
+    # A structure passes water one way, and is not where a pipe of unknown direction should lead.
+    lengths, against = lengths + AGAINST_M / 2 * draft.is_structure, against * (1 + 1e3 * draft.is_structure)
     reached_from: list[list[tuple[int, int, float]]] = [[] for _ in range(count)]
     for pipe, (start, end) in enumerate(end_positions(draft).tolist()):
         reached_from[end].append((start, pipe, lengths[pipe]))
         reached_from[start].append((end, pipe, lengths[pipe] + against[pipe]))
     drainage = Drainage([], np.full(count, -1), np.full(count, -1))
-    queue = [(-1.0, node, -1, -1) for node in np.flatnonzero(draft["manholes"]["kind"] == "outfall").tolist()]
+    queue = [(-1.0, node, -1, -1) for node in np.flatnonzero(_ways_out(draft)).tolist()]
     seen = [False] * count
     while queue:
         cost, node, onward, pipe = heapq.heappop(queue)
@@ -89,7 +98,7 @@ def direct_flow(draft: Draft) -> None:
     outfall = (draft["manholes"]["kind"] == "outfall").to_numpy()
     backwards = outfall[ends[:, 0]] & ~outfall[ends[:, 1]]
     backwards[drainage.pipe[draining]] = ends[drainage.pipe[draining], 0] != draining
-    reverse(draft, "pipes", backwards)
+    reverse(draft, "pipes", backwards & ~draft.is_structure)
 
     pipes = draft["pipes"]
     turned = pipes[pipes["to_node"] == drawn_from]
@@ -106,6 +115,7 @@ def direct_flow(draft: Draft) -> None:
 def _place_outfalls(draft: Draft) -> None:
     ends, outfall = end_positions(draft), (draft["manholes"]["kind"] == "outfall").to_numpy()
     passes_on = outfall[ends[:, 0]] & np.isin(ends[:, 0], ends[:, 1]) & (_falls(draft) > LEVEL_M)
+    passes_on |= outfall[ends[:, 0]] & draft.is_structure
     _detach_from_outfalls(draft, passes_on & draft["pipes"]["directed"].to_numpy())
     _open_cut_ends(draft)
     _open_closed_parts(draft)
@@ -120,7 +130,7 @@ def _accept_drawn_directions(draft: Draft) -> None:
     pipes, falls = draft["pipes"], _falls(draft)
     downhill = pd.Series(np.where(abs(falls) > LEVEL_M, falls > 0, np.nan), pipes.index)
     share = downhill.groupby([pipes[column] for column in SOURCE_COLUMNS[:2]]).transform("mean")
-    pipes["directed"] |= (share >= DRAWN_WITH_FLOW) | (pipes["kind"] == "force_main")
+    pipes["directed"] |= (share >= DRAWN_WITH_FLOW) | (pipes["kind"] == "force_main") | draft.is_structure
 
 
 def _detach_from_outfalls(draft: Draft, which: np.ndarray) -> None:
@@ -150,7 +160,7 @@ def _open_cut_ends(draft: Draft) -> None:
     )
     # Without levels, a stub beside another way out is likelier a branch that was drawn backwards.
     needed = leaving[ends[:, 0]] == 1
-    flows_there = (falls > LEVEL_M) | (needed & ~(falls < -LEVEL_M))
+    flows_there = (falls > LEVEL_M) | draft.is_structure | (needed & ~(falls < -LEVEL_M))
     end = ends[:, 1]
     cut = (
         pipes["directed"].to_numpy()
@@ -178,7 +188,7 @@ def _open_closed_parts(draft: Draft) -> None:
             "rim": nodes["rim_m"].to_numpy(),
             "head": ~sink,
         }
-    )[~np.isin(parts, parts[nodes["kind"] == "outfall"])]
+    )[~np.isin(parts, parts[_ways_out(draft)])]
     chosen = choices.sort_values(list(choices.columns)).drop_duplicates("part").index.to_numpy()
     _make_outfalls(draft, chosen, "is the lowest end of a part of the sewer that has no outfall")
 
@@ -188,11 +198,12 @@ def _open_pits(draft: Draft) -> None:
     nodes, ends, inverts = draft["manholes"], end_positions(draft), lowest_known(draft)
     positions = np.arange(len(nodes))
     pits = np.isin(positions, ends[draft["pipes"]["directed"], 1]) & ~np.isin(positions, ends[:, 0])
-    if not (pits := pits & (nodes["kind"] != "outfall").to_numpy()).any():
+    if not (pits := pits & ~_ways_out(draft)).any():
         return
     drainage, sill = trace_drainage(draft), inverts.copy()
+    is_pumped = (draft["pipes"]["kind"] == "pump").to_numpy()[drainage.pipe]
     for node in drainage.order:
-        if drainage.next_node[node] >= 0:
+        if drainage.next_node[node] >= 0 and not is_pumped[node]:
             sill[node] = np.fmax(sill[node], sill[drainage.next_node[node]])
     brim = np.where(nodes["rim_m"].isna(), inverts + CLIMB_M, nodes["rim_m"])
     _make_outfalls(
@@ -201,7 +212,7 @@ def _open_pits(draft: Draft) -> None:
 
 
 def _make_outfalls(draft: Draft, positions: np.ndarray, reason: str) -> None:
-    ids = draft["manholes"].index[positions]
+    ids = draft["manholes"].index[positions[draft["manholes"]["kind"].to_numpy()[positions] != "pond"]]
     findings = dict.fromkeys(ids, (reason, "It is taken as a free outfall"))
     remedy = 'Draw the outfall, or set kind = "outfall" for a node in [input.objects.manholes]'
     draft.infer("manholes", findings, "missing-outfall", "kind", remedy=remedy)

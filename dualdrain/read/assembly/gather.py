@@ -9,7 +9,7 @@ import shapely
 from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.read.assembly.draft import NOUNS, Draft, with_columns
 from dualdrain.read.assembly.duplicates import join_listed_objects
-from dualdrain.read.columns import columns_of
+from dualdrain.read.columns import STRUCTURE_ROLES, columns_of
 from dualdrain.read.features import NO_SHAPE, Layer, Source
 from dualdrain.read.settings import InputSettings
 
@@ -17,20 +17,23 @@ _CONTEXT_ROLES = {"buildings": "building", "plots": "plot", "blocks": "block", "
     role: role for role in ("land_use", "boundary", "backdrop")
 }
 TABLE_OF = {"outfalls": "manholes", "crossings": "gutters"} | dict.fromkeys(_CONTEXT_ROLES, "context")
+TABLE_OF |= dict.fromkeys(["channels", *STRUCTURE_ROLES], "pipes")
 _OWN_COLUMNS = {
     "manholes": ["system", "stage_m", "flap_gate"],
     "gutter_nodes": ["kind"],
-    "pipes": ["directed", "listed"],
+    "pipes": ["directed", "listed", "role"],
     "gutters": ["kind", "directed", "listed"],
     "context": ["role", *columns_of("land_use")[1:-1]],
 }
 _PREFIXES = {"manholes": "MH", "gutter_nodes": "GN", "subcatchments": "SC", "streets": "ST", "context": "X"}
+_PREFIXES |= {"storages": "POND"}
 
 _POINT, _LINE, _AREAS = [0], [1], [3, 6]  # shapely's type ids
 _NONE = [-1]  # an object whose place follows from the ids that it names
 _FORMS = {
     "manholes": (_POINT, "point"),
     "gutter_nodes": (_POINT, "point"),
+    "storages": (_POINT + _AREAS + _NONE, "point or polygon"),
     "pipes": (_LINE + _NONE, "line"),
     "gutters": (_LINE + _NONE, "line"),
     "streets": (_LINE, "line"),
@@ -42,7 +45,7 @@ _FORMS = {
 }
 _POSITIVE = (
     "diameter_m height_m width_m length_m roadway_m area_m2 storage_m2 roughness barrels units max_flow_m3s "
-    "paved_roughness unpaved_roughness curve_number"
+    "paved_roughness unpaved_roughness curve_number tc_min runoff_coefficient"
 )
 
 
@@ -56,9 +59,10 @@ def gather(source: Source, settings: InputSettings) -> Draft:
         columns = [*own, *_OWN_COLUMNS.get(table, []), *SOURCE_COLUMNS, "added", "geometry"]
         rows = with_columns(pd.concat(parts, ignore_index=True) if parts else pd.DataFrame(), columns)
         rows = rows.rename(columns={"id": "given_id"})
-        for column in rows.columns.intersection(_POSITIVE.split()):
+        is_exempt = table == "storages"  # whose stage-area table may start at nothing
+        for column in rows.columns.intersection([] if is_exempt else _POSITIVE.split()):
             rows[column] = rows[column].where(rows[column] > 0)
-        rows = join_listed_objects(draft, rows)
+        rows = rows if table == "storages" else join_listed_objects(draft, rows)
         draft[table] = rows.set_axis(pd.Index(_ids(draft, table, rows), dtype=object))
         _check_forms(draft, table)
     return draft
@@ -69,7 +73,7 @@ def _rows_of(layer: Layer) -> pd.DataFrame:
     shapes = layer.features["geometry"].to_numpy(dtype=object)
     rows["geometry"] = pd.Series(np.where(shapely.is_empty(shapes), NO_SHAPE, shapes), rows.index, object)
     kinds = {"outfalls": {"kind": "outfall"}, "crossings": {"kind": "crossing"}}.get(layer.role, {})
-    role = _CONTEXT_ROLES.get(layer.role, "")
+    role = _CONTEXT_ROLES.get(layer.role, layer.role)
     return rows.assign(source_file=layer.file, source_layer=layer.name, role=role, **kinds)
 
 
@@ -101,6 +105,8 @@ def _check_forms(draft: Draft, table: str) -> None:
     unplaced = shapely.is_missing(shapes)
     wrong = ~np.isin(shapely.get_type_id(shapes), allowed)
     rows = draft[table]
+    if table == "pipes":  # a structure may be a point
+        wrong &= ~(rows["role"].isin(STRUCTURE_ROLES).to_numpy() & (shapely.get_type_id(shapes) == 0))
     text = f"{{count}} of its objects {{is|are}} left out, because each {NOUNS[table]} must be a {form}."
     draft.note_layers(rows[wrong & ~unplaced], "warning", "wrong-geometry", text)
     if unplaced.all():

@@ -3,8 +3,10 @@
 import numpy as np
 import shapely
 
-from dualdrain.network.schema import SOURCE_COLUMNS
+from dualdrain.network.schema import SOURCE_COLUMNS, YARD
 from dualdrain.read.assembly.draft import Draft, ids_at, nearest
+from dualdrain.read.columns import OF_INLET_NODES
+from dualdrain.read.vocabulary import inlet_form
 
 
 def copy_listed_inlets(draft: Draft) -> None:
@@ -14,7 +16,7 @@ def copy_listed_inlets(draft: Draft) -> None:
     listed = listed[
         nearest(listed["geometry"].to_numpy(), draft.shapes("inlets"), draft.settings.snap_m)[0] < 0
     ]
-    inlets = listed[["tag", "geometry", *SOURCE_COLUMNS]].assign(level_m=listed["rim_m"])
+    inlets = listed[["tag", "geometry", *OF_INLET_NODES, *SOURCE_COLUMNS]].assign(level_m=listed["rim_m"])
     draft.add("inlets", inlets.set_axis(draft.free_ids("inlets", listed.index)))
 
 
@@ -26,5 +28,8 @@ def join_inlets_to_their_nodes(draft: Draft) -> None:
     on_node = (found != "") & (shapely.get_dimensions(shapes) == 0)
     levels = inlets["level_m"][on_node].groupby(found[on_node]).max()
     nodes["rim_m"] = nodes["rim_m"].fillna(levels.reindex(nodes.index))
+    forms = inlets["own_type"].map(inlet_form)
+    listed = nodes["own_type"].reindex(np.where(on_node, found, "")).fillna("").map(inlet_form).to_numpy()
+    inlets["form"] = np.where((forms == "") | (listed == YARD), listed, forms)
     is_free = (inlets["sewer_node"] + inlets["pipe"] + inlets["drains_to"] == "").to_numpy()
     inlets["drains_to"] = np.where(on_node & is_free, found, inlets["drains_to"])

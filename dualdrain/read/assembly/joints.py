@@ -99,7 +99,7 @@ def _check_far_names(draft: Draft, links: str, nodes: np.ndarray, ends: np.ndarr
     """Warn of each named node that is far from its end, and prefer one that lies right on that end."""
     table, points = draft[NODES_OF[links]], draft.shapes(NODES_OF[links])
     apart = shapely.distance(np.append(points, NO_SHAPE)[nodes], ends)
-    far = apart > GAP_SNAPS * draft.settings.snap_m
+    far = (apart > GAP_SNAPS * draft.settings.snap_m) & (np.append(table["kind"], "")[nodes] != "pond")
     here = nearest(ends[far], points, draft.settings.snap_m)[0]
     for (row, end), other in zip(np.argwhere(far), here, strict=True):
         id_, name = draft[links].index[row], table.index[nodes[row, end]]

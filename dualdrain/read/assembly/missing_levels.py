@@ -155,7 +155,7 @@ def _ends_from_nodes(draft: Draft) -> None:
         pipes[END_LEVELS].to_numpy(),
         draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)],
     )
-    taken = (np.isnan(own) & np.isfinite(node_inverts)).any(axis=1)
+    taken = (np.isnan(own) & np.isfinite(node_inverts)).any(axis=1) & ~draft.is_structure
     text = "{count} pipe{|s} with no level at an end {gets|get} that of the node's floor."
     draft.note_layers(pipes[taken], "assumption", "pipe-at-floor", text, "from_invert_m")
     pipes[END_LEVELS] = np.where(np.isnan(own), node_inverts, own)
@@ -252,6 +252,6 @@ def _deepest_near(draft: Draft, which: np.ndarray) -> np.ndarray:
 def _warn_of_climbs(draft: Draft) -> None:
     pipes = draft["pipes"]
     rise = pipes["to_invert_m"] - pipes["from_invert_m"]
-    rise = rise[(rise > pipes["diameter_m"] / 2) & (pipes["kind"] != "force_main")]
+    rise = rise[(rise > pipes["diameter_m"] / 2) & (pipes["kind"] != "force_main") & ~draft.is_structure]
     texts = {id_: f"rises {metres:.2f} m along the flow. Check its levels." for id_, metres in rise.items()}
     draft.note("pipes", texts, "warning", "adverse-pipe", "to_invert_m")

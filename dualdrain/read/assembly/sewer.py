@@ -3,8 +3,9 @@
 import numpy as np
 
 from dualdrain.messages import Message
-from dualdrain.network.schema import CONDUIT_KINDS
+from dualdrain.network.schema import CONDUIT_KINDS, STRUCTURE_KINDS
 from dualdrain.read.assembly.branches import split_at_nodes
+from dualdrain.read.assembly.channels import complete_channels, complete_pipe_ends, open_nodes
 from dualdrain.read.assembly.draft import Draft, ids_at, nearest, xy
 from dualdrain.read.assembly.duplicates import (
     drop_duplicate_links,
@@ -18,9 +19,11 @@ from dualdrain.read.assembly.inlet_nodes import join_inlets_to_their_nodes
 from dualdrain.read.assembly.joints import GAP_SNAPS, connect_ends
 from dualdrain.read.assembly.missing_levels import complete_levels, ground_levels
 from dualdrain.read.assembly.overrides import override_end_levels
+from dualdrain.read.assembly.ponds import complete_storages
 from dualdrain.read.assembly.sizes import complete_sizes, name_kinds
+from dualdrain.read.assembly.structures import bury_force_mains
 
-NODE_KINDS = ("manhole", "outfall", "junction", "tank", "inlet")
+NODE_KINDS = ("manhole", "outfall", "junction", "tank", "pond", "inlet", "weir", "orifice", "pump")
 
 
 def connect(draft: Draft, links: str) -> None:
@@ -36,10 +39,12 @@ def connect(draft: Draft, links: str) -> None:
 def complete_sewer(draft: Draft) -> None:
     """Give the connected sewer its directions, outfalls, sizes and levels."""
     name_kinds(draft, "manholes", "kind", NODE_KINDS)
-    name_kinds(draft, "pipes", "kind", CONDUIT_KINDS)
+    name_kinds(draft, "pipes", "kind", (*CONDUIT_KINDS, *STRUCTURE_KINDS))
     _place_lone_outfalls(draft)
     _drop_lone_nodes(draft)
     join_inlets_to_their_nodes(draft)
+    bury_force_mains(draft)
+    banks = open_nodes(draft)
     derive_levels(draft)
     _drop_parts_without_levels(draft)
     direct_flow(draft)
@@ -47,10 +52,9 @@ def complete_sewer(draft: Draft) -> None:
     override_end_levels(draft)
     complete_sizes(draft)
     complete_levels(draft)
-    nodes = draft["manholes"]
-    tanks = nodes.index[(nodes["kind"] == "tank") & nodes["storage_m2"].isna()]
-    text = "is a tank with no plan area, so it stores no more than a manhole. Give its storage_m2."
-    draft.note("manholes", dict.fromkeys(tanks, text), "warning", "missing-storage", "storage_m2")
+    complete_channels(draft, banks)
+    complete_pipe_ends(draft)
+    complete_storages(draft)
 
 
 def _degrees(draft: Draft) -> np.ndarray:

@@ -39,7 +39,7 @@ def settle_sections(draft: Draft) -> None:
     pipes = draft["pipes"]
     height, width, codes = pipes["height_m"], pipes["width_m"], pipes["shape"]
     shapes = codes.map({text: shape_from_text(text) for text in codes.unique()})
-    unlike = (abs(height - width) > 0.02 * width) & (pipes["kind"] != "virtual")
+    unlike = (abs(height - width) > 0.02 * width) & ~pipes["kind"].isin(["virtual", "channel"])
     # A code that means nothing to us, but that most pipes have and that has one size, stands for round.
     unknown = codes[shapes.isna() & (codes != "")]
     counts, oblong = unknown.value_counts(), (width.notna() & ~np.isclose(width, pipes["diameter_m"]))
@@ -71,11 +71,17 @@ def _round_code(code: str, count: int) -> str:
 
 
 def complete_sizes(draft: Draft) -> None:
+    _measure(draft)
+    links = draft["pipes"]
+    is_pipe = ~draft.is_structure & (links["kind"] != "channel")
+    if not is_pipe.any():
+        return
+    draft["pipes"] = links[is_pipe].copy()
     _name_shapes(draft)
     _infer_diameters(draft)
     _infer_widths(draft)
-    _measure(draft)
     _infer_roughness(draft)
+    draft["pipes"] = pd.concat([draft["pipes"], links[~is_pipe]]).loc[links.index]
 
 
 def _name_shapes(draft: Draft) -> None:
@@ -170,15 +176,11 @@ def _measure(draft: Draft) -> None:
     )
     ids = pipes.index[pipes["length_m"] < 0.01]
     findings = dict.fromkeys(
-        ids, ("joins two nodes in one place", f"A length of {SHORTEST_M:g} m is assumed")
+        ids.difference(pipes.index[draft.is_structure], sort=False),
+        ("joins two nodes in one place", f"A length of {SHORTEST_M:g} m is assumed"),
     )
     draft.infer("pipes", findings, "zero-length", "length_m")
     pipes.loc[ids, "length_m"] = SHORTEST_M
-    texts = dict.fromkeys(
-        pipes.index[pipes["kind"] == "force_main"],
-        "is a force main, but no pump is modelled: it carries water only under the sewer's own head.",
-    )
-    draft.note("pipes", texts, "warning", "force-main")
 
 
 def _infer_roughness(draft: Draft) -> None:

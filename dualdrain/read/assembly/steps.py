@@ -14,8 +14,11 @@ from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.assembly.gather import gather, report_renamed
 from dualdrain.read.assembly.inlet_nodes import copy_listed_inlets
 from dualdrain.read.assembly.overrides import apply_overrides, report_unused_overrides
+from dualdrain.read.assembly.ponds import end_at_ponds, join_storages
 from dualdrain.read.assembly.sewer import complete_sewer, connect
 from dualdrain.read.assembly.sizes import name_kinds, settle_sections
+from dualdrain.read.assembly.structure_values import with_structures
+from dualdrain.read.assembly.structures import name_works, set_structures_apart
 from dualdrain.read.assembly.surface import complete_gutters, move_surface_outfalls
 from dualdrain.read.features import Source
 from dualdrain.read.settings import InputSettings
@@ -27,12 +30,16 @@ def build_network(source: Source, settings: InputSettings, *, needs_sewer: bool)
 
 def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Network:
     draft = gather(source, settings)
-    settle_sections(draft)
     overridden: set[tuple[str, str]] = set()
+    name_works(draft)
+    settle_sections(draft)
+    join_storages(draft)
     apply_overrides(draft, overridden)
+    set_structures_apart(draft)
     name_kinds(draft, "subcatchments", "kind", ("mixed", "lot", "street", "neighbour"))
     copy_listed_inlets(draft)
     move_surface_outfalls(draft)
+    end_at_ponds(draft)
     connect(draft, "pipes")
     connect(draft, "gutters")
     apply_overrides(draft, overridden)  # for the nodes and pieces that were just added
@@ -50,7 +57,7 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
     attach_lids(draft)
     attach_subcatchments(draft)
     report_renamed(draft)
-    return _network(draft, source)
+    return with_structures(_network(draft, source), draft)
 
 
 def _network(draft: Draft, source: Source) -> Network:
@@ -61,7 +68,11 @@ def _network(draft: Draft, source: Source) -> Network:
         [draft["manholes"][sewer].assign(system="sewer"), street_ends.assign(system="surface")]
     )
     tables["manholes"], tables["gutter_nodes"] = draft["manholes"][~sewer], draft["gutter_nodes"][~surface]
-    tables["manholes"] = tables["manholes"].assign(has_shaft=tables["manholes"]["has_shaft"] != 0)
+    nodes = tables["manholes"]
+    tables["manholes"] = nodes.assign(has_shaft=nodes["has_shaft"] != 0, is_open=nodes["kind"] == "pond")
+    tables["pipes"] = draft["pipes"][~draft.is_structure].assign(
+        flap_gate=lambda rows: rows["flap_gate"] == 1
+    )
     tables["gutters"] = draft["gutters"].replace({"kind": {"": "gutter"}})
     outfalls = set(tables["outfalls"].index)
     problems = (

@@ -5,9 +5,19 @@ from collections.abc import Callable, Iterator
 import pandas as pd
 
 from dualdrain.messages import Message
+from dualdrain.read.columns import OF_CHANNELS, OF_INLET_NODES, OF_STORAGE_NODES, OF_STRUCTURES
+from dualdrain.read.gis.field_names import fields_by_name
 from dualdrain.read.gis.plan import Plan
 from dualdrain.read.values import as_text
-from dualdrain.read.vocabulary import find_word, role_from_name, roughness_of, shape_from_text, words_of
+from dualdrain.read.vocabulary import (
+    find_word,
+    inlet_form,
+    role_from_name,
+    roughness_of,
+    shape_from_text,
+    words_of,
+    works_in,
+)
 
 MOST_CODES = 50  # a field with more distinct values is free text
 FOUL = (
@@ -39,6 +49,8 @@ _FITTINGS = (
 )
 _NODE_KINDS = {"outfalls": "outfall", "inlets": "inlet", "manholes": "manhole"}
 _PIPE_KINDS = {"force_main": "force ?main|pressure( main)?|rising main|impulsion", "culvert": "culverts?"}
+_TYPE_FIELDS = "\\w*type|kind|tipo|class|function"
+_STRUCTURES = ("weir", "orifice", "pump")
 FEW_INLETS = 0.2  # a smaller share of a layer's nodes cannot be all of a town's inlets
 
 
@@ -100,6 +112,30 @@ def guess_codes(plan: Plan) -> None:
         _guess_node_kinds(plan, fields)
     if plan.role == "pipes":
         _guess_pipe_codes(plan, fields)
+    _guess_fields_of_kinds(plan, fields)
+
+
+def _guess_fields_of_kinds(plan: Plan, fields: list[tuple[str, pd.Series]]) -> None:
+    """Look for the fields that only inlets, ponds, channels or structures have, in a layer that has any."""
+    kinds, wanted = set(plan.rule.codes.get("kind", {}).values()), []
+    if plan.role == "manholes":
+        wanted = [(OF_INLET_NODES[1:], "inlets", {"inlet"}), (OF_STORAGE_NODES, "storages", {"pond", "tank"})]
+    elif plan.role == "pipes":
+        wanted = [(OF_CHANNELS, "pipes", {"channel"}), (OF_STRUCTURES[1:], "pipes", {*_STRUCTURES})]
+    for columns, role, having in wanted:
+        if kinds & having:
+            for column, name in fields_by_name(plan.layer.fields[plan.free_fields], role, columns).items():
+                if plan.may_guess(column):
+                    plan.guess("fields", column, name)
+    if plan.may_guess("own_type") and (plan.role == "inlets" or kinds & {"inlet", *_STRUCTURES}):
+        plan.unguess("own_type")
+        counts = {
+            name: _meanings(counts, works_in if plan.role == "pipes" else inlet_form)[1] * counts.sum()
+            for name, counts in fields
+            if find_word(f"{_TYPE_FIELDS}|style|desc\\w*", name) and not find_word("cover|lid", name)
+        }
+        if any(counts.values()):
+            plan.guess("fields", "own_type", max(counts, key=lambda name: counts[name]))
 
 
 def _exclude_out_of_service(plan: Plan, fields: list[tuple[str, pd.Series]]) -> None:
@@ -164,10 +200,12 @@ def node_kind(code: str) -> str:
     ['inlet', 'inlet', 'junction', 'outfall', 'manhole']
     """
     role = (role_from_name(code, "point") or [""])[0]
-    if role == "outfalls" or code.upper() in ("OF", "OUT"):
+    if (role == "outfalls" and not works_in(code)) or code.upper() in ("OF", "OUT"):
         return "outfall"
     if find_word(_INLETS, code):
         return "inlet"
+    if (works := works_in(code)) not in ("", "channel"):
+        return "tank" if works == "storage" else works
     if find_word(_FITTINGS, code) and not find_word("man ?hole|mh|box|chamber", code):
         return "junction"
     return _NODE_KINDS.get(role) or ("manhole" if find_word("standard|std|clean ?out", code) else "")
@@ -178,7 +216,7 @@ def _kind_field(plan: Plan, fields: list[tuple[str, pd.Series]]) -> tuple[str, p
     found = []
     for name, counts in fields:
         meanings, share = _meanings(counts, node_kind)
-        if share >= 0.5 or (find_word("\\w*type|kind|tipo|class|function", name) and len(meanings)):
+        if share >= 0.5 or (find_word(_TYPE_FIELDS, name) and len(meanings)):
             found.append((meanings.nunique() > 1, counts[meanings.index].sum(), name, meanings, counts))
     return max(found, key=lambda each: each[:2])[2:] if found else None
 
@@ -228,6 +266,11 @@ def _pipe_kind(code: str) -> str:
     return next((kind for kind, words in _PIPE_KINDS.items() if find_word(words, code)), "")
 
 
+def _link_kind(code: str) -> str:
+    works = works_in(code)
+    return _pipe_kind(code) or (works if works in ("channel", *_STRUCTURES) else "")
+
+
 def _guess_pipe_codes(plan: Plan, fields: list[tuple[str, pd.Series]]) -> None:
     for column, meaning_of in ("shape", shape_from_text), ("material", roughness_of):
         if plan.may_guess(column) and not plan.fields_of(column):
@@ -243,8 +286,9 @@ def _guess_pipe_codes(plan: Plan, fields: list[tuple[str, pd.Series]]) -> None:
                 plan.guess("fields", column, max(known, key=lambda name: known[name]))
     if plan.may_guess("kind"):
         for name, counts in fields:
-            meanings, share = _meanings(counts, _pipe_kind)
-            if 0 < share < 0.5 and counts.sum() > len(plan.layer.fields) / 2 and name in plan.free_fields:
+            meanings, share = _meanings(counts, _link_kind if find_word(_TYPE_FIELDS, name) else _pipe_kind)
+            is_telling = 0 < share < 0.5 and counts.sum() > len(plan.layer.fields) / 2
+            if (is_telling or not meanings.isin(_PIPE_KINDS).all()) and name in plan.free_fields:
                 plan.guess("fields", "kind", name)
                 plan.guess("codes", "kind", meanings.sort_index().to_dict() | {"*": "gravity"})
                 return

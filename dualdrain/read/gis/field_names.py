@@ -2,10 +2,21 @@
 
 import functools
 import re
+from collections.abc import Sequence
 
 import pandas as pd
 
-from dualdrain.read.columns import COMPASS_INVERTS, MEASURE_OF, UNITS, columns_of
+from dualdrain.read.columns import (
+    COMPASS_INVERTS,
+    CURVE_UNITS,
+    MEASURE_OF,
+    OF_CHANNELS,
+    OF_INLET_NODES,
+    OF_STORAGE_NODES,
+    OF_STRUCTURES,
+    UNITS,
+    columns_of,
+)
 from dualdrain.read.values import as_numbers, as_text
 from dualdrain.read.vocabulary import find_word, words_of
 
@@ -55,7 +66,7 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "level_m": (_RIM, f"(grate|gutter|spot)?{_LEVEL}|cota|height|altitude?|contour|{_INVERT}"),
     **{column: _by_compass(column) for column in COMPASS_INVERTS},
     "stage_m": ("(fixed)?stage|tailwater",),
-    "flap_gate": ("(tide|flap)gate(flag)?|gated",),
+    "flap_gate": ("(tide|flap)(gate|valve)(flag)?|gated|flap|clapeta",),
     "depth_m": (f"(max|mh|manhole|total)?{_DEPTH}|ymax",),
     "from_node": (
         _at_end(_UP, f"{_NODE}{_ID}?"),
@@ -91,12 +102,54 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "name": ("(street|road|st|full)?name|street|nombre(via|calle)?|calle|nome|logradouro",),
     "street_class": ("(street|road|func|f)?class|highway|(street|road)?type|tipo(via)?|jerarquia",),
     "roadway_m": ("(road|roadway|pavement|carriageway)?width|ancho(calzada)?|calzada|largura",),
-    "outlet": (f"outlet{_ID}?|outletnode|salida|descarga|{_NODE}",),
+    "outlet": (f"outlet{_ID}?|outletnode|salida|descarga|{_NODE}", f"drainsto|(to)?(inlet|{_NODE}){_ID}?"),
     "area_m2": ("area|superficie",),
     "impervious": ("(pct|perc|percent)?(imp|imperv|impervious|imperviousness|impermeable|impermeabilidad)",),
     "curve_number": ("cn|curveno|curvenum(ber)?|numerodecurva",),
     "land_use": ("landuse|landcover|use|uso(desuelo|suelo)?|zoning|cobertura|class|type",),
+    "tc_min": ("(tc|toc|timeofconc\\w*|tiempodeconc\\w*)(min|mins|minutes)?",),
+    "runoff_coefficient": ("(runoff|rational|weighted)?(c|coef+\\w*)|cvalue|cfactor|coef\\w*esc\\w*",),
+    "entry_loss": (_at_end("(k|loss|losscoef+)", "(e|in|ent|entry|entrance|inlet|entrada|us|up)"),),
+    "exit_loss": (_at_end("(k|loss|losscoef+)", "(x|out|ex|exit|outlet|salida|ds|dn)"),),
+    "entrance": ("(entrance|entry|inletedge|endtreat\\w*|embocadura)(type)?",),
+    "road_level_m": (f"(road|roadway|deck|overtop\\w*|embank\\w*)(crest|{_LEVEL})",),
+    "road_length_m": ("(road|roadway|overtop\\w*)(crest)?(length|len)",),
+    "side_slope": ("sideslopes?|sideslp|talud",),
+    "bottom_width_m": ("(bottom|bot|btm|base)(width|wid|w)|anchode?(fondo|solera|plantilla)",),
+    "stage_areas": ("(stage|elev)areas?(table|curve)?|curve",),
+    "initial_level_m": (f"(init|initial|normal|permanent)(water|pool|ws)?{_LEVEL}|nwl|normalpool",),
+    "crest_m": (
+        f"(weir|spillway)?(crest|sill){_LEVEL}?|(weir|spillway){_LEVEL}|(cota)?(cresta|crista|umbral)",
+    ),
+    "coefficient": ("(q|d|disch|discharge|weir|orifice)?coef+\\w*|c[dw]?",),
+    "head_flows": ("(pump|rating|hq)?curve|rating|headflows?",),
+    "flow_m3s": ("(pump|design|rated|max)?(flow|capacity|cap|q)(rate)?|caudal|gasto|vazao",),
+    "start_depth_m": ("(start|startup|on)(depth)?",),
+    "stop_depth_m": ("(stop|shutoff|off)(depth)?",),
+    "start_level_m": (f"(pump)?(start|startup|on){_LEVEL}",),
+    "stop_level_m": (f"(pump)?(stop|shutoff|off){_LEVEL}",),
+    "own_type": ("(inlet|cb|struct|structure|weir|orifice|sub)?(type|style|tipo)|desc|description",),
 }
+_OF_OPENINGS = {
+    "invert_m": (_INVERT, f"{_LEVEL}|cota"),
+    "from_offset_m": ("(crest|inlet|in|from)?offset|crest(ht|height)",),
+    "length_m": ("(weir|crest)?(length|len)|longitud|largo|comprimento|l",),
+}
+# Where a role's fields go by other names.
+_OWN_PATTERNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "storages": {
+        "rim_m": (_RIM, f"(top|berm|bank|topof(bank|berm)|tob|max){_LEVEL}?"),
+        "invert_m": (*_PATTERNS["invert_m"], f"{_LEVEL}|stage|cota|contour"),
+        "area_m2": ("(surface|surf|plan|top|pond)?area|superficie",),
+    },
+    "channels": {
+        "bottom_width_m": (*_PATTERNS["bottom_width_m"], "width|ancho"),
+        "depth_m": (f"{_DEPTH}|height",),
+    },
+    "weirs": _OF_OPENINGS,
+    "orifices": _OF_OPENINGS,
+}
+_FOR_SOME_KINDS = {"manholes": OF_INLET_NODES + OF_STORAGE_NODES, "pipes": OF_CHANNELS + OF_STRUCTURES}
 # Parts of a name, and whole words of it. The first that fits counts.
 _LEVEL_HINTS = {
     "depth": ("depth|profund", "dep|prof"),
@@ -126,6 +179,20 @@ _UNIT_WORDS = {unit: unit for unit in ("mm", "cm", "m", "ft", "ha")} | {
     "msnm": "m",
     "m 2": "m2",
     "pct": "percent",
+    "ft 2": "ft2",
+    "sf": "ft2",
+    "sq ft": "ft2",
+    "sqft": "ft2",
+    "ac": "acre",
+    "acres": "acre",
+    "cfs": "cfs",
+    "gpm": "gpm",
+    "lps": "L/s",
+    "l s": "L/s",
+    "ls": "L/s",
+    "cms": "m3/s",
+    "m 3 s": "m3/s",
+    "m 3 h": "m3/h",
 }
 
 
@@ -151,16 +218,21 @@ def split_name(field: str, column: str) -> tuple[str, str | None]:
     return words.replace(" ", ""), None
 
 
-def fields_by_name(fields: pd.DataFrame, role: str) -> dict[str, str]:
-    """Return the field whose name and values suit each column of `role`. A field serves one column."""
+def fields_by_name(fields: pd.DataFrame, role: str, columns: Sequence[str] = ()) -> dict[str, str]:
+    """Return the field whose name and values suit each of `columns`, or else each that all of `role` have.
+
+    A field serves one column.
+    """
     found: dict[str, str] = {}
-    for column in sorted(columns_of(role), key=lambda column: column == "id"):
+    patterns = _PATTERNS | _OWN_PATTERNS.get(role, {})
+    columns = columns or [each for each in columns_of(role) if each not in _FOR_SOME_KINDS.get(role, ())]
+    for column in sorted(columns, key=lambda column: column == "id"):
         free = [field for field in fields.columns if field not in found.values()]
         # A column's own name counts too, unless it is a word that inventories use for other things.
         exact = [field for field in free if field.lower() == column and column not in _COMMON_WORDS]
         alike = (
             field
-            for pattern in _PATTERNS.get(column, ())
+            for pattern in patterns.get(column, ())
             for field in free
             if re.fullmatch(pattern, split_name(field, column)[0])
             and (role, column) != ("manholes", "diameter_m")  # which is as often the lid's
@@ -192,8 +264,10 @@ def _suits(values: pd.Series, column: str) -> bool:
     if column == "id":
         return len(texts) >= 0.3 * len(values) and (texts.nunique() > 0.6 * len(texts) or len(texts) < 5)
     numbers = as_numbers(values).dropna()
-    if column == "shape":  # a code for a shape means nothing to us
+    if column in ("shape", "own_type", "entrance"):  # a number means nothing to us
         return len(numbers) < len(texts)
+    if column in CURVE_UNITS:
+        return len(numbers) < len(texts) and bool(texts.str.contains(r"\d").any())
     if column == "diameter_m" and len(numbers) < len(texts) / 2:  # such as 14x23
         return bool(texts.str.contains(r"\d").mean() >= 0.5)
     if column in ("from_node", "to_node") and values.dtype == object:  # a table's nodes may be 1.1, 1.2, ...
@@ -202,6 +276,8 @@ def _suits(values: pd.Series, column: str) -> bool:
         return not has_decimals(values)
     if column == "roughness":
         return bool(numbers.between(0.005, 0.2).any())
+    if column == "runoff_coefficient":
+        return bool(len(numbers) and numbers.between(0, 1).all())
     return len(numbers) >= len(texts) / 2 and bool((numbers != 0).any() or "offset" in column)
 
 

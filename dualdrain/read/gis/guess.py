@@ -7,19 +7,21 @@ import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
-from dualdrain.read.columns import END_LEVELS
+from dualdrain.read.columns import END_LEVELS, STRUCTURE_ROLES
 from dualdrain.read.gis.codes import field_of_inlets, guess_codes
 from dualdrain.read.gis.field_names import fields_by_name, has_decimals
 from dualdrain.read.gis.meetings import NODE_ROLES, ON_END_M, pipe_ends
 from dualdrain.read.gis.plan import Plan
+from dualdrain.read.gis.shapes import with_crown_levels
 from dualdrain.read.gis.sizes import size_fields
 from dualdrain.read.values import as_text
-from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name
+from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name, works_role
 
 SAMPLE = 300  # pipes whose ends are compared with nodes
 LEAD_M = 40.0  # the longest likely connection from an inlet
 
 _OF_PIPES = {"diameter_m", "height_m", "width_m", *END_LEVELS}
+_SAY_NO_SIZE = {"id", "x", "y", "own_type", "shape", "material", "length_m", "slope"}
 _OTHER_UTILITIES = "(?<!storm )(?<!waste )(?<!surface )water(?! ?sheds?)|potable|gas|electric\\w*|telecom\\w*"
 
 
@@ -40,6 +42,8 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
     pipe, node = (fields_by_name(layer.fields, role) for role in ("pipes", "manholes"))
     links = {"from_node", "to_node"} <= pipe.keys()
     form: Form | None = layer.form or ("line" if links else "point" if {"x", "y"} <= node.keys() else None)
+    if (works := works_role(layer.name, form)) and _has_its_values(plan, works[0], form):
+        return works[0], f'its name has "{works[1]}"'
     if (
         form == "line"
         and {"diameter_m", "from_invert_m"} <= pipe.keys()
@@ -63,8 +67,17 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
     return "backdrop" if layer.form else "ignore", "neither its name nor its fields suggest a role"
 
 
+def _has_its_values(plan: Plan, role: str, form: Form | None) -> bool:
+    """Whether a layer of works is more than a map of them. An outline gives an area, and a line two nodes."""
+    if form == "area" or (form == "line" and role in STRUCTURE_ROLES):
+        return True
+    return bool(fields_by_name(plan.layer.fields, role).keys() - _SAY_NO_SIZE)
+
+
 def guess_fields(plan: Plan) -> None:
     """Make a first choice of fields, by their names. The evidence of their values may overrule it."""
+    if plan.role == "streets":
+        plan.layer = with_crown_levels(plan.layer)
     layer = plan.layer
     if plan.mapped or plan.role in ("ignore", "backdrop", "labels"):
         return
@@ -74,8 +87,8 @@ def guess_fields(plan: Plan) -> None:
     measured = {"point": ("x", "y"), "line": ("length_m",), "area": ("x", "y", "area_m2"), None: ()}[
         layer.form
     ]
-    if "from_offset_m" in found and layer.form == "line":
-        measured = ()  # a model's own length, which need not be the drawn one
+    if layer.form == "line" and ("from_offset_m" in found or plan.role in STRUCTURE_ROLES):
+        measured = ()  # a model's own length, or a crest's, which need not be the drawn one
     if plan.role == "pipes" and "start_z" in layer.fields and not found.keys() & {*END_LEVELS}:
         found |= {"from_invert_m": "start_z", "to_invert_m": "end_z"}
     for column, field in found.items():

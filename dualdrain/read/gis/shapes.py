@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from dualdrain.network.curves import profile_text
 from dualdrain.problems import Origin, Problem
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.gis.files import RawLayer
@@ -28,6 +29,19 @@ def with_z_fields(layer: RawLayer) -> RawLayer:
     heights = {"z": first} if layer.form == "point" else {"start_z": first, "end_z": last}
     taken = {name.lower() for name in layer.fields}
     return replace(layer, fields=layer.fields.assign(**{k: v for k, v in heights.items() if k not in taken}))
+
+
+def with_crown_levels(layer: RawLayer) -> RawLayer:
+    """Return centrelines with the heights of their vertices as the field crown_levels, if they have any."""
+    if "start_z" not in layer.fields or "crown_levels" in layer.fields:
+        return layer
+    lines = shapely.line_merge(layer.shapes, directed=True)
+    is_whole = (shapely.get_type_id(lines) == shapely.GeometryType.LINESTRING) & shapely.has_z(lines)
+    texts = [
+        profile_text(shapely.get_coordinates(line, include_z=True)) if whole else ""
+        for line, whole in zip(lines, is_whole, strict=True)
+    ]
+    return replace(layer, fields=layer.fields.assign(crown_levels=texts))
 
 
 def place_table(plan: Plan) -> None:

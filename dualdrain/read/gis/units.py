@@ -6,16 +6,26 @@ import numpy as np
 import shapely
 
 from dualdrain.messages import Message
-from dualdrain.read.columns import END_LEVELS, END_OFFSETS, END_RIMS, MEASURE_OF, UNITS
+from dualdrain.read.columns import (
+    CURVE_UNITS,
+    END_LEVELS,
+    END_OFFSETS,
+    END_RIMS,
+    MEASURE_OF,
+    STRUCTURE_ROLES,
+    UNITS,
+)
 from dualdrain.read.gis.field_names import fields_by_name, split_name
 from dualdrain.read.gis.meetings import Meetings, median
 from dualdrain.read.gis.plan import Plan
 from dualdrain.read.values import as_numbers
+from dualdrain.read.vocabulary import unit_of_works
 from dualdrain.units import FOOT
 
 DEPTH_IN_FEET = 4.0  # the usual manhole is about 2 m or 6.5 ft deep
 DOUBTFUL_DEPTH = (3.3, 5.0)  # deep in metres, or shallow in feet
 _FEET = ("ft", "us_ft")
+_OF_GRATES = ("length_m", "width_m")
 
 
 def guess_units(plans: Sequence[Plan], meetings: Meetings, *, map_in_feet: bool, to_scale: bool) -> None:
@@ -37,6 +47,9 @@ def guess_units(plans: Sequence[Plan], meetings: Meetings, *, map_in_feet: bool,
             is_doubtful = False
         for column in sorted(_unitless(plan), key=lambda column: column == "slope"):
             _by_size(plan, column, _unit_of(plan, column, level_unit))
+        for column in CURVE_UNITS:
+            if plan.fields_of(column) and column not in plan.rule.units:
+                plan.guess("units", column, "ft" if level_unit in _FEET else "m")
 
 
 def guess_plan_unit(plans: Sequence[Plan]) -> str:
@@ -165,6 +178,14 @@ def _typical_depth(meetings: Meetings) -> float:
 def _unit_of(plan: Plan, column: str, level_unit: str) -> str:
     typical, feet = _typical(plan, column), level_unit in _FEET
     large = "ft" if feet else "m"
+    is_of_works = plan.role in STRUCTURE_ROLES or column == "flow_m3s"
+    is_of_works |= column == "area_m2" and plan.role != "subcatchments"
+    if is_of_works and (found := unit_of_works(column, typical, in_feet=feet)):
+        if found[1]:
+            plan.doubts.append(
+                Message("gis.doubtful_unit", field=plan.fields_of(column)[0], unit=found[0], column=column)
+            )
+        return found[0]
     match MEASURE_OF[column]:
         case "ratio" if column == "slope":
             ratio = _slope_ratio(plan) / UNITS["level"][level_unit] if plan.role == "pipes" else np.nan
@@ -182,9 +203,13 @@ def _unit_of(plan: Plan, column: str, level_unit: str) -> str:
             return "m3/s"
     if column in END_OFFSETS:
         return level_unit
-    if column.endswith("depth_m") or (plan.role == "inlets" and column != "station_m"):
-        if feet:
-            return "in" if typical > (30 if column.endswith("depth_m") else 8) else "ft"
+    if column.endswith("depth_m") or (plan.role in ("inlets", "manholes") and column in _OF_GRATES):
+        if feet:  # a curb opening may be 15 ft long
+            return (
+                "in"
+                if typical > (30 if column.endswith("depth_m") else 17 if column == "length_m" else 8)
+                else "ft"
+            )
         return (
             "mm" if typical > (700 if column.endswith("depth_m") else 180) else "cm" if typical > 15 else "m"
         )

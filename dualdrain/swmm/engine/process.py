@@ -82,6 +82,8 @@ def _simulate(
         name for id_ in network.surface.outfalls if id_ in names.nodes for name in names.outfall_names(id_)
     ]
     street_nodes = [names.nodes[id_] for id_ in network.surface.nodes if id_ in names.nodes and may_give_up]
+    ponds = network.manholes.index[network.manholes.is_open | (network.manholes.stage_areas != "")]
+    ponding = names.nodes if model.kind == "traditional" else ponds
     orders = {
         "stem": model.kind,
         "surface_outfalls": _plain(street_ends),
@@ -90,7 +92,7 @@ def _simulate(
         "watch_inlets_s": report_step_s(Document(model.text)) if names.street_inlets else None,
         "may_stop_after_s": model.may_stop_after_s,
         "surface_links": _plain([name for id_ in surface for name in model.name_map.links.get(id_, ())]),
-        "ponding_nodes": _plain(list(model.name_map.nodes.values())) if model.kind == "traditional" else [],
+        "ponding_nodes": _plain([names.nodes[id_] for id_ in ponding if id_ in names.nodes]),
     }
     control.started()
     answer = _ask_worker(orders, path, control)

@@ -11,6 +11,7 @@ import pandas as pd
 from dualdrain.hydraulics.pipes import full_section, manning_flow
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
+from dualdrain.network.storage import storages
 from dualdrain.results.balance import Balance
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.output import AreaValue, LinkValue, NodeValue, Output, SystemValue, seconds_since
@@ -82,6 +83,7 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
     heights = network.conduits.diameter_m[network.conduits.kind != "channel"].reindex(link_table.index)
     link_table["max_depth_m"] = np.fmin(link_table.max_depth_m, heights)
     shares = _shares_of_joined(links, network)
+    tanks = {id_: nodes[id_] for id_ in storages(network).index if id_ in nodes}
     return Run(
         kind=record.kind,
         rain_mm_h=series.system(SystemValue.RAIN, units.rain * 1e3),
@@ -119,6 +121,8 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
             (total_runoff + other_inflow).to_numpy(float),
         ),
         stepwise_outflow_peak_m3s=(peak := record.totals.get("outflow_peak")) and peak * units.flow,
+        storage_inflow=series.frame(NodeValue.INFLOW, tanks, units.flow),
+        storage_volume=series.frame(NodeValue.VOLUME, tanks, units.volume),
         shown_step_s=record.shown_step_s,
         beyond_range=record.beyond_range,
     )

@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from dualdrain.hydraulics.outlets import SHARP_CREST
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
 from dualdrain.swmm.inp.descriptions import describe_inlet
@@ -24,7 +25,6 @@ from dualdrain.swmm.write.capture_curves import (
 )
 from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.street_grades import StreetGrades
-from dualdrain.swmm.write.surcharge import SHARP_CREST
 from dualdrain.units import FOOT, GRAVITY
 
 _LEAST_BEND_M = 0.6

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dualdrain.network.storage import stage_areas
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.storage import SEALED
@@ -20,7 +21,7 @@ def add_manhole(draft: Draft, manhole: Any, start_m: float = 0.0) -> None:
     # With no rim, a depth of 0 tells the engine to take the top of the highest pipe.
     depth = 0.0 if math.isnan(manhole.rim_m) else max(manhole.rim_m - manhole.invert_m, 0.0)
     fields: dict[str, Cell]
-    if manhole.storage_m2 > 0 and depth:
+    if (manhole.storage_m2 > 0 or manhole.is_open) and depth:
         section, role, fields = "STORAGE", "storage", tank_fields(draft, manhole, start_m)
     else:
         section, role = "JUNCTIONS", "manhole" if manhole.has_shaft else "pipe_node"
@@ -30,18 +31,20 @@ def add_manhole(draft: Draft, manhole: Any, start_m: float = 0.0) -> None:
         draft.add("DWF", name=node.name, constituent="FLOW", baseline=manhole.sewage_m3s / draft.units.flow)
 
 
-def tank_fields(draft: Draft, tank: Any, start_m: float, *, is_open: bool = False) -> dict[str, Cell]:
-    """Return what follows the elevation in a tank's line.
+def tank_fields(draft: Draft, tank: Any, start_m: float, *, floods: bool = False) -> dict[str, Cell]:
+    """Return what follows the elevation in the line of a pond or a tank. Only if it `floods` has it a top.
 
     A storage node with a surcharge depth invents water once it is full, so a closed tank gets a tall riser.
     """
-    depth_m = tank.rim_m - tank.invert_m
-    heights = [
-        draft.length(height) for height in (0, max(depth_m - 0.01, depth_m / 2), depth_m, depth_m + SEALED_M)
-    ]
-    areas = np.repeat([tank.storage_m2, ENGINE_MANHOLE_M2], 2) / draft.units.length**2
+    levels, areas = stage_areas(tank)
+    depths, above = levels - tank.invert_m, areas[-1] if tank.is_open else ENGINE_MANHOLE_M2
+    if not tank.is_open:
+        depths[-1] = max(depths[-1] - 0.01, depths[-2:].mean())
+        depths, areas = np.r_[depths, tank.rim_m - tank.invert_m], np.r_[areas, above]
+    heights = [draft.length(height) for height in (*depths, depths[-1] + SEALED_M)]
+    areas = np.r_[areas, above] / draft.units.length**2
     return {
-        "max_depth": heights[-2 if is_open else -1],
+        "max_depth": heights[-2 if floods else -1],
         "init_depth": draft.length(start_m),
         "shape": "TABULAR",
         "curve": draft.add_curve(f"{SEALED}_0", "Storage", zip(heights, areas, strict=True)),

@@ -17,6 +17,7 @@ from dualdrain.swmm.inp.names import as_remark
 from dualdrain.swmm.model import Model
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.inflows import add_inflows, inflows_last_s
 from dualdrain.swmm.write.options import (
     longest_step_s,
     new_document,
@@ -32,7 +33,7 @@ from dualdrain.swmm.write.sealing import seal_sewer
 from dualdrain.swmm.write.sewer import add_sewer
 from dualdrain.swmm.write.structures import add_structures, is_structure
 from dualdrain.swmm.write.surface import add_surface
-from dualdrain.swmm.write.traditional import add_ponds, gather_subcatchments
+from dualdrain.swmm.write.traditional import add_banks, add_ponds, gather_subcatchments
 from dualdrain.units import UnitSystem
 
 _TRADITIONAL_TRIALS = 40  # ponding nodes converge slowly, and this model is cheap
@@ -101,7 +102,7 @@ class BuiltModels:
         if self.network.crs and (code := epsg_code(self.network.crs)):
             document.add_lines("TITLE", [describe_crs(code)])
         set_runoff_steps(document, storm, adjustments)
-        may_stop_after_s = set_period(document, storm, simulation)
+        may_stop_after_s = set_period(document, storm, simulation, inflows_last_s(self.network, storm))
         shown_step_s = refine_report_step(document)
         set_routing(draft, simulation.step_s, shortest_step_s(self.network, lengthened=True), adjustments)
         if kind == "traditional":
@@ -112,6 +113,7 @@ class BuiltModels:
         add_subcatchments(draft, areas, areas.gauge.map(gauges), self.settings.infiltration)
         add_retention(draft, self.network.retention)
 
+        add_inflows(draft, self.network, storm, warm_up_s(simulation))
         links = draft.name_map.links
         links |= {
             pipe: [links[piece][0] for piece in parts] for pipe, parts in pieces.items() if parts[0] in links
@@ -144,7 +146,7 @@ class BuiltModels:
     def _add_dual(self, draft: Draft, adjustments: RerunAdjustments) -> Pieces:
         network, pieces = cut_at_inlets(self.network)
         structures = is_structure(network)
-        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
+        add_sewer(draft, network, structures, self.settings)
         add_surface(
             draft,
             network,
@@ -159,9 +161,10 @@ class BuiltModels:
         network, pieces, turned = join_between_manholes(self.network)
         draft.name_map.turned.extend(turned)
         structures = is_structure(network)
-        add_sewer(draft, network.replace(pipes=network.pipes[~structures]), self.settings)
+        add_sewer(draft, network, structures, self.settings)
         add_structures(draft, network, network.pipes.index[structures])
         add_ponds(draft, network)
+        add_banks(draft, network)
         seal_sewer(draft, network, (), {}, longest_step_s(draft.document, self.settings.simulation))
         return pieces, gather_subcatchments(areas, network, self.network.node_points())
 

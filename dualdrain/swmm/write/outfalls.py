@@ -7,6 +7,7 @@ import numpy as np
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.storage import BANK
 from dualdrain.problems import Problem
 from dualdrain.rain.units import SECONDS
 from dualdrain.read.columns import LENGTH_UNITS
@@ -42,6 +43,7 @@ def tailwater_sources(network: Network, settings: ModelSettings) -> dict[str, st
         network.outfalls.loc[ids] for ids in (network.surface.outfalls, network.sewer_outfalls)
     )
     streets = streets[streets.stage_m.isna() & ~streets.index.isin(list(settings.outfalls.by_id))]
+    streets = streets[streets.tag != BANK]
     if streets.empty or sewers.empty:
         return {}
     nearest = sewers.iloc[shapely.STRtree(sewers.geometry.to_numpy()).nearest(streets.geometry.to_numpy())]
@@ -61,7 +63,8 @@ def add_outfalls(draft: Draft, network: Network, system: str, settings: ModelSet
                 draft.add_node("OUTFALLS", outfall.Index, role, outfall.invert_m, outfall.geometry, **fields)
                 continue
         boundary = settings.outfalls.by_id.get(outfall.Index, settings.outfalls)
-        if system != "sewer" and outfall.Index not in settings.outfalls.by_id and not has_stage(boundary):
+        is_free = outfall.tag == BANK or not has_stage(boundary)
+        if system != "sewer" and outfall.Index not in settings.outfalls.by_id and is_free:
             boundary = Boundary()
         fields = {"type": boundary.boundary.upper()}
         if not np.isnan(outfall.stage_m):

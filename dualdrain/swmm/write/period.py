@@ -28,13 +28,17 @@ def warm_up_s(settings: SimulationSettings) -> int:
     return max(1, math.ceil(settings.warm_up_min * 60 / settings.report_step_s)) * settings.report_step_s
 
 
-def set_period(document: Document, storm: Storm | None, settings: SimulationSettings) -> float | None:
+def set_period(
+    document: Document, storm: Storm | None, settings: SimulationSettings, inflows_s: float = 0
+) -> float | None:
     """Set the model's start and end round `storm`, and return the time after which it may stop early."""
     warm_up = timedelta(seconds=warm_up_s(settings))
     start = storm.start - warm_up if storm and storm.start else _DESIGN_STORM_START
-    rain_s = storm.duration_s if storm else 0
+    rain_s = math.ceil(max(storm.duration_s if storm else 0, inflows_s))
     is_fixed = settings.after_rain_min is not None or storm is None
     after_s = (settings.after_rain_min or 0) * 60 or (LEAST_AFTER_RAIN_S if is_fixed else MOST_AFTER_RAIN_S)
+    if settings.duration_min:
+        rain_s, after_s, is_fixed = 0, round(60 * settings.duration_min), True
     set_moment(document, "START", start)
     set_moment(document, "REPORT_START", start + warm_up)
     set_moment(document, "END", start + warm_up + timedelta(seconds=rain_s + after_s))

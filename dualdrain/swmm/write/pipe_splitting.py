@@ -13,6 +13,7 @@ from shapely.ops import substring
 from dualdrain.names import UniqueNames, underscores
 from dualdrain.network import Network
 from dualdrain.network.leads import crowns_along, is_low_enough
+from dualdrain.network.schema import CONDUIT_KINDS
 
 # The shortest conduit sets the routing step, so an inlet joins any node that is nearer than this.
 SHORTEST_PIECE_M = 12.0
@@ -92,14 +93,21 @@ def _place_inlets(network: Network, names: UniqueNames) -> tuple[dict[str, Stops
 def _part(pipe: dict[str, Any], stations: np.ndarray, ends: list[str]) -> dict[str, Any]:
     shares = stations / pipe["length_m"]
     inverts = pipe["from_invert_m"] + shares * (pipe["to_invert_m"] - pipe["from_invert_m"])
-    return pipe | {
-        "from_node": ends[0],
-        "to_node": ends[1],
-        "from_invert_m": inverts[0],
-        "to_invert_m": inverts[1],
-        "length_m": stations[1] - stations[0],
-        "geometry": substring(pipe["geometry"], *shares, normalized=True),
-    }
+    at_start = {} if shares[0] == 0 else {"entry_loss": 0.0, "entrance": ""}
+    at_end = {} if shares[1] == 1 else {"exit_loss": 0.0, "flap_gate": False}
+    return (
+        pipe
+        | at_start
+        | at_end
+        | {
+            "from_node": ends[0],
+            "to_node": ends[1],
+            "from_invert_m": inverts[0],
+            "to_invert_m": inverts[1],
+            "length_m": stations[1] - stations[0],
+            "geometry": substring(pipe["geometry"], *shares, normalized=True),
+        }
+    )
 
 
 def _frame(rows: dict[str, dict[str, Any]]) -> pd.DataFrame:
@@ -148,7 +156,9 @@ def _plain_joints(network: Network) -> dict[str, list[str]]:
     for id_, *ends in pipes[["from_node", "to_node"]].itertuples():
         for node in ends:
             meeting[node].append(id_)
+    special = (pipes.entry_loss + pipes.exit_loss > 0) | pipes.flap_gate | ~pipes.kind.isin(CONDUIT_KINDS)
     plain = manholes.index[~manholes.has_shaft & manholes.storage_m2.isna()]
+    plain = plain.difference(pipes[["from_node", "to_node"]][special].to_numpy().ravel(), sort=False)
     pairs = {node: meeting[node] for node in plain if len(meeting[node]) == 2}
     return {node: pair for node, pair in pairs.items() if size_of[pair[0]] == size_of[pair[1]]}
 

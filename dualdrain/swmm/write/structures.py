@@ -1,15 +1,22 @@
-"""Links that edits add beyond the sewer's own pipes: orifices, weirs, pumps, and channels from a street."""
+"""Links beyond the sewer's own pipes: orifices, weirs, rated outlets, pumps, and channels from a street."""
 
 import math
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.curves import curve_points
 from dualdrain.network.schema import STRUCTURE_KINDS, STRUCTURES
+from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.sewer import add_pipe
+
+_BROAD_CREST = 1.45  # m^0.5/s, for shallow flow over pavement or grass
+_WEIR_TYPES = {"transverse": "TRANSVERSE", "side": "SIDEFLOW", "v_notch": "V-NOTCH"}
+_LEAST_STOP_M = 0.01  # the engine takes a depth of 0 for no switch at all
 
 
 def is_structure(network: Network) -> pd.Series:
@@ -33,40 +40,79 @@ def add_structures(draft: Draft, network: Network, ids: pd.Index) -> None:
             add_pipe(draft, link)
             continue
         table, own = values[link.Index]
-        name = _WRITERS[table](draft, own, draft.link_end(link.from_node), draft.link_end(link.to_node))
+        ends = draft.link_end(link.from_node), draft.link_end(link.to_node)
+        name = _WRITERS[table](draft, own, ends, "YES" if link.flap_gate else "NO")
         draft.add_vertices(name, shapely.get_coordinates(link.geometry)[1:-1])
         draft.name_map.links[link.Index] = [name]
 
 
-def _add_orifice(draft: Draft, orifice: Any, start: Node, end: Node) -> str:
-    fields = {"from_offset": draft.offset(start, orifice.invert_m), "coefficient": orifice.coefficient}
-    name = draft.add_link(
-        "ORIFICES", orifice.Index, "tank_orifice", start, end, type="SIDE", **fields, gated="NO", close_time=0
+def add_spill(draft: Draft, spill: Any) -> None:
+    """Add a weir as an outlet link on the head across it, which stays calm when both sides stand level."""
+    start, end = draft.link_end(spill.from_node), draft.link_end(spill.to_node)
+    crest = draft.crest((start, end), spill.crest_m)
+    coefficient = _BROAD_CREST * spill.width_m * draft.units.length**1.5 / draft.units.flow
+    rating: dict[str, Cell] = {"type": "FUNCTIONAL/HEAD", "coefficient": coefficient, "exponent": 1.5}
+    draft.name_map.spills[spill.Index] = draft.add_link(
+        "OUTLETS", spill.Index, spill.kind, start, end, from_offset=crest, **rating, gated="NO"
     )
-    draft.add_opening(name, "CIRCULAR", orifice.diameter_m)
-    return name
 
 
-def _add_weir(draft: Draft, weir: Any, start: Node, end: Node) -> str:
-    coefficient = weir.coefficient / math.sqrt(draft.units.length)
+def _add_orifice(draft: Draft, orifice: Any, ends: tuple[Node, Node], gated: str) -> str:
     fields = {
-        "type": "TRANSVERSE",
-        "from_offset": draft.offset(start, weir.crest_m),
-        "coefficient": coefficient,
+        "type": orifice.position.upper(),
+        "from_offset": draft.offset(ends[0], orifice.invert_m),
+        "coefficient": orifice.coefficient,
     }
-    name = draft.add_link("WEIRS", weir.Index, "spillway", start, end, **fields, gated="NO", surcharges="YES")
-    draft.add_opening(name, "RECT_OPEN", weir.height_m, weir.length_m)
+    name = draft.add_link(
+        "ORIFICES", orifice.Index, "tank_orifice", *ends, **fields, gated=gated, close_time=0
+    )
+    if orifice.width_m > 0:
+        draft.add_opening(name, "RECT_CLOSED", orifice.diameter_m, orifice.width_m)
+    else:
+        draft.add_opening(name, "CIRCULAR", orifice.diameter_m)
     return name
 
 
-def _add_pump(draft: Draft, pump: Any, start: Node, end: Node) -> str:
-    """Add a pump that speeds up with depth: one that switched on and off would rattle in a manhole."""
-    duty = (
-        (draft.length(pump.start_depth_m), 0.0),
-        (draft.length(pump.full_depth_m), pump.flow_m3s / draft.units.flow),
+def _add_weir(draft: Draft, weir: Any, ends: tuple[Node, Node], gated: str) -> str:
+    fields = {
+        "type": _WEIR_TYPES[weir.shape],
+        "from_offset": draft.offset(ends[0], weir.crest_m),
+        "coefficient": weir.coefficient / math.sqrt(draft.units.length),
+    }
+    name = draft.add_link("WEIRS", weir.Index, "spillway", *ends, **fields, gated=gated, surcharges="YES")
+    draft.add_opening(
+        name, "TRIANGULAR" if weir.shape == "v_notch" else "RECT_OPEN", weir.height_m, weir.length_m
     )
-    curve = draft.add_curve(f"pump_{pump.Index}", "Pump4", duty)
-    return draft.add_link("PUMPS", pump.Index, "pump", start, end, curve=curve, status="ON", shutoff_depth=0)
+    return name
 
 
-_WRITERS = {"orifices": _add_orifice, "weirs": _add_weir, "pumps": _add_pump}
+def _add_curve(draft: Draft, name: str, kind: str, heads_m: Any, flows_m3s: Any) -> str:
+    points = np.column_stack([heads_m, flows_m3s]) / [draft.units.length, draft.units.flow]
+    return draft.add_curve(name, kind, points.tolist())
+
+
+def _add_outlet(draft: Draft, outlet: Any, ends: tuple[Node, Node], gated: str) -> str:
+    heads, flows = curve_points(outlet.head_flows)
+    if heads[0] > 0:
+        heads, flows = np.r_[0, heads], np.r_[0, flows]
+    fields: dict[str, Cell] = {"from_offset": draft.offset(ends[0], outlet.invert_m), "type": "TABULAR/HEAD"}
+    curve = _add_curve(draft, f"rating_{outlet.Index}", "Rating", heads, flows)
+    return draft.add_link("OUTLETS", outlet.Index, "rated_outlet", *ends, **fields, curve=curve, gated=gated)
+
+
+def _add_pump(draft: Draft, pump: Any, ends: tuple[Node, Node], _: str) -> str:
+    """Add a pump. With no depth to stop at, it speeds up with depth: a switch would rattle in a manhole."""
+    name, stop_m = f"pump_{pump.Index}", np.maximum(pump.stop_depth_m, _LEAST_STOP_M)
+    switch: dict[str, Cell] = {"status": "ON", "shutoff_depth": 0}
+    ramp_m = pump.start_depth_m, pump.full_depth_m
+    if stop_m > 0:
+        depths = {"startup_depth": draft.length(pump.start_depth_m), "shutoff_depth": draft.length(stop_m)}
+        switch, ramp_m = {"status": "OFF", **depths}, (0, stop_m / 2)
+    if pump.head_flows:
+        curve = _add_curve(draft, name, "Pump3", *curve_points(pump.head_flows))
+    else:
+        curve = _add_curve(draft, name, "Pump4", ramp_m, (0, pump.flow_m3s))
+    return draft.add_link("PUMPS", pump.Index, "pump", *ends, curve=curve, **switch)
+
+
+_WRITERS = {"orifices": _add_orifice, "weirs": _add_weir, "outlets": _add_outlet, "pumps": _add_pump}

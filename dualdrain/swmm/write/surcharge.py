@@ -11,6 +11,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from dualdrain.hydraulics.outlets import SHARP_CREST
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import keyword, upper_name
 from dualdrain.swmm.inp.necks import SHORT, TALL, add_neck, closed_section
@@ -25,7 +26,6 @@ _BELOW_CREST_M = 0.02
 _STEPS_S = (60, 30, 20, 15, 10, 7.5, 6, 5, 4.5, 4, 3.5, 3, 2.5, 2, 1.5, 1.2, 1, 0.75, 0.5)
 _MOST_ADDED_SHARE = 0.015  # of the sewer's room, that areas added to calm it may hold
 _MOST_ADDED_M2 = 10.0
-SHARP_CREST = 0.414  # the engine's weir coefficient over √(2g), for an orifice that is not yet full
 _LEAST_BAND = 0.25  # of a pipe's height: less false storage than this above it is let be
 _WIDTH_LENT = 0.2  # to each node by a full round pipe with no neck, as a share of its height, over its length
 _USUAL_COVER_M = 1.5

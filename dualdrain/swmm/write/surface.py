@@ -2,7 +2,6 @@
 
 from collections.abc import Collection
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -11,7 +10,6 @@ import shapely
 from dualdrain.network import Network
 from dualdrain.network.flooding import spill_levels
 from dualdrain.swmm.inp.descriptions import describe_street
-from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.numbers import number
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write import street_inlets
@@ -19,13 +17,12 @@ from dualdrain.swmm.write.coupling import couple
 from dualdrain.swmm.write.draft import Draft
 from dualdrain.swmm.write.outfalls import add_outfalls
 from dualdrain.swmm.write.street_grades import StreetGrades, measure_grades, surface_sills
-from dualdrain.swmm.write.structures import add_structures
+from dualdrain.swmm.write.structures import add_spill, add_structures
 from dualdrain.swmm.write.transects import add_transect
 
 # Any ponded area lets water rise above the walls, over the gutters' own width, instead of being lost.
 _ABOVE_WALLS_M2 = 1.0
 _FREEBOARD_M = 0.3
-_BROAD_CREST = 1.45  # m^0.5/s, for shallow flow over pavement
 
 
 def add_surface(
@@ -49,7 +46,7 @@ def add_surface(
         draft.add_node("JUNCTIONS", node.Index, "gutter_node", node.level_m, node.geometry, **fields)
     _add_gutters(draft, network, street_grades, as_streets=settings.exchange.inlet_links == "street")
     for spill in network.spills.itertuples():
-        _add_spill(draft, spill)
+        add_spill(draft, spill)
     add_structures(draft, network, structures)
     couple(draft, network, sealed, street_grades, settings)
 
@@ -93,14 +90,3 @@ def _add_gutters(draft: Draft, network: Network, street_grades: StreetGrades, *,
         draft.add("XSECTIONS", name=name, shape=shape, profile=profile)
         draft.add_vertices(name, shapely.get_coordinates(gutter.geometry)[1:-1])
         draft.name_map.links[gutter.Index] = [name]
-
-
-def _add_spill(draft: Draft, spill: Any) -> None:
-    """Add a weir as an outlet link on the head across it, which stays calm when both sides stand level."""
-    start, end = draft.link_end(spill.from_node), draft.link_end(spill.to_node)
-    crest = draft.crest((start, end), spill.crest_m)
-    coefficient = _BROAD_CREST * spill.width_m * draft.units.length**1.5 / draft.units.flow
-    rating: dict[str, Cell] = {"type": "FUNCTIONAL/HEAD", "coefficient": coefficient, "exponent": 1.5}
-    draft.name_map.spills[spill.Index] = draft.add_link(
-        "OUTLETS", spill.Index, spill.kind, start, end, from_offset=crest, **rating, gated="NO"
-    )

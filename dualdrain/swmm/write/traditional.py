@@ -8,9 +8,11 @@ import shapely
 from dualdrain.network import Network, make_table
 from dualdrain.network.manhole_sizes import manhole_areas
 from dualdrain.network.nearest import nearest_manhole
+from dualdrain.network.storage import storages
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.write.draft import Draft, Node
 from dualdrain.swmm.write.manholes import SEALED_M, pond_over, seal_junction
+from dualdrain.swmm.write.structures import add_spill
 
 LEAST_POND_M2 = 100.0  # for a manhole with little or no street near it
 _CHAMBER_OPENING = 0.04  # of its plan area: enough to fill it within centimetres of its manhole
@@ -21,7 +23,8 @@ _SAMPLES_ALONG_GUTTER = (0.125, 0.375, 0.625, 0.875)
 
 def _ponding(network: Network) -> gpd.GeoDataFrame:
     """Return the manholes that can pond. SWMM gives a tank no ponded area, so tanks stay sealed."""
-    return network.manholes[network.manholes.has_shaft & network.manholes.storage_m2.isna()]
+    manholes = network.manholes
+    return manholes[manholes.has_shaft & ~manholes.index.isin(storages(network).index)]
 
 
 def _nearest_pond(network: Network, places: np.ndarray) -> np.ndarray:
@@ -51,6 +54,15 @@ def add_ponds(draft: Draft, network: Network) -> None:
             _add_chamber(draft, id_, rows[id_], areas[id_])
         elif rows[id_].section == "JUNCTIONS":
             seal_junction(draft, rows[id_], rim_m - invert_m)
+
+
+def add_banks(draft: Draft, network: Network) -> None:
+    """Let each open pond overflow its bank, as it does in the dual model."""
+    spills, ponds = network.spills, network.manholes.index[network.manholes.is_open]
+    for bank in spills[spills.from_node.isin(ponds)].itertuples():
+        end = network.outfalls.loc[bank.to_node]
+        draft.add_node("OUTFALLS", bank.to_node, "surface_outfall", end.invert_m, end.geometry, type="FREE")
+        add_spill(draft, bank)
 
 
 def _add_chamber(draft: Draft, id_: str, junction: Row, area_m2: float) -> None:

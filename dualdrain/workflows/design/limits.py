@@ -48,7 +48,7 @@ class Limits:
         if not moving or network.gutters.empty:
             return allowed
         water = gutter_water(network, run)
-        measures = Exposure.of(network, water).measures
+        measures = Exposure.of(water).measures
         over = np.max([(measures[m] / limit) ** (1 / _POWERS[m]) for m, limit in moving.items()], axis=0)
         for end, enters in (("from", water.flow >= 0), ("to", water.flow < 0)):
             depth, worst = peak_end_depths(network, run, end), (over * enters.to_numpy()).max(axis=0)

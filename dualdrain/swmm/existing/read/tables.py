@@ -3,6 +3,7 @@
 import math
 from collections import defaultdict
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -64,6 +65,10 @@ class Tables:
         network = Network(sections=self._sections, crs=frame.crs, source_unit_m=frame.unit_m)
         tables = {name: list(rows.values()) for name, rows in self._rows.items()}
         return network.replace(**tables).noting(self.source.problems)
+
+    @cached_property
+    def _losses(self) -> dict[str, Row]:
+        return self.source.document.by_name("LOSSES")
 
     def _id(self, thing: Node | Link) -> str:
         return self.source.id_of(thing.name)
@@ -129,6 +134,9 @@ class Tables:
                 "roughness": link.roughness,
                 "conveyance_share": link.conveyance_share,
             }
+            if losses := self._losses.get(upper_name(link.name)):
+                values |= {f"{end}_loss": max(losses.value(end), 0) for end in ("entry", "exit")}
+                values["flap_gate"] = bool(keyword(losses["gated"], ["YES"]))
         else:
             own = {"is_ideal": link.row["curve"] in ("", "*")} if link.is_pump else {}
             self._rows[link.row.section.lower()][self._id(link)] = {"id": self._id(link), **own}

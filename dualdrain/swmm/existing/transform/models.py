@@ -2,6 +2,7 @@
 
 import copy
 import tempfile
+from datetime import timedelta
 from functools import cached_property
 from pathlib import Path
 
@@ -37,6 +38,7 @@ from dualdrain.swmm.inp.values import clock_text, length_s, moment, report_step_
 from dualdrain.swmm.model import Model, NameMap
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments
 from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.inflows import add_inflows
 from dualdrain.swmm.write.options import save_all_results
 from dualdrain.swmm.write.period import refine_report_step
 from dualdrain.swmm.write.structures import add_structures
@@ -102,13 +104,16 @@ class ExistingModels:
         else:
             warm_up_s, may_stop_after_s = 0.0, None
             shorten(document, model.settings.duration_h)
-            set_moment(document, "REPORT_START", moment(document, "START"))
+            set_moment(document, "REPORT_START", start := moment(document, "START"))
+            if simulation.duration_min:
+                set_moment(document, "END", start + timedelta(minutes=simulation.duration_min))
             if self.is_upgrade:
                 document.set_option("REPORT_STEP", clock_text(finer_report_step_s(document, simulation)))
         shown_step_s = refine_report_step(document)
         long_step_s = dry_step_s(document)
         is_corrected = self.can_rerun(kind) or model.settings.correct_storage or model.had_necks
         name_map = self._change(draft, kind, adjustments, is_corrected=is_corrected)
+        add_inflows(draft, self.network, storm, warm_up_s)
         draft.finish()
         may_speed_up = self.can_rerun(kind) and not storm and adjustments.step_share == 1
         if may_speed_up and long_step_s > routing_step_s(document) and (spells := self._wet_spells):

@@ -26,6 +26,7 @@ from dualdrain.swmm.inp.values import (
 )
 from dualdrain.swmm.settings import SimulationSettings
 from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.inflows import inflows_last_s
 from dualdrain.swmm.write.options import runoff_step_s
 from dualdrain.swmm.write.period import LEAST_AFTER_RAIN_S, MOST_AFTER_RAIN_S, set_period, warm_up_s
 from dualdrain.swmm.write.runoff import add_gauges, choose_gauges
@@ -62,7 +63,7 @@ def replace_rain(
     if not (is_recorded := storm.start is not None):
         storm = dataclasses.replace(storm, start=moment(document, "START") + timedelta(seconds=warm_up))
     own_end = moment(document, "END")
-    may_stop_after_s = set_period(document, storm, settings)
+    may_stop_after_s = set_period(document, storm, settings, inflows_last_s(network, storm))
     inflows, stages = _boundary_series(document, model)
     if is_recorded and storm.start:
         _check_dates(inflows | stages, storm.start, storm, model.name)

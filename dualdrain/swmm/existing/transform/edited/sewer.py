@@ -3,19 +3,22 @@
 import math
 from typing import Any
 
-from dualdrain.network.schema import PIPE_SHAPES
+from dualdrain.messages import Message
+from dualdrain.network.schema import PIPE_SHAPES, STRUCTURES
+from dualdrain.network.storage import starting_levels
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import Cell, in_order, upper_name
 from dualdrain.swmm.inp.sections import LINK_SECTIONS, NODE_SECTIONS
 from dualdrain.swmm.write.manholes import add_manhole, seal_junction, tank_fields
-from dualdrain.swmm.write.sewer import add_pipe_section
+from dualdrain.swmm.write.sewer import add_losses, add_pipe_section
 from dualdrain.swmm.write.structures import add_structures, meets_street
 
 _SIZES = ("shape", "diameter_m", "width_m", "barrels")
 
 
 def change_sewer(change: Change) -> None:
+    _check_structures(change)
     _set_stages(change)
     _deepen_nodes(change)
     _add_nodes(change)
@@ -24,6 +27,18 @@ def change_sewer(change: Change) -> None:
     _change_pipes(change)
     new = change.added("pipes")
     add_structures(change.draft, change.after, new.index[~meets_street(change.after)[new.index]])
+
+
+def _check_structures(change: Change) -> None:
+    own = change.before.pipes.index.difference(change.before.conduits.index)
+    altered = {
+        *own.difference(change.after.pipes.index),
+        *own.intersection(change.changed("pipes", "flap_gate").index),
+    }
+    for table, element in STRUCTURES.items():
+        altered.update(change.changed(table, *element.columns).index)
+    for id_ in sorted(altered):
+        change.refuse(Message("structures.authors_own", id=id_))
 
 
 def _set_stages(change: Change) -> None:
@@ -82,7 +97,7 @@ def _add_nodes(change: Change) -> None:
         seal_junction(draft, rows[id_], 0)
     # The chamber below a tank overflows as the manhole did that the tank replaces.
     for orifice in change.added("pipes").query("kind == 'orifice'").itertuples():
-        if (tank := rows[orifice.from_node]).section == "JUNCTIONS":
+        if (tank := rows[orifice.from_node]).section == "JUNCTIONS" and orifice.to_node in manholes.index:
             rows[orifice.to_node].change(
                 **{name: tank.value(name) for name in ("surcharge_depth", "ponded_area")}
             )
@@ -97,14 +112,19 @@ def _make_tanks(change: Change) -> None:
     was = change.before.manholes.storage_m2.reindex(manholes.index)
     # SWMM's own inlets flow back only when their node floods.
     must_flood = {upper_name(row["node"]) for row in draft.document.rows("INLET_USAGE")}
-    for tank in manholes[manholes.storage_m2.notna() & was.isna()].itertuples():
+    reshaped = manholes.index.isin(change.changed("manholes", "stage_areas", "initial_level_m").index)
+    levels = starting_levels(change.after)
+    for tank in manholes[manholes.storage_m2.notna() & (was.isna() | reshaped)].itertuples():
         row = rows[upper_name(draft.name_map.nodes[tank.Index])]
         if row.section == "DIVIDERS":
             change.refuse(f"{tank.Index} is a flow divider, so it cannot be a tank. Choose another manhole.")
             continue
         start_m = row.value("init_depth") * draft.units.length
-        fields = tank_fields(draft, tank, start_m, is_open=row.key in must_flood)
-        draft.add("STORAGE", name=row.name, elevation=row["elevation"], **fields)
+        start_m = levels.get(tank.Index, tank.invert_m + start_m) - tank.invert_m
+        fields = tank_fields(draft, tank, start_m, floods=tank.is_open or row.key in must_flood)
+        cells = in_order("STORAGE", {"name": row.name, "elevation": row["elevation"], **fields})
+        losses = row.after("surcharge_depth") if row.section == "STORAGE" else ()
+        draft.add("STORAGE", *(cells[:-1] + list(losses) if losses else cells))
         row.remove()
 
 
@@ -122,6 +142,14 @@ def _change_pipes(change: Change) -> None:
         row.change(
             from_offset=draft.offset(start, pipe.from_invert_m), to_offset=draft.offset(end, pipe.to_invert_m)
         )
+    losses = draft.rows("LOSSES")
+    for pipe, row in changed("entry_loss", "exit_loss", "flap_gate"):
+        if row.section != "CONDUITS":
+            continue  # `_check_structures` refuses it
+        if own := losses.get(row.key):
+            own.change(entry=pipe.entry_loss, exit=pipe.exit_loss, gated="YES" if pipe.flap_gate else "NO")
+        else:
+            add_losses(draft, row.name, pipe)
     for pipe, row in changed("roughness", "shape"):
         if pipe.shape in ("irregular", "street"):
             change.refuse(f"{pipe.Index} takes its roughness from its transect. Change that in the model.")
