@@ -116,7 +116,7 @@ def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
         f"{edit.node} has no rim, so the tank's roof is unknown. Choose another manhole.": math.isnan(room),
         f"{edit.node} is only {room:.2f} m deep. Give a depth_m below that.": edit.depth_m >= room,
     }
-    refuse(fault for fault, is_so in faults.items() if is_so)
+    refuse([fault for fault, is_so in faults.items() if is_so][:1])
 
 
 def add_first_flush_tank(network: Network, edit: AddFirstFlushTank) -> Network:

@@ -17,7 +17,7 @@ _EXIT = 1.0  # into still water
 
 
 def with_entrances(network: Network) -> Network:
-    """Give inlet control to each closed pipe that starts in a pond or a channel, and its loss of entry."""
+    """Give inlet control, and losses at its ends, to each closed pipe that starts in a pond or a channel."""
     pipes, manholes = network.pipes.copy(), network.manholes
     channels = pipes[pipes.kind == "channel"]
     in_the_open = [*manholes.index[manholes.is_open], *channels.from_node, *channels.to_node]
@@ -28,13 +28,22 @@ def with_entrances(network: Network) -> Network:
     lossless = pipes[(pipes.entrance != "") & (pipes.entry_loss == 0)]
     if lossless.empty and assumed.empty:
         return network
+    ends_open = lossless.index[
+        lossless.to_node.isin([*in_the_open, *network.outfalls.index]) & (lossless.exit_loss == 0)
+    ]
+    pipes.loc[ends_open, "exit_loss"] = _EXIT
     messages = {}
     for pipe in lossless.itertuples():
         pipes.loc[pipe.Index, "entry_loss"] = loss = entrance_of(
             pipe.entrance, pipe.shape, pipe.roughness
         ).loss
-        messages[pipe.Index] = Message("structures.entry_loss", id=pipe.Index, loss=loss)
-    messages |= {id_: Message("structures.entrance", id=id_, loss=pipes.entry_loss[id_]) for id_ in assumed}
+        messages[pipe.Index] = Message(
+            "structures.entry_loss", id=pipe.Index, loss=loss, exit=pipes.exit_loss[pipe.Index]
+        )
+    messages |= {
+        id_: Message("structures.entrance", id=id_, loss=pipes.entry_loss[id_], exit=pipes.exit_loss[id_])
+        for id_ in assumed
+    }
     network = network.replace(pipes=pipes)
     return network.noting(
         network.problems_at("pipes", messages, "assumption", "culvert-entrance", "entrance")

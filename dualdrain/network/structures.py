@@ -49,6 +49,7 @@ def with_chamber(network: Network, node: str, *, is_buried: bool = False) -> tup
         own = [name for name in fed if name.startswith(f"{node}_outlet")] or fed
         return network, own[0] if len(own) == 1 else ""
     above, course = network.manholes.loc[node], pipes.geometry[leaving[0]]
+    is_buried |= above.is_open  # the pond overflows first
     chamber = UniqueNames(network.node_levels().index, suffix=str).claim(f"{node}_outlet")
     pipes.loc[leaving, "from_node"] = chamber
     row = {

@@ -1,25 +1,30 @@
 """LandXML 1.0 to 2.0: pipe networks, and the surface that they lie under."""
 
 import math
-from collections import Counter
+from collections import Counter, defaultdict
+from collections.abc import Sequence
 from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import geopandas as gpd
 import numpy as np
+import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
+from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.problems import InputError, Origin, Problem
-from dualdrain.read.columns import Role
+from dualdrain.read.columns import CURVE_UNITS, MEASURE_OF, OF_STRUCTURES, Role
 from dualdrain.read.features import Layer, Source
+from dualdrain.read.gis.codes import link_kind
+from dualdrain.read.gis.field_names import fields_by_name, split_name
 from dualdrain.read.gis.projection import in_metres
 from dualdrain.read.mappings import stated_for
-from dualdrain.read.settings import InputSettings
+from dualdrain.read.settings import InputSettings, LayerSettings
 from dualdrain.read.terrain import PointTerrain, terrain_from_points
-from dualdrain.read.values import fill_values
-from dualdrain.read.vocabulary import find_word
+from dualdrain.read.values import fill_values, read_columns
+from dualdrain.read.vocabulary import find_word, works_in
 from dualdrain.read.xml_files import Element, parse_xml
 from dualdrain.text import read_bytes
 from dualdrain.units import FOOT, INCH
@@ -33,6 +38,8 @@ _SECTIONS = {  # each one's shape, and the attributes of its height and width
     "ElliPipe": ("horiz_ellipse", "height", "span"),
     "Channel": ("trapezoidal", "height", "widthBottom"),
 }
+_OF_PIPES = ["entry_loss", "exit_loss", "entrance", "flap_gate", "road_level_m", "road_length_m", "length_m"]
+_OF_PIPES += OF_STRUCTURES[1:]
 _LARGEST_PIPE_M = 12.0
 _NEAR_RIMS_M = 3.0
 
@@ -100,6 +107,7 @@ class _Reader:
 
     def add_network(self, network: Element, *, is_used: bool) -> None:
         name, nodes, inverts = network.get("name", "network"), Rows(), dict[Any, float]()
+        structures = defaultdict[str, Rows](list)
         for struct in network.iter("Struct"):
             id_, (x, y, _) = struct.get("name", ""), self._places(struct.find("Center"))
             inverts |= {
@@ -109,25 +117,34 @@ class _Reader:
             words = f"{struct.get('desc', '')} {id_}"
             is_null = bool(find_word("null|nullstruct\\w*", words)) or struct.find("Connection") is not None
             is_end = struct.find("OutletStruct") is not None or find_word("outfall|outlet", words)
+            works = works_in(struct.get("desc", "")) or works_in(id_)
+            works = works if works in ("pond", "tank", *STRUCTURE_KINDS) else ""
             rim_m = _number(struct, "elevRim") * self._level_m
             nodes.append(
                 {
                     "id": id_,
-                    "kind": "outfall" if is_end else "junction" if is_null else "manhole",
+                    "kind": works if works else "outfall" if is_end else "junction" if is_null else "manhole",
                     "has_shaft": float(not is_null),
                     "rim_m": math.nan if is_null else rim_m,
                     "invert_m": math.nan if is_null else _number(struct, "elevSump") * self._level_m,
                     "diameter_m": _number(struct.find("CircStruct"), "diameter") * self._size_m,
+                    "own_type": struct.get("desc", ""),
+                    "area_m2": self._plan_area(struct) if works == "tank" else math.nan,
                     "geometry": shapely.Point(x, y) if np.isfinite([x, y]).all() else None,
                     "is_inlet": struct.find("InletStruct") is not None
                     or bool(find_word("inlet|catch ?basin|cb|grate", words)),
                 }
+                | self._properties(struct, "storages" if works in ("pond", "tank") else "")
             )
+            if works in STRUCTURE_KINDS and (values := self._properties(struct, f"{works}s")):
+                own = {"id": f"{id_}_{works}", "from_node": id_, "own_type": struct.get("desc", "")}
+                structures[f"{works}s"].append(own | values | {"geometry": nodes[-1]["geometry"]})
         inlets = [
             {
                 "id": node["id"],
                 "level_m": node["rim_m"],
                 "sewer_node": node["id"],
+                "own_type": node["own_type"],
                 "geometry": node["geometry"],
             }
             for node in nodes
@@ -141,6 +158,7 @@ class _Reader:
             ("pipes", "pipes", pipes),
             ("manholes", "structures", nodes),
             ("inlets", "inlets", inlets),
+            *((role, role, rows) for role, rows in structures.items()),
         ):
             self._add(f"{name} {suffix}", role if is_used else "ignore", rows, reason)
         if not is_used:
@@ -148,6 +166,27 @@ class _Reader:
             self.problems.append(
                 Problem("assumption", "ignored-layer", message, Origin(self._file, f"{name} pipes"))
             )
+
+    def _plan_area(self, struct: Element) -> float:
+        box, round_ = struct.find("RectStruct"), struct.find("CircStruct")
+        sides = _number(box, "length") * _number(box, "width") * self.unit_m**2
+        return sides if box is not None else math.pi / 4 * (_number(round_, "diameter") * self._size_m) ** 2
+
+    def _properties(self, element: Element, role: str, columns: Sequence[str] = ()) -> dict[str, Any]:
+        """Return the values of a role that an object's Feature holds. The schema has no place for them."""
+        raw = pd.DataFrame([{each.get("label", ""): each.get("value") for each in element.iter("Property")}])
+        found = fields_by_name(raw, role, columns) if role else {}
+        fields = {column: (name,) for column, name in found.items() if column not in ("id", "x", "y")}
+        length, area, flow = ("ft", "ft2", "cfs") if 0.3 < self.unit_m < 1 else ("m", "m2", "m3/s")
+        usual = {"level": length, "length": length, "area": area, "flow": flow}
+        units = {
+            column: length
+            if column in CURVE_UNITS
+            else split_name(name, column)[1] or usual.get(MEASURE_OF[column], "")
+            for column, (name,) in fields.items()
+        }
+        rule = LayerSettings(fields=fields, units={column: unit for column, unit in units.items() if unit})
+        return dict(read_columns(raw, rule).iloc[0].dropna()) if fields else {}
 
     def _pipe(self, pipe: Element, places: dict[str, Any], inverts: dict[Any, float]) -> dict[str, Any]:
         id_, ends = pipe.get("name", ""), [pipe.get(end, "") for end in ("refStart", "refEnd")]
@@ -162,7 +201,8 @@ class _Reader:
             "id": id_,
             "from_node": ends[0],
             "to_node": ends[1],
-            "kind": "channel" if shape == "trapezoidal" else "",
+            "kind": "channel" if shape == "trapezoidal" else link_kind(pipe.get("desc", "")),
+            "own_type": pipe.get("desc", ""),
             "shape": "vert_ellipse" if shape == "horiz_ellipse" and height_m > width_m else shape,
             "diameter_m": height_m if 0 < height_m <= _LARGEST_PIPE_M else math.nan,
             "width_m": width_m,
@@ -172,7 +212,7 @@ class _Reader:
             "roughness": _number(section, "mannings") or math.nan,
             "material": section.get("material", "") if section is not None else "",
             "geometry": shapely.LineString(points) if all(points) else None,
-        }
+        } | self._properties(pipe, "pipes", _OF_PIPES)
 
     def _add(self, name: str, role: Any, rows: Rows, reason: str) -> None:
         if not rows:

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from dualdrain.network import Network
 from dualdrain.network.schema import STRUCTURES, TABLES
+from dualdrain.network.storage import storages
 from dualdrain.problems import Problem
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.gis.projection import parse_crs
@@ -63,6 +64,13 @@ def _counts(network: Network) -> Iterator[str]:
         table.replace("_", " "): len(getattr(network, table))
         for table in TABLES
         if table not in ("manholes", *STRUCTURES)
+    }
+    counts |= {
+        "ponds and tanks": len(storages(network)),
+        "channels": int((network.pipes.kind == "channel").sum()),
+    }
+    counts |= {
+        table.replace("outlets", "rated outlets"): len(getattr(network, table)) for table in STRUCTURES
     }
     counts["other shapes"] = counts.pop("context")
     notes = {

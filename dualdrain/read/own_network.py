@@ -1,6 +1,8 @@
 """A network.gpkg of ours as a study's input, perhaps after it was edited in a GIS."""
 
+from collections.abc import Mapping
 from pathlib import Path
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -8,7 +10,7 @@ import shapely
 
 from dualdrain.messages import Message
 from dualdrain.network import Network
-from dualdrain.network.schema import TABLES
+from dualdrain.network.schema import STRUCTURES, TABLES
 from dualdrain.network.store import load_network
 from dualdrain.problems import Problem
 from dualdrain.read.assembly.draft import ends_of, nearest, quoted
@@ -61,7 +63,17 @@ def _with_objects(network: Network, settings: InputSettings) -> Network:
             else:
                 for column in rows.columns.intersection(list(values)):
                     rows.at[id_, column] = values[column]
+                network = _with_structure_values(network, id_, values) if table == "pipes" else network
         network = network.replace(**{table: rows}).noting(errors)
+    return network
+
+
+def _with_structure_values(network: Network, id_: str, values: Mapping[str, Any]) -> Network:
+    for table in STRUCTURES:
+        if id_ in (rows := getattr(network, table).copy()).index:
+            for column in rows.columns.intersection(list(values)):
+                rows.at[id_, column] = values[column]
+            network = network.replace(**{table: rows})
     return network
 
 

@@ -148,16 +148,22 @@ def assert_sound(network, *, keep_runoff=False):
     ).all()
     assert (spills.width_m > 0).all()
 
-    links = pd.concat([gutters, spills])
+    banks = of_kind(spills, "bank")
+    assert banks.from_node.isin(network.manholes.index).all()
+    links = pd.concat([gutters, spills.drop(banks.index)])
     graph = nx.MultiGraph(list(zip(links.from_node, links.to_node, strict=True)))
-    outfalls = set(surface_outfalls(network).index)
+    outfalls = set(surface_outfalls(network).index) - set(banks.to_node)
     assert set(graph) == {*network.gutter_nodes.index, *outfalls}
     assert all(graph.degree(outfall) == 1 for outfall in outfalls)
     assert all(part & outfalls for part in nx.connected_components(graph))
 
     gravity = of_kind(network.pipes, "gravity")
     shafts = network.manholes.index[network.manholes.has_shaft]
-    assert {*gravity.from_node, *gravity.to_node} & set(shafts) <= set(network.lids.manhole) <= set(shafts)
+    can_overflow = {*network.lids.manhole, *banks.from_node, *inlets.sewer_node[inlets.form == "yard"]}
+    assert {*gravity.from_node, *gravity.to_node} & set(
+        network.manholes.rim_m[shafts].dropna().index
+    ) <= can_overflow
+    assert set(network.lids.manhole) <= set(shafts)
     assert network.manholes.rim_m[network.lids.manhole].notna().all()
     for pipe in gravity.itertuples():
         for node, invert in (pipe.from_node, pipe.from_invert_m), (pipe.to_node, pipe.to_invert_m):

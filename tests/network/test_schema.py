@@ -26,7 +26,7 @@ def station():
         ],
         orifices=[{"id": "gate", "invert_m": 1, "diameter_m": 0.2, "coefficient": 0.61}],
         weirs=[{"id": "spill", "crest_m": 3, "height_m": 0.8, "length_m": 2.5, "coefficient": 1.7}],
-        outlets=[{"id": "rated"}],
+        outlets=[{"id": "rated", "invert_m": 1}],
     )
 
 

@@ -158,7 +158,7 @@ def add_yards(network: Network, inlets: pd.DataFrame) -> Network:
 def add_overflows(network: Network) -> Network:
     """Let each node with no lid or inlet overflow at its rim: to a lower street, or out of the area."""
     manholes, pipes = network.manholes, network.pipes
-    closed = manholes[manholes.has_shaft & manholes.takes_inlets & ~manholes.is_open]
+    closed = manholes[manholes.has_shaft & manholes.takes_inlets & ~manholes.is_open & manholes.rim_m.notna()]
     closed = closed.drop([*network.lids.manhole, *under_roads(network)], errors="ignore")
     on_yards = network.inlets[network.inlets.form == YARD]
     at_own = shapely.dwithin(

@@ -20,11 +20,11 @@ def from_terrain(terrain: Terrain, shape: shapely.Geometry, top_m: float) -> tup
     `shape` is the pond's outline, or a point in it.
     """
     is_outline = shape.area > 0
-    west, south, east, north = shape.buffer(2 * terrain.cell_m if is_outline else _REACH_M).bounds
+    west, south, east, north = shape.buffer(4 * terrain.cell_m if is_outline else _REACH_M).bounds
     size = max(min(terrain.cell_m, 1.0), np.sqrt((east - west) * (north - south) / _MOST_CELLS))
     x, y = np.meshgrid(np.arange(west, east, size) + size / 2, np.arange(south, north, size) + size / 2)
     ground = terrain.levels(x, y)
-    inside = shapely.contains_xy(shape if is_outline else shape.buffer(2 * size), x, y) & np.isfinite(ground)
+    inside = shapely.contains_xy(shape.buffer(2 * size), x, y) & np.isfinite(ground)
     if not inside.any():
         return None
     bottom = np.unravel_index(np.where(inside, ground, np.inf).argmin(), ground.shape)

@@ -70,65 +70,47 @@ def with_structures(network: Network, draft: Draft) -> Network:
     return network.noting(structure_faults(network, network.pipes.index))
 
 
-def _noted(network: Network, own: Any, severity: Severity, key: str, **quantities: Any) -> Network:
-    name, place = Message(f"structures.named.{own.kind}", id=own.Index), own.geometry
-    origin, (x, y) = (
-        Origin(*(getattr(own, each) for each in SOURCE_COLUMNS)),
-        (place.x, place.y) if place else (None, None),
-    )
-    kind = "bad-structure" if severity == "error" else "structure"
-    return network.noting(
-        [
-            Problem(
-                severity,
-                kind,
-                Message(key, name=name, **quantities),
-                origin,
-                x,
-                y,
-                "pipes",
-                own.Index,
-                "to_node",
-            )
-        ]
-    )
-
-
 def _ends(network: Network, draft: Draft, own: Any) -> tuple[Network, list[str]]:
-    """Return the two nodes of a structure that stands at one. A blank one comes with a problem."""
+    """Return the two nodes of a structure that stands at one. Blank ones come with a problem."""
     nodes, start = network.manholes, draft.node_named(own.from_node)
+    name = Message(f"structures.named.{own.kind}", id=own.Index)
+
+    def told(severity: Severity, message: Message, end: str = "") -> tuple[Network, list[str]]:
+        origin = Origin(*(getattr(own, each) for each in SOURCE_COLUMNS))
+        x, y = (own.geometry.x, own.geometry.y) if own.geometry else (None, None)
+        kind = "bad-structure" if severity == "error" else "structure"
+        problem = Problem(severity, kind, message, origin, x, y, "pipes", own.Index, "to_node")
+        return network.noting([problem]), [start, end]
+
     if not start and own.geometry:
-        shapes = (
-            draft["outlines"]["geometry"]
-            .reindex(nodes.index)
-            .fillna(pd.Series(nodes.geometry, dtype=object))
-            .to_numpy()
-        )
+        shapes = pd.Series(nodes.geometry, dtype=object)
+        shapes = draft["outlines"]["geometry"].reindex(nodes.index).fillna(shapes).to_numpy()
         start = ids_at(
             nodes, nearest(np.array([own.geometry]), shapes, GAP_SNAPS * draft.settings.snap_m)[0]
         )[0]
     if start not in nodes.index:
-        severity: Severity = "warning" if own.geometry and not start else "error"
-        return _noted(network, own, severity, "structures.at_no_node"), ["", ""]
+        return told(
+            "warning" if own.geometry and not start else "error", Message("structures.at_no_node", name=name)
+        )
+    unclear = Message("structures.which_way", name=name, id=start)
     if end := draft.node_named(own.to_node):
-        is_known = end in network.node_levels().index and end != start
         return (
             (network, [start, end])
-            if is_known
-            else (_noted(network, own, "error", "structures.which_way", id=start), ["", ""])
+            if end in network.node_levels().index and end != start
+            else told("error", unclear)
         )
-    leaving = pipes_leaving(network, start)
-    is_spillway = nodes.is_open[start] and find_word(
-        "spillways?|emerg\\w*|aliviaderos?", f"{own.own_type} {own.Index} {own.source_layer}"
+    words = f"{own.own_type} {own.Index} {own.source_layer}"
+    is_spillway = (
+        nodes.is_open[start] and own.kind == "weir" and find_word("spillways?|emerg\\w*|aliviaderos?", words)
     )
     if is_spillway or not (network.pipes.from_node == start).any():
         network, end = _way_out(network, start)
-        return _noted(network, own, "assumption", "structures.spills_to", id=end), [start, end]
-    if len(leaving) <= 1:
+        return told("assumption", Message("structures.spills_to", name=name, id=end), end)
+    if len(pipes_leaving(network, start)) <= 1:
         network, end = with_chamber(network, start, is_buried=own.kind == "pump")
     if not end:
-        return _noted(network, own, "error", "structures.which_way", id=start), ["", ""]
-    return _noted(network, own, "assumption", "structures.feeds", id=start, node=end), [start, end]
+        return told("error", unclear)
+    return told("assumption", Message("structures.feeds", name=name, id=start, node=end), end)
 
 
 def _way_out(network: Network, node: str) -> tuple[Network, str]:

@@ -14,7 +14,7 @@ from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.spans import spans
 from dualdrain.read.cad.symbols import node_symbols, symbols_at_ends, without_other_symbols
 from dualdrain.read.cad.wording import Patterns
-from dualdrain.read.vocabulary import role_from_name
+from dualdrain.read.gis.codes import node_kind
 
 SEWER_NODES = ("manholes", "outfalls")
 _LINKS = ("streets", "gutters", "crossings", "inlet_links", "lids", "outlet_links")
@@ -127,6 +127,6 @@ def geometry_of(objects: pd.DataFrame) -> np.ndarray:
 
 
 def kinds_by_block(nodes: pd.DataFrame) -> Mapping[str, str]:
-    """Return "outfall" for each block whose name says that it is one."""
-    named = {block: role_from_name(block, "point") for block in set(nodes.block)}
-    return {block: "outfall" for block, found in named.items() if found and found[0] == "outfalls"}
+    """Return the kind of each block whose name says that it is an outfall, a pond or a tank."""
+    kinds = {block: node_kind(block) for block in set(nodes.block)}
+    return {block: kind for block, kind in kinds.items() if kind in ("outfall", "pond", "tank")}

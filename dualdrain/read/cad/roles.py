@@ -11,8 +11,9 @@ import shapely
 from dualdrain.read.cad import table
 from dualdrain.read.cad.strays import at_pipe_ends, spans_of
 from dualdrain.read.cad.wording import Reading, bare, read_label
+from dualdrain.read.cad.works_labels import states_values
 from dualdrain.read.columns import Role
-from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name
+from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name, works_role
 
 _NOT_THE_PLAN = (
     "legends?|legn|leyendas?|legendas?|simbologia|title|cajetin|carimbo|frame|viewports?|defpoints|dims?|dimensions?"
@@ -110,6 +111,9 @@ def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
     forms = [form for form, count in shapes.form.value_counts().items() if form and count]
     if (word := find_word(_LABELS, name)) and not (find_word(_SPOT_LEVELS, name) and "point" in forms):
         return Guess("labels", f'its name has "{word}"')
+    for form in forms:
+        if (works := works_role(name, form)) and (form == "area" or states_values(shapes, works[0])):
+            return Guess(works[0], f'its name has "{works[1]}"')
     named = [(form, role_from_name(name, form)) for form in forms]
     if "area" in forms:  # a closed line may also be a kerb, a contour or a square manhole
         others = (role_from_name(name, form) for form in ("point", "line"))

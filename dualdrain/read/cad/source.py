@@ -4,10 +4,12 @@ from collections import defaultdict
 from pathlib import Path
 
 import geopandas as gpd
+import numpy as np
 import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
+from dualdrain.network.curves import profile_text
 from dualdrain.read.cad.annotation import Annotation, annotate
 from dualdrain.read.cad.blocks import ModelSpace
 from dualdrain.read.cad.classification import Classification, classify
@@ -17,7 +19,8 @@ from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.objects import geometry_of, pick_objects
 from dualdrain.read.cad.unread import report_unread
 from dualdrain.read.cad.valuation import ValueCollector
-from dualdrain.read.columns import Role, columns_of
+from dualdrain.read.cad.works import read_works
+from dualdrain.read.columns import WORKS_ROLES, Role, columns_of
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.mappings import stated_for
 from dualdrain.read.settings import InputSettings, LayerSettings
@@ -35,11 +38,16 @@ def read_drawing(path: Path, settings: InputSettings) -> Source:
     space = ModelSpace(file)
     found, notes = classify(space, file.document.header.get("$INSUNITS", 0), file.name, settings)
     report_unread(space, found.damaged, notes)
-    objects, spare = pick_objects(found.shapes, settings.labels, settings.snap_m, notes)
+    objects, spare = pick_objects(
+        found.shapes[~found.shapes.role.isin(WORKS_ROLES)], settings.labels, settings.snap_m, notes
+    )
     annotation = annotate(objects, spare, found.hidden, settings.labels, settings.snap_m, notes)
     values = ValueCollector(annotation, found.rules, settings, notes).values()
     terrain = read_ground(found.shapes[found.shapes.role == "ground"], found.rules, notes)
-    layers = _layers(found, _features(annotation, values, found, notes.unit_m), settings, notes)
+    features = _features(annotation, values, found, notes.unit_m)
+    for layer, role, works in read_works(found.shapes, found.rules, notes):
+        features[layer][role] = works
+    layers = _layers(found, features, settings, notes)
     problems = tuple(dict.fromkeys([*file.problems, *notes.problems]))
     return Source(layers, found.mapping.name, unit_m=notes.unit_m, terrain=terrain, problems=problems)
 
@@ -57,6 +65,10 @@ def _features(
         for (layer, role), rows in objects.groupby(["layer", "role"]).indices.items():
             own = values[group].take(rows)
             own = own[[column for column in columns_of(role) if column in own and own[column].notna().any()]]
+            if role == "streets":
+                own["crown_levels"] = [
+                    profile_text(np.array(points) * unit_m) for points in objects.points.iloc[rows]
+                ]
             if role == found.rules[layer].role:
                 own = _with_layer_values(own, found.rules[layer])
             columns = {column: own[column].to_numpy() for column in own}

@@ -23,6 +23,7 @@ from dualdrain.read.cad.roles import size_in_name
 from dualdrain.read.cad.wording import read_attributes, settle, split_triples
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.settings import InputSettings, LayerSettings
+from dualdrain.read.vocabulary import inlet_form
 
 _CHECKED = {"rim_m": "rim", "invert_m": "invert", "diameter_m": "diameter"}
 
@@ -50,6 +51,9 @@ class ValueCollector:
             if "rim_m" in written:
                 written = self._either(group, written, written[["rim_m"]].set_axis(["level_m"], axis=1))
             values[group] = self._with_drawn(group, written)
+        values["inlets"]["own_type"] = self._objects["inlets"].block.where(
+            lambda name: name.map(inlet_form) != ""
+        )
         return values
 
     def _written(self, group: str, grades: Floats | None = None) -> pd.DataFrame:

@@ -266,7 +266,7 @@ def _pipe_kind(code: str) -> str:
     return next((kind for kind, words in _PIPE_KINDS.items() if find_word(words, code)), "")
 
 
-def _link_kind(code: str) -> str:
+def link_kind(code: str) -> str:
     works = works_in(code)
     return _pipe_kind(code) or (works if works in ("channel", *_STRUCTURES) else "")
 
@@ -286,7 +286,7 @@ def _guess_pipe_codes(plan: Plan, fields: list[tuple[str, pd.Series]]) -> None:
                 plan.guess("fields", column, max(known, key=lambda name: known[name]))
     if plan.may_guess("kind"):
         for name, counts in fields:
-            meanings, share = _meanings(counts, _link_kind if find_word(_TYPE_FIELDS, name) else _pipe_kind)
+            meanings, share = _meanings(counts, link_kind if find_word(_TYPE_FIELDS, name) else _pipe_kind)
             is_telling = 0 < share < 0.5 and counts.sum() > len(plan.layer.fields) / 2
             if (is_telling or not meanings.isin(_PIPE_KINDS).all()) and name in plan.free_fields:
                 plan.guess("fields", "kind", name)

@@ -238,7 +238,8 @@ def fields_by_name(fields: pd.DataFrame, role: str, columns: Sequence[str] = ())
             and (role, column) != ("manholes", "diameter_m")  # which is as often the lid's
             and (role != "inlets" or column != "level_m" or level_hint(field) != "invert")
         )
-        if field := next((field for field in (*exact, *alike) if _suits(fields[field], column)), None):
+        kind = "name" if (role, column) == ("storages", "id") else column  # a pond's contours share one
+        if field := next((field for field in (*exact, *alike) if _suits(fields[field], kind)), None):
             found[column] = field
     return found
 

@@ -87,10 +87,13 @@ def test_only_gravity_pipes_get_a_street(kind):
     assert laid(town).streets.length.sum() == pytest.approx(200)
 
 
-def test_a_network_with_no_gravity_pipe_is_refused():
+def test_a_model_with_no_gravity_pipe_is_refused_and_layers_of_channels_get_no_street():
     town = hill_street()
+    channels = town.replace(pipes=town.pipes.assign(kind="channel"))
     with pytest.raises(InputError, match="no gravity pipe"):
-        laid(town.replace(pipes=town.pipes.assign(kind="channel")))
+        laid(channels, keep_runoff=True)
+    done = laid(channels)
+    assert done.gutters.empty and set(done.spills.from_node) == set(town.manholes.index)
 
 
 def test_manholes_far_from_the_centrelines_get_a_street_that_joins_them():
