@@ -60,6 +60,7 @@ QUANTITIES = {
     "depth": (Unit("m", 1, 2), Unit("ft", FOOT, 2)),
     "elevation": (Unit("m", 1, 2), Unit("ft", FOOT, 2)),
     "diameter": (Unit("m", 1, 2), Unit("in", INCH, 0)),
+    "opening": (Unit("m", 1, 3), Unit("in", INCH, 1)),
     "area": (Unit("m²", 1, 0), Unit("ft²", FOOT**2, 0)),
     "land_area": (Unit("ha", HECTARE, 1), Unit("ac", ACRE, 1)),
     "volume": (Unit("m³", 1, 1, 2), Unit("ft³", FOOT**3, 0)),

@@ -24,7 +24,8 @@ _STAGES = 20
 _SERIES = ("inflow_m3s", "outflow_m3s", "level_m", "volume_m3")
 
 
-def _series(network: Network, run: Run) -> dict[str, pd.DataFrame]:
+def storage_series(network: Network, run: Run) -> dict[str, pd.DataFrame]:
+    """Return the flows, level and volume of every pond and tank."""
     rows, minutes, pipes = storages(network), run.node_depth.index, network.pipes
     ids = rows.index
     pipes = pipes[pipes.from_node.isin(ids) | pipes.to_node.isin(ids)]
@@ -44,7 +45,7 @@ def _series(network: Network, run: Run) -> dict[str, pd.DataFrame]:
 
 def storage_tables(network: Network, run: Run) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """Return the peaks of every pond and tank, and a row for each at each step."""
-    rows, series = storages(network), _series(network, run)
+    rows, series = storages(network), storage_series(network, run)
     held, minutes = series["volume_m3"], run.node_depth.index.to_numpy(float)
     level = rows.invert_m + run.nodes.max_depth_m.reindex(rows.index)
     added, fullest = held - held.iloc[0], peak_time(held)

@@ -47,7 +47,7 @@ def inlet_bypass(network: Network, run: Run) -> pd.DataFrame:
 
 
 def _widest_at_inlets(network: Network, run: Run, approach: pd.DataFrame) -> pd.DataFrame:
-    """Return the greatest depth and spread at each inlet: its node's, or that of the flow that comes to it."""
+    """Return the most depth and spread at each inlet: its node's, or that of the flow that comes to it."""
     gutters, ends = network.gutters, []
     for end in ("from", "to"):
         depth = peak_end_depths(network, run, end)

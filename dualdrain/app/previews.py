@@ -3,6 +3,7 @@
 from typing import Any
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from dualdrain.app.failures import describe_problems
@@ -12,6 +13,8 @@ from dualdrain.edits import anchoring
 from dualdrain.hydraulics.inlets import capture_on_grade, default_clogging
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
+from dualdrain.network.schema import STRUCTURES
+from dualdrain.network.storage import storages
 from dualdrain.problems import InputError
 from dualdrain.rain import load_storms
 from dualdrain.read.assembly.anchoring import matches_of
@@ -39,6 +42,14 @@ _SHOWN = {
     "streets": ["roadway_m"],
     "inlets": ["units", "clogging"],
     "subcatchments": ["impervious", "slope", "width_m"],
+}
+_OF_LINKS = {
+    "channel": [*_SHOWN["pipes"], "width_m", "side_slope"],
+    "culvert": [*_SHOWN["pipes"], "entry_loss", "exit_loss"],
+    "weir": ["crest_m", "length_m", "height_m", "coefficient"],
+    "orifice": ["invert_m", "diameter_m", "coefficient"],
+    "outlet": ["invert_m"],
+    "pump": ["flow_m3s", "start_depth_m", "stop_depth_m"],
 }
 _LINES = ("pipes", "gutters", "streets")
 
@@ -124,13 +135,35 @@ def _layer(layer: Layer, sketch: Sketch, origin: Floats) -> dict[str, Any]:
     }
 
 
+def _own_columns(network: Network, name: str) -> dict[str, list[str]]:
+    """Return the values to show of each object that is no plain manhole or pipe."""
+    if name == "manholes":
+        return {
+            id_: [*_SHOWN[name], "stage_areas" if table else "storage_m2"]
+            for id_, table in storages(network).stage_areas.items()
+        }
+    kinds = network.pipes.kind if name == "pipes" else {}
+    return {id_: _OF_LINKS[kind] for id_, kind in kinds.items() if kind in _OF_LINKS}
+
+
 def _objects(network: Network, name: str, origin: Floats) -> dict[str, Any]:
     table = getattr(network, name)
     geometry = table.geometry.to_numpy()
     lines = {"shapes": shapes(geometry, origin)} if name in _LINES else {}
     doubted = {problem.field for problem in network.problems if problem.table == name}
-    columns = [column for column in settable(name) if column in table and column in {*_SHOWN[name], *doubted}]
-    values = {"values": columns_of(table[columns]), "layer": table.source_layer}
+    rows, own = pd.DataFrame(table), _own_columns(network, name)
+    for structures in (getattr(network, each) for each in STRUCTURES if name == "pipes"):
+        rows = (
+            rows.combine_first(structures.select_dtypes(float)).loc[table.index] if len(structures) else rows
+        )
+    usual = [column for column in settable(name) if column in rows and column in {*_SHOWN[name], *doubted}]
+    columns = dict.fromkeys([*usual, *(column for each in own.values() for column in each)])
+    values = {
+        "values": columns_of(rows[list(columns)]),
+        "usual": usual,
+        "own": own,
+        "layer": table.source_layer,
+    }
     return {"id": table.index.tolist()} | places(geometry, origin) | lines | values
 
 

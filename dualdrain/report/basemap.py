@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.network import Network
+from dualdrain.network.schema import YARD
 
 _TOLERANCE_M = 0.1
 _GAP_M = 2.5  # half the widest gap between gutters that is still taken to be street
@@ -21,6 +22,7 @@ class BaseMap:
 
     ground: np.ndarray  # all that the streets enclose, or that drains to them
     lots: np.ndarray
+    ponds: np.ndarray  # as drawn, or else discs of their areas
     buildings: np.ndarray
     pavement: np.ndarray  # from building face to building face
     roadway: np.ndarray  # from curb to curb
@@ -30,7 +32,8 @@ class BaseMap:
 def base_map(network: Network) -> BaseMap:
     """Return the base map of a network."""
     context, catchments = network.context, network.subcatchments
-    roadway, pavement = (_streets(network, with_sidewalks=choice) for choice in (False, True))
+    paved = network.replace(gutters=network.gutters[network.gutters.tag != YARD])
+    roadway, pavement = (_streets(paved, with_sidewalks=choice) for choice in (False, True))
     areas = catchments[shapely.get_dimensions(catchments.geometry.to_numpy()) == 2]
     lots, buildings = (context.geometry[context.role == role] for role in ("plot", "building"))
     if lots.empty and buildings.empty:
@@ -43,11 +46,21 @@ def base_map(network: Network) -> BaseMap:
     return BaseMap(
         ground=_ground(pavement, areas.geometry[areas.kind != "neighbour"].to_numpy()),
         lots=shapely.simplify(lots.to_numpy(), _TOLERANCE_M),
+        ponds=_ponds(network),
         buildings=shapely.simplify(buildings.to_numpy(), _TOLERANCE_M),
         pavement=shapely.get_parts(pavement),
         roadway=shapely.get_parts(roadway),
         backdrop=backdrop,
     )
+
+
+def _ponds(network: Network) -> np.ndarray:
+    drawn = network.context.geometry[network.context.role == "pond"].to_numpy()
+    ponds = network.manholes[network.manholes.is_open & (network.manholes.storage_m2 > 0)]
+    ponds = ponds.drop(ponds.index[shapely.STRtree(drawn).query(ponds.geometry.to_numpy(), "intersects")[0]])
+    return np.r_[
+        drawn, shapely.buffer(ponds.geometry.to_numpy(), np.sqrt(ponds.storage_m2.to_numpy() / np.pi))
+    ]
 
 
 def flow_lines(network: Network) -> pd.DataFrame:

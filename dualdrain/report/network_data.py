@@ -12,11 +12,13 @@ from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.places import middles
+from dualdrain.network.schema import STRUCTURES
 from dualdrain.problems import Origin
 from dualdrain.report.basemap import base_map, crown_gaps, flow_lines, street_names
 from dualdrain.report.packing import Rounded, columns_of
 
 _PRECISION_M = 0.02
+_OF_STRUCTURES = ["width_m", "length_m", "coefficient", "flow_m3s", "start_depth_m", "stop_depth_m"]
 
 # The columns of each table that the page shows or draws by.
 _COLUMNS = {
@@ -86,6 +88,17 @@ def _nodes(network: Network, origin: Floats) -> dict[str, Any]:
     }
 
 
+def link_values(network: Network) -> pd.DataFrame:
+    """Return what only some links have: a width, losses, and a structure's own values. Others have NaN."""
+    values = network.pipes[["width_m", "side_slope", "entry_loss", "exit_loss"]].replace(0, np.nan)
+    for table in STRUCTURES:
+        own = getattr(network, table).select_dtypes(float).filter(_OF_STRUCTURES)
+        values = (
+            values.combine_first(own.rename(columns={"length_m": "crest_length_m"})) if len(own) else values
+        )
+    return values.reindex(network.pipes.index).dropna(axis=1, how="all")
+
+
 def network_data(network: Network, origin: Floats) -> dict[str, Any]:
     """Return the contents of a network's bundle."""
     tables = {name: getattr(network, name) for name in _COLUMNS} | {"pipes": pipe_rows(network)}
@@ -107,6 +120,7 @@ def network_data(network: Network, origin: Floats) -> dict[str, Any]:
     }
     data["inlets"] |= {"outlet": inlets.sewer_node.where(inlets.sewer_node != "", inlets["pipe"])}
     data["manholes"] |= {"storage_m2": network.manholes.storage_m2.replace(0, np.nan)}
+    data["pipes"] |= {"kind": network.pipes.kind} | columns_of(link_values(network))
     data["outfalls"] |= {"kind": network.outfalls.system}
     data["subcatchments"] |= {
         "shapes": shapes(_largest_rings(network.subcatchments.geometry.to_numpy()), origin)

@@ -107,7 +107,18 @@ def _tables(scenario: Scenario, outcome: Outcome, origin: Floats) -> dict[str, A
         if other is not outcome:
             ponds["unmatched"] = unmatched_ponds(outcome, other)
     hazard = outcome.hazard.assign(gutter=outcome.streets.index.get_indexer(outcome.hazard.index))
+    for name in ("outfalls", "structures", "storages"):
+        tables[name] = columns_of(
+            getattr(outcome, name).drop(columns=["system"], errors="ignore").reset_index()
+        )
+    del tables["outfalls"]["id"]
     return tables | {"ponds": columns_of(ponds.reset_index()), "hazard": columns_of(hazard)}
+
+
+def _peaks_kept(steps: pd.DataFrame) -> np.ndarray:
+    """Return evenly spaced rows, and those at which a column peaks."""
+    even = np.linspace(0, len(steps) - 1, _FRAMES[1]).round().astype(int)
+    return np.union1d(even, np.nan_to_num(steps.to_numpy(float)).argmax(axis=0))
 
 
 def _model(scenario: Scenario, outcome: Outcome, settings: ReportSettings, origin: Floats) -> dict[str, Any]:
@@ -121,6 +132,10 @@ def _model(scenario: Scenario, outcome: Outcome, settings: ReportSettings, origi
         "nodePeak": outcome.run.nodes.max_depth_m.reindex(network.node_levels().index).fillna(0),
         "tables": _tables(scenario, outcome, origin),
         "totals": columns_of(totals.iloc[choose_frames(totals, _TOTALS_STEPS)].reset_index()),
+        "storageSeries": {
+            id_: columns_of(steps.iloc[_peaks_kept(steps)])
+            for id_, steps in outcome.storage_hydrographs.groupby(level=0)
+        },
         "balance": columns_of(outcome.balance.reset_index()),
         "findings": [asdict(finding) for finding in outcome.run.findings],
         "observed": None if observed is None else columns_of(observed) | score(observed, outcome.ponds),
@@ -166,6 +181,10 @@ def result_data(
         kind: _model(scenario, outcome, settings, origin) for kind, outcome in scenario.outcomes.items()
     } | {
         "ground": columns_of(ground),
+        "stages": {
+            id_: columns_of(rows.dropna(axis=1, how="all"))
+            for id_, rows in scenario.dual.stage_storage.groupby(level=0)
+        },
         "given": {
             "verdict": verdict(shares),
             "shares": {part: share for part, share in shares.items() if share >= 0},

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from dualdrain.analysis import Scenario
-from dualdrain.analysis.comparison import critical_durations, diverged, figures
+from dualdrain.analysis.comparison import critical_durations, diverged, figures, predevelopment_table
 from dualdrain.analysis.ponds import DRAINED_M
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.sewer import SAME_PLACE_M
@@ -99,6 +99,7 @@ def study_data(
             [name, [edit["action"] for edit in variant["edits"]]]
             for name, variant in about.settings.get("variants", {}).items()
         ],
+        "predevelopment": columns_of(predevelopment_table(scenarios)),
         "critical": columns_of(critical_durations(scenarios)),
         "problems": _problems(about.problems, origin, about.language),
         "settings": list(_flattened(about.settings)),

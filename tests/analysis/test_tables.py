@@ -30,7 +30,10 @@ def test_summary_has_the_promised_columns_for_both_models(scenario):
         "continuity_error_pct": [0, 0],
         "trusted": [True, True],
     }
-    pd.testing.assert_frame_equal(scenario.summary, pd.DataFrame(expected), check_dtype=False)
+    pd.testing.assert_frame_equal(scenario.summary.iloc[:, :-1], pd.DataFrame(expected), check_dtype=False)
+    outflows = [outcome.run.outfall_flow.sum(axis=1).max() for outcome in scenario.outcomes.values()]
+    assert scenario.summary.total_outflow_peak_m3s.tolist() == pytest.approx(outflows)
+    assert outflows[0] > 0.4
 
 
 def test_gutter_takes_depth_and_spread_from_its_deeper_end(scenario):
@@ -162,7 +165,7 @@ def test_balance_closes_and_shows_the_error(scenario):
 def test_files_have_one_row_for_each_id_with_both_models(scenario):
     tables = scenario.csv_tables()
     assert {name: table.columns[0] for name, table in tables.items()} == dict.fromkeys(
-        ["streets", "inlets", "ponds", "hazard", "manholes", "pipes", "balance"], "id"
+        ["streets", "inlets", "ponds", "hazard", "manholes", "pipes", "balance", "outfalls"], "id"
     ) | {"hydrographs": "time_min"}
     assert tables["pipes"].set_index("id").loc[
         "p2", ["flow_max_m3s", "traditional_flow_max_m3s"]
@@ -181,7 +184,7 @@ def test_tables_are_the_same_when_gutters_are_taken_one_at_a_time(scenario, monk
 def test_dry_run_with_no_traditional_model_and_no_inlets_gives_zeros():
     network = block().replace(inlets=None, lids=None)
     scenario = scenario_of(network, run_of(network), twin=False)
-    assert scenario.summary.select_dtypes("number").to_numpy().tolist() == [[0] * 9]
+    assert scenario.summary.select_dtypes("number").to_numpy().tolist() == [[0] * 10]
     assert scenario.dual.ponds.empty and scenario.dual.hazard.empty and scenario.dual.inlets.empty
 
 

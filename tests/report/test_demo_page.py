@@ -51,7 +51,7 @@ def test_first_screen_gives_the_verdict_the_figures_the_map_and_the_worst_place(
     for scenario in ("T25", "T2"):
         page.select_option("[name=scenario]", label=scenario)
         page.wait_for_selector(f"body[data-ready={scenario}]")
-        for key in ("street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "outflow_peak_m3s"):
+        for key in ("street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "total_outflow_peak_m3s"):
             dual, twin = page.locator(f"[data-figure={key}] dd").all_inner_texts()
             assert summary.loc[scenario, key].tolist() == [shown(dual), shown(twin)]
 

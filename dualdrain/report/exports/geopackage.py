@@ -25,6 +25,8 @@ _KINDS = {
     "manholes": "Point",
     "inlets": "Point",
     "ponds": "Point",
+    "structures": "LineString",
+    "storages": "Point",
 }
 _VERSION = "1.2"  # the GDAL of an older QGIS warns of later ones
 
@@ -45,7 +47,13 @@ def _layers(scenario: Scenario, style: Style) -> dict[str, gpd.GeoDataFrame]:
     """Return the flood and the run's tables, placed over the user's own layers or drawing."""
     network, tables = scenario.network, scenario.csv_tables()
     layers = {"flood": _flood_bands(scenario, style.depths)}
-    for name in ("streets", "pipes", "manholes", "inlets"):
+    for name in (
+        "streets",
+        "pipes",
+        "manholes",
+        "inlets",
+        *sorted({"structures", "storages"} & tables.keys()),
+    ):
         layers[name] = tables[name].assign(
             geometry=getattr(scenario.dual, name).geometry[tables[name].id].to_numpy()
         )
@@ -61,7 +69,7 @@ def _layers(scenario: Scenario, style: Style) -> dict[str, gpd.GeoDataFrame]:
 
 
 def write_geopackage(scenarios: Sequence[Scenario], style: Style, path: Path) -> None:
-    """Write six layers for each scenario, the summary, and the styles. Fields are SI, as in the CSV files."""
+    """Write the layers of each scenario, the summary, and the styles. Fields are SI, as in the CSV files."""
     names, styles = layer_names(scenario.name for scenario in scenarios), layer_styles(style)
     in_si, rows = Style(language=style.language), []
     summary = pd.concat([scenario.summary for scenario in scenarios])

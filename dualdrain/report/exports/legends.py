@@ -61,6 +61,12 @@ def layer_styles(style: Style) -> dict[str, list[LayerStyle]]:
         "ponds": markers(
             "overflow.ponds", Rule(words["feature.ponds"], "TRUE", INK["text"], 2), label=depth_text
         ),
+        "storages": markers(
+            "works.storages", Rule(words["works.storages"], "TRUE", INK["catching"], 3), label=depth_text
+        ),
+        "structures": [
+            LayerStyle(words["structures"], "line", [Rule(words["structures"], "TRUE", INK["text"], 0.8)])
+        ],
         "inlets": markers(
             "layer.inlets",
             Rule(words["legend.catching"], holds, INK["catching"], 1, "square"),

@@ -12,6 +12,7 @@ import xlsxwriter
 from xlsxwriter.worksheet import Worksheet
 
 from dualdrain.analysis import Scenario
+from dualdrain.analysis.comparison import predevelopment_table
 from dualdrain.messages import render
 from dualdrain.report.exports.target import SEAL
 from dualdrain.report.figures.palette import PAGE_INK
@@ -29,6 +30,12 @@ _SHEETS = {
     "inlets": "layer.inlets",
     "manholes": "layer.manholes",
     "pipes": "layer.pipes",
+    "outfalls": "outfalls",
+    "structures": "structures",
+    "storages": "works.storages",
+    "stage_storage": "stage_storage",
+    "storage_hydrographs": "storage_hydrographs",
+    "predevelopment": "predevelopment",
     "hydrographs": "hydrographs",
     "balance": "overflow.balance",
     "observed": "layer.observed",
@@ -38,6 +45,8 @@ _SHEETS = {
 _TERMS = {
     ("summary", "model"): "model",
     ("streets", "kind"): "kind",
+    ("structures", "kind"): "kind",
+    ("outfalls", "system"): "kind",
     ("balance", "id"): "balance",
     ("balance", "side"): "side",
 }
@@ -50,7 +59,8 @@ def _tables(scenarios: Sequence[Scenario]) -> dict[str, pd.DataFrame]:
     for stem in _SHEETS:
         if parts := {name: own[stem] for name, own in each.items() if stem in own}:
             tables[stem] = pd.concat(parts, names=["scenario"]).reset_index("scenario")
-    return tables
+    compared = predevelopment_table(scenarios)
+    return tables | ({"predevelopment": compared} if len(compared) else {})
 
 
 def _as_shown(stem: str, table: pd.DataFrame, style: Style, unit_m: float) -> pd.DataFrame:

@@ -83,7 +83,7 @@ class Style:
         words = self.words
         if column.startswith("traditional_"):
             return f"{words['model.traditional']}: {self.column_name(column.removeprefix('traditional_'))}"
-        if named := re.fullmatch(r"(outfall|pipe)_(.*)_m3s", column, re.S):
+        if named := re.fullmatch(r"(outfall|outlet|pipe)_(.*)_m3s", column, re.S):
             return f"{words[f'feature.{named[1]}s']} {named[2]}"
         alike = {
             "time_min": "common.time",

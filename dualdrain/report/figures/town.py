@@ -70,6 +70,7 @@ def draw_town(axes: Axes, network: Network, metres: float) -> None:
     draw(base.ground, INK["block"])
     if metres < 4:
         draw(base.lots, edge=INK["lot"])
+    draw(base.ponds, INK["basin"], INK["catchment"], linewidth=0.3)
     draw(base.buildings, INK["building"], INK["curb"] if close else "none", linewidth=0.3)
     # Under the pavement, so that only the sewers that leave the streets show.
     draw(network.pipes.geometry.to_numpy(), edge=INK["buried"], linewidth=0.8, linestyle=(0, (3, 3)))

@@ -10,6 +10,7 @@ import { createPlayer } from "./player/player.js";
 import { audit, failures } from "./sections/audit.js";
 import { comparison } from "./sections/comparison.js";
 import { design } from "./sections/design.js";
+import { discharge } from "./sections/discharge.js";
 import { ensemble } from "./sections/ensemble.js";
 import { hazard } from "./sections/hazard.js";
 import { headline } from "./sections/headline.js";
@@ -18,6 +19,7 @@ import { overflow } from "./sections/overflow.js";
 import { scenarios } from "./sections/scenarios.js";
 import { sewer } from "./sections/sewer.js";
 import { variants } from "./sections/variants.js";
+import { works } from "./sections/works.js";
 
 // Each returns what its section holds for one scenario, or nothing if it has nothing to say.
 const SECTIONS = {
@@ -27,6 +29,8 @@ const SECTIONS = {
   hazard,
   overflow,
   sewer,
+  works,
+  discharge,
   comparison,
   observed,
   scenarios,
@@ -34,7 +38,7 @@ const SECTIONS = {
 };
 
 // Those that tell of the chosen scenario's results alone.
-const OF_ONE_SCENARIO = ["ensemble", "hazard", "overflow", "sewer", "observed"];
+const OF_ONE_SCENARIO = ["ensemble", "hazard", "overflow", "sewer", "works", "observed"];
 
 function section(name, contents, scenario) {
   const of = OF_ONE_SCENARIO.includes(name) && [" ", el("small", `${t("common.scenario")} ${scenario.name}`)];

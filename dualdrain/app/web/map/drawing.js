@@ -25,7 +25,12 @@ const STYLES = {
   lids: ["#85338f", 0.8],
   inlet_links: ["#1d9a93", 0.8],
   inlets: ["#0d7c73", 1],
+  storages: ["#3f8f7a", 1.2],
+  channels: ["#3f8f7a", 1.8],
   pipes: ["#5a2d91", 1.8],
+  weirs: ["#b3561e", 2],
+  orifices: ["#b3561e", 2],
+  pumps: ["#b3561e", 2],
   manholes: ["#1d2733", 1],
   outfalls: ["#d6402b", 1.5],
 };

@@ -13,7 +13,7 @@ const FIGURES = [
   "hazard_length_m",
   "ponded_peak_m3",
   "sewer_overflow_m3",
-  "outflow_peak_m3s",
+  "total_outflow_peak_m3s",
 ];
 
 export function comparison({ flood }, variant) {

@@ -10,7 +10,7 @@ import { labelRules } from "./labels.js";
 
 const MAIN = new Set(
   `id name rim_m invert_m depth_m level_m diameter_m from_invert_m to_invert_m roughness roadway_m type
-  clogging outlet impervious curve_number`.split(/\s+/),
+  clogging outlet impervious curve_number crest_m flow_m3s bottom_width_m`.split(/\s+/),
 );
 
 /** Return the key of a layer's table, in the study's own spelling. */

@@ -42,8 +42,10 @@ function entryOf({ drawing, study }, table, id) {
 
 /** Return a row for each of an object's values, with `first` at the top. */
 export function objectFields({ drawing, study }, { table, id, row: at }, first) {
-  const { values } = drawing.network[table];
-  const columns = Object.keys(values).sort((a, b) => (b === first) - (a === first));
+  const { values, usual, own } = drawing.network[table];
+  const columns = [...(Object.hasOwn(own, id) ? own[id] : usual)].sort(
+    (a, b) => (b === first) - (a === first),
+  );
   if (drawing.is_model) {
     const lines = columns.map((column) =>
       el("p.row", el("span", nameOf(column)), withUnit(column, values[column][at])),

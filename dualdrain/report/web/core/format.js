@@ -5,6 +5,8 @@ import { t, term } from "./words.js";
 const BY_NAME = {
   diameter_m: "diameter",
   efficiency: "share",
+  peak_efficiency: "share",
+  crest_length_m: "short_length",
   clogging: "share",
   impervious: "share",
   flood_chance: "share",

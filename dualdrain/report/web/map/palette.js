@@ -10,6 +10,7 @@ export const INK = {
   road: "#ffffff",
   curb: "#c3bdae",
   building: "#d9d4c7",
+  basin: "#dfe9d6",
   lot: "#d9d4c7",
   buried: "#b3ad9e",
   backdrop: "#8f8877",

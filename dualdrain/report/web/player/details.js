@@ -24,6 +24,8 @@ const DATA = {
     "to",
     "from_invert_m",
     "to_invert_m",
+    ...["width_m", "side_slope", "entry_loss", "exit_loss", "crest_length_m", "coefficient"],
+    ...["flow_m3s", "start_depth_m", "stop_depth_m"],
   ],
   manholes: ["rim_m", "invert_m", "storage_m2"],
   inlets: ["type", "units", "clogging", "outlet"],
@@ -133,7 +135,9 @@ function data({ network }, { table, row }) {
     if (key === "section") return network.sections[given].name;
     return ["from", "to"].includes(key) ? network.nodes.id[given] : given;
   }
-  const known = DATA[table].filter((key) => value(key) !== "" && !Number.isNaN(value(key)));
+  const known = DATA[table].filter(
+    (key) => key in network[table] && value(key) !== "" && !Number.isNaN(value(key)),
+  );
   return known.length > 0 && [el("h4", t("details.data")), factsTable("data", known, [["", value]])];
 }
 

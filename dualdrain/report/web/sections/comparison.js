@@ -18,6 +18,7 @@ const FIGURES = [
     "runoff_m3",
     "runoff_coefficient",
     "sewer_outflow_m3",
+    "total_outflow_peak_m3s",
     "outflow_peak_m3s",
     "outflow_peak_time_min",
   ],

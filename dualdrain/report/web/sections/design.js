@@ -20,6 +20,7 @@ function verdict(found) {
     t(`design.limit_${name}`, { limit: measure(limit, QUANTITIES[name]) }),
   );
   if (found.outflow_m3s) limits.push(t("design.limit_outflow", { limit: measure(found.outflow_m3s, "m3s") }));
+  if (found.holds_peaks) limits.push(t("design.limit_predevelopment"));
   const outcomes = found.met ? ["nothing", "met"] : ["no_works", "missed"];
   const { storms, runs, works } = found;
   return lead(
@@ -56,6 +57,11 @@ function diagnosisTable({ diagnosis }, choose) {
 
 function sizeOf(work) {
   if (work.work === "inlet") return `${work.units} × ${work.inlet_type}`;
+  if (work.work === "outlet") {
+    return work.crest_m === null
+      ? `Ø ${measure(work.orifice_diameter_m, "opening")}`
+      : t("design.crest", { length: measure(work.crest_length_m, "m"), level: measure(work.crest_m, "m") });
+  }
   if (work.work === "tank") {
     const orifice = measure(work.orifice_diameter_m, "diameter");
     return `${measure(work.area_m2, "m2")} × ${measure(work.depth_m, "m")}, Ø ${orifice}`;
@@ -141,7 +147,7 @@ export function design({ study: { design: found }, scenario }) {
   if (!found) return null;
   const warning = ([kind, detail]) =>
     el(
-      ["untrusted", "outflow", "fast"].includes(kind) ? "li.fault" : "li",
+      ["untrusted", "outflow", "raised", "fast"].includes(kind) ? "li.fault" : "li",
       t(`design_warning.${kind}`, { detail }),
     );
   const opening = [verdict(found), el("ul.findings", found.cautions.map(warning))];

@@ -11,7 +11,7 @@ import { ensembleLink } from "./ensemble.js";
 import { givenBadge } from "./given.js";
 import { checksBadge } from "./checks.js";
 
-const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "outflow_peak_m3s"];
+const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "total_outflow_peak_m3s"];
 const STANDING = FIGURES.slice(0, 2);
 
 function sentences({ study, scenario }) {

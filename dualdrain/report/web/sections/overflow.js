@@ -94,7 +94,8 @@ export function overflow({ study, scenario, show }) {
     drained: measure(study.limits.drained_m, "m"),
   };
   const hasInlets = dual.network.inlets.id.length > 0;
-  const caught = ["captured_m3", "capture_max_m3s", "bypassed_m3", "bypass_max_m3s", "efficiency"];
+  const atPeak = ["approach_max_m3s", "spread_max_m", "approach_depth_max_m", "capture_max_m3s"];
+  const caught = ["captured_m3", ...atPeak, "bypass_max_m3s", "bypass_to", "peak_efficiency", "efficiency"];
   return [
     lead(
       t(dual.summary.sewer_overflow_m3 > 0 ? "overflow.lead" : "overflow.lead_none", volumes),

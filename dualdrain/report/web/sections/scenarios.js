@@ -10,7 +10,7 @@ const FIGURES = [
   ...[
     "rain_mm",
     "runoff_m3",
-    "outflow_peak_m3s",
+    "total_outflow_peak_m3s",
     "sewer_overflow_m3",
     "ponded_peak_m3",
     "street_depth_max_m",

@@ -12,7 +12,7 @@ const FIGURES = [
   "street_depth_max_m",
   "ponded_peak_m3",
   "sewer_overflow_m3",
-  "outflow_peak_m3s",
+  "total_outflow_peak_m3s",
   "trusted",
 ];
 
