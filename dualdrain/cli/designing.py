@@ -4,6 +4,7 @@ import pandas as pd
 from rich.table import Table
 
 from dualdrain.cli.console import messages, output
+from dualdrain.cli.running import tell_predevelopment
 from dualdrain.report.words import load_words
 from dualdrain.workflows.design.result import Design
 
@@ -38,6 +39,7 @@ def _improvements(design: Design) -> Table:
         "pipe": f"{works.length_m.sum():,.0f} m",
         "inlet": f"{works.units.count()}",
         "tank": f"{works.volume_m3.sum():,.0f} m³",
+        "outlet": f"{(works.work == 'outlet').sum()}",
     }
     for kind in works.work.unique():
         table.add_row(f"{kind.capitalize()}s", amounts[kind], f"{_cost_of(works, kind):,.0f}")
@@ -51,8 +53,9 @@ def tell_design(design: Design) -> None:
         output.print(_ponds(design, words), "")
     if len(design.works):
         output.print(_improvements(design), "")
+    tell_predevelopment(design.results)
     both_meet = design.trials.met[design.trials.chosen].all()
-    if (traditional := design.traditional_works) is not None and len(design.works) and both_meet:
+    if (traditional := design.traditional_works) is not None and design.cost and both_meet:
         ours, theirs = (f"{_cost_of(works, 'pipe'):,.0f}" for works in (design.works, traditional))
         output.print(f"Pipes cost {ours} sized on the dual model, and {theirs} on the traditional one.")
     if design.met:

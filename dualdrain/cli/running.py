@@ -104,7 +104,7 @@ def _tell_results(results: "Results") -> None:
         names = [f"  {row['model']}"] if is_stacked else [row["scenario"], row["model"]]
         table.add_row(*names, *figures, "yes" if row["trusted"] else "NO")
     output.print(table)
-    _tell_predevelopment(results)
+    tell_predevelopment(results)
     for name, scenario in results.items():
         for kind, outcome in scenario.outcomes.items():
             for finding in outcome.run.findings:
@@ -119,7 +119,7 @@ def _tell_results(results: "Results") -> None:
     output.print(f"Report: {results.report().path}", soft_wrap=True)
 
 
-def _tell_predevelopment(results: "Results") -> None:
+def tell_predevelopment(results: "Results") -> None:
     from dualdrain.analysis.comparison import predevelopment_table
 
     for row in predevelopment_table(list(results.values())).itertuples():

@@ -29,12 +29,14 @@ class DesignSettings(Settings):
     """The highest summed flow at the sewer's outfalls, or "existing" for its peak in the base case."""
     storms: tuple[str, ...] = ()
     """The storms to design for; all of the study's by default."""
-    works: tuple[Literal["inlets", "pipes", "tanks"], ...] = Field(("inlets", "pipes", "tanks"), min_length=1)
-    """The kinds of improvement allowed."""
+    works: tuple[Literal["inlets", "pipes", "tanks", "outlets"], ...] = Field(
+        ("inlets", "pipes", "tanks", "outlets"), min_length=1
+    )
+    """The kinds of improvement allowed. Ponds' outlets are sized only in a study with `predevelopment`."""
     tanks: tuple[TankSite, ...] = ()
     """The sites where detention is allowed."""
     fixed_pipes: tuple[str, ...] = ()
-    """Pipes that may not be replaced."""
+    """Pipes that may not be replaced, and outlets that may not be resized."""
     min_cover_m: float = Field(0.9, ge=0, le=10)
     """The least ground over a new pipe. Where the old one had less, the crown stays where it was."""
     traditional_depth_m: float | None = Field(None, ge=0, le=5)

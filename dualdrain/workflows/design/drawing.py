@@ -14,6 +14,7 @@ from dualdrain.report.exports.dxf import as_mtext, new_drawing
 from dualdrain.report.figures.style import Style
 
 _LAYERS = {"pipe": ("PIPES", 1), "inlet": ("INLETS", 3), "tank": ("TANKS", 5)}  # with each one's colour
+_LAYERS |= {"outlet": ("OUTLETS", 6)}
 _TEXT_M = 0.9
 _INLET_RADIUS_M = 0.8
 _MARGIN_M = 20.0
@@ -36,7 +37,7 @@ def write_improvements(works: gpd.GeoDataFrame, network: Network, style: Style, 
             )
             run, rise = points[-1] - points[0]
             angle, clear_m = (np.arctan2(rise, run) + np.pi / 2) % np.pi - np.pi / 2, work.diameter_m / 2
-        elif work.work == "inlet":
+        elif work.work != "tank":
             space.add_circle(points[0] / unit_m, _INLET_RADIUS_M / unit_m, layer)
         else:
             clear_m = work.area_m2**0.5 / 2
@@ -58,4 +59,8 @@ def _size(work: Any, style: Style) -> str:
         return f"Ø {style.measure(work.diameter_m, 'diameter')}"
     if work.work == "inlet":
         return f"{work.units:.0f} x {work.inlet_type}"
+    if np.isfinite(work.crest_m):
+        return f"{style.measure(work.crest_length_m, 'm')} @ {style.measure(work.crest_m, 'elevation')}"
+    if work.work == "outlet":
+        return f"Ø {style.measure(work.orifice_diameter_m, 'opening')}"
     return f"{style.measure(work.area_m2, 'm2')} x {style.measure(work.depth_m, 'm')}"

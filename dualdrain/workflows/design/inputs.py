@@ -13,6 +13,7 @@ from dualdrain.workflows.design.limits import Limits
 from dualdrain.workflows.design.sewer import Sewer
 from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M
 
+OUTLET_ROUNDS = 5
 _USUAL_RUNS = 60  # for each storm
 _LEAST_RUNS = 24  # enough for the base case, one trial and the report, if every run needs reruns
 
@@ -24,6 +25,7 @@ class DesignInputs:
         self.storms = {name: storm for name, storm in project.storms.items() if name in settings.storms}
         self.storms = self.storms or project.storms
         self.max_runs = settings.max_runs or _USUAL_RUNS * len(self.storms)
+        self.sizes_outlets = bool(project.settings.predevelopment) and "outlets" in settings.works
         self.stock = InletStock(project.catalogue.inlet_types, project.settings.inlets.clogging)
         self.tank_sites = settings.tanks if "tanks" in settings.works else ()
         errors = [
@@ -59,6 +61,8 @@ class DesignInputs:
             )
         if self.max_runs < (least := _LEAST_RUNS * len(self.storms)):
             yield f"max_runs: {self.max_runs} is too few. Allow {least} or more, or choose fewer storms."
+        if set(settings.works) == {"outlets"} and not self.sizes_outlets:
+            yield "works: only outlets are allowed, and there is no peak to hold. Add [predevelopment]."
         if set(settings.works) == {"tanks"} and not settings.tanks:
             yield "works: only tanks are allowed, and there is no site for one. Add [[design.tanks]]."
 

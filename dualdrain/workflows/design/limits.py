@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from dualdrain.analysis.approach import approach_depths
 from dualdrain.analysis.hazard import Exposure
 from dualdrain.analysis.surface import gutter_water, peak_end_depths, road_spread
 from dualdrain.catalogue import Catalogue, look_up
@@ -45,6 +46,8 @@ class Limits:
         still = network.gutters.section.map(by_section).to_numpy(float)
         moving = {measure: limit for measure, limit in self.streets.items() if measure in _POWERS}
         allowed = {"from": still, "to": still}
+        if "spread" in self.streets and len(network.gutters):
+            allowed = self._ahead_of_inlets(network, run, still)
         if not moving or network.gutters.empty:
             return allowed
         water = gutter_water(network, run)
@@ -52,8 +55,29 @@ class Limits:
         over = np.max([(measures[m] / limit) ** (1 / _POWERS[m]) for m, limit in moving.items()], axis=0)
         for end, enters in (("from", water.flow >= 0), ("to", water.flow < 0)):
             depth, worst = peak_end_depths(network, run, end), (over * enters.to_numpy()).max(axis=0)
-            allowed[end] = np.where(worst > 0.01, np.minimum(still, depth / worst.clip(0.01)), still)
+            allowed[end] = np.where(
+                worst > 0.01, np.minimum(allowed[end], depth / worst.clip(0.01)), allowed[end]
+            )
         return allowed
+
+    def _ahead_of_inlets(self, network: Network, run: Run, still: Floats) -> dict[str, Floats]:
+        """Where the flow that reaches an inlet spreads too far, less must come down its gutter."""
+        widest = Limits({"spread": self.streets["spread"]}, 0, 0)
+        allowed = network.gutters.section.map(
+            {name: widest.still_depth(each) for name, each in network.sections.items()}
+        )
+        over = (
+            (approach_depths(network, run).max().reindex(allowed.index) / allowed).fillna(0).to_numpy(float)
+        )
+        start, end = (peak_end_depths(network, run, side) for side in ("from", "to"))
+        comes_down = start > _FILM_M
+        return {
+            side: np.where((over > 1) & is_blamed, np.minimum(still, depth / over.clip(1)), still)
+            for side, depth, is_blamed in (
+                ("from", start, comes_down),
+                ("to", end, ~comes_down & (end > _FILM_M)),
+            )
+        }
 
     def still_depth(self, section: Section) -> float:
         fits = road_spread(section, _DEPTHS_M) <= self.streets.get("spread", np.inf)

@@ -14,7 +14,7 @@ from dualdrain.results.run import ModelKind
 from dualdrain.swmm.engine.reruns import MOST_ATTEMPTS
 from dualdrain.workflows.design.attempts import Attempts
 from dualdrain.workflows.design.improvements import NOTHING, Plan, edits_of
-from dualdrain.workflows.design.inputs import DesignInputs
+from dualdrain.workflows.design.inputs import OUTLET_ROUNDS, DesignInputs
 from dualdrain.workflows.design.proposal import Proposer
 from dualdrain.workflows.design.run_summary import PlanSummary, summarise
 from dualdrain.workflows.design.search import Search
@@ -41,6 +41,7 @@ def search_both(inputs: DesignInputs, trials: Trials) -> Found:
     # The report runs the base case again, and the design in both models. Any run may need reruns.
     dearest = MOST_ATTEMPTS * storms
     budget = inputs.max_runs - trials.runs_needed - (2 * len(inputs.project.kinds) - len(summaries)) * dearest
+    budget -= inputs.sizes_outlets * (OUTLET_ROUNDS + 3) * storms
     count = (budget - trials.runs_needed) // storms
     traditional_count = round(_TRADITIONAL_SHARE * count) if len(summaries) > 1 else 0
     shares = zip(inputs.kinds, summaries, (count - traditional_count, traditional_count), strict=False)

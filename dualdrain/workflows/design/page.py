@@ -22,6 +22,7 @@ def page_data(
         "storms": list(inputs.storms),
         "limits": inputs.limits.streets,
         "outflow_m3s": found.searches["dual"].attempts.most_outflow_m3s,
+        "holds_peaks": inputs.project.settings.predevelopment is not None,
         "cautions": design_warnings,
         **{name: _rows(getattr(design, name)) for name in ("works", "diagnosis", "misses", "trials")},
         "twin": traditional

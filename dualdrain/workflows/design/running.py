@@ -9,6 +9,7 @@ from typing import Any
 
 import pandas as pd
 
+from dualdrain.analysis.comparison import predevelopment_table
 from dualdrain.edits.anchoring import anchored
 from dualdrain.edits.settings import AnyEdit, Variant
 from dualdrain.execution.tasks import Progress
@@ -22,6 +23,7 @@ from dualdrain.study.running import DESIGN_TABLES, DESIGN_VARIANT, stage_study, 
 from dualdrain.study.settings import StudySettings
 from dualdrain.tables import write_csv
 from dualdrain.workflows.design.costs import PLACEHOLDERS
+from dualdrain.workflows.design.detention import size_outlets
 from dualdrain.workflows.design.diagnosis import diagnose, misses
 from dualdrain.workflows.design.drawing import write_improvements
 from dualdrain.workflows.design.improvements import edits_of
@@ -30,7 +32,7 @@ from dualdrain.workflows.design.loop import search_both
 from dualdrain.workflows.design.page import page_data
 from dualdrain.workflows.design.result import Design
 from dualdrain.workflows.design.run_summary import PlanSummary, summarise
-from dualdrain.workflows.design.tables import improvement_table, trial_table
+from dualdrain.workflows.design.tables import improvement_table, outlet_rows, trial_table
 from dualdrain.workflows.design.warnings import design_warnings, in_english
 
 _OTHER_FILES = ("design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv", "network.gpkg")
@@ -62,9 +64,10 @@ def _design(
     folder.check_free([*DESIGN_TABLES, *_OTHER_FILES])
     with stage("search"), project.trials(folder, jobs, progress, cancel) as trials:
         found = search_both(inputs, trials)
-    search = found.searches["dual"]
-    plan = search.attempts.best.plan
-    edits = [anchored(project.network, edit) for edit in edits_of(plan)]
+        search = found.searches["dual"]
+        plan = search.attempts.best.plan
+        outlets = size_outlets(inputs, trials, edits_of(plan)) if inputs.sizes_outlets else []
+    edits = [*(anchored(project.network, edit) for edit in edits_of(plan)), *outlets]
     compared = _before_and_after(inputs, edits)
     staged = stage_study(compared, folder, jobs, progress, cancel)
     results = staged.results
@@ -72,9 +75,12 @@ def _design(
     summaries = [summarise(each.dual.run, each.network, inputs.limits, ()) for each in after]
     final = search.attempts.judged(plan, PlanSummary(summaries))
     traditional = found.searches.get("traditional")
-    works = improvement_table(inputs.sewer, final)
+    sized = [id_ for edit in outlets for id_ in getattr(edit, "ids", None) or [getattr(edit, "name", "")]]
+    works = improvement_table(inputs.sewer, final, outlet_rows(after[0].network, sized))
+    peaks = predevelopment_table(list(results.values()))
+    raised = [row for row in peaks.itertuples() if not row.peak_held and results[row.scenario] in after]
     made = Design(
-        met=final.met,
+        met=final.met and not raised,
         trusted=final.summary.trusted,
         currency=inputs.costs.currency,
         works=works,
@@ -82,7 +88,7 @@ def _design(
         diagnosis=diagnose(search, final.summary),
         misses=misses(inputs, search, final, "dual" in found.cut_short),
         trials=trial_table(found.searches),
-        warnings=in_english(said := list(design_warnings(inputs, found, final, works))),
+        warnings=in_english(said := list(design_warnings(inputs, found, final, works, raised))),
         runs=trials.runs_needed
         + sum(outcome.run.attempts for s in results.values() for outcome in s.outcomes.values()),
         results=results,

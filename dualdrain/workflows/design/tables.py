@@ -1,6 +1,6 @@
 """The improvements and the trials of a design, as tables."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 import geopandas as gpd
@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.network import Network
 from dualdrain.network.places import middles
 from dualdrain.results.run import ModelKind
 from dualdrain.workflows.design.attempts import Attempt
@@ -19,12 +20,15 @@ _TEXTS = ["work", "place", "from_node", "to_node", "inlet_type", "replaces"]
 _COLUMNS = ["work", "place", "x", "y", "cost", "from_node", "to_node", "length_m", "old_diameter_m"]
 _COLUMNS += ["diameter_m", "from_invert_m", "to_invert_m", "lowered_m", "cover_m", "velocity_max_ms"]
 _COLUMNS += ["inlet_type", "units", "replaces", "area_m2", "depth_m", "volume_m3", "orifice_diameter_m"]
+_COLUMNS += ["crest_m", "crest_length_m"]
 _TRIALS = ["model", "cost", "pipe_cost", "over_limit_length_m", "depth_max_m", "outflow_peak_m3s", "met"]
 
 
-def improvement_table(sewer: Sewer, attempt: Attempt) -> gpd.GeoDataFrame:
-    """Return a row for each improvement: pipes from the top of the sewer down, then inlets and tanks."""
-    rows = list(_rows(sewer, attempt))
+def improvement_table(
+    sewer: Sewer, attempt: Attempt, outlets: Iterable[dict[str, Any]] = ()
+) -> gpd.GeoDataFrame:
+    """Return a row for each improvement: pipes from the top of the sewer down, inlets, tanks, `outlets`."""
+    rows = [*_rows(sewer, attempt), *outlets]
     shapes = np.array([row.pop("geometry") for row in rows], dtype=object)
     points = middles(shapes)
     table = pd.DataFrame(rows, columns=_COLUMNS).assign(x=shapely.get_x(points), y=shapely.get_y(points))
@@ -72,6 +76,21 @@ def _rows(sewer: Sewer, attempt: Attempt) -> Iterator[dict[str, Any]]:
         at = {"work": "tank", "place": tank.node, "geometry": points[tank.node], "cost": tank.cost}
         sizes = {"area_m2": tank.area_m2, "depth_m": tank.depth_m, "volume_m3": tank.area_m2 * tank.depth_m}
         yield at | sizes | {"orifice_diameter_m": tank.orifice_m}
+
+
+def outlet_rows(network: Network, ids: Iterable[str]) -> Iterator[dict[str, Any]]:
+    """Yield a row for each outlet that was sized. The unit costs have no price for one."""
+    for id_ in ids:
+        link = network.pipes.loc[id_]
+        yield {
+            "work": "outlet",
+            "place": id_,
+            "cost": 0.0,
+            **link[["from_node", "to_node", "geometry"]],
+            "orifice_diameter_m": network.orifices.diameter_m.get(id_),
+            "crest_m": network.weirs.crest_m.get(id_),
+            "crest_length_m": network.weirs.length_m.get(id_),
+        }
 
 
 def trial_table(searches: Mapping[ModelKind, Search]) -> pd.DataFrame:

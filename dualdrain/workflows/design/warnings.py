@@ -1,6 +1,7 @@
 """What the user must know before relying on a design. The words are the page's, so it can translate them."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
 
 import pandas as pd
 
@@ -15,13 +16,16 @@ DesignWarning = tuple[str, str]  # its kind, and the detail that its words take
 
 
 def design_warnings(
-    inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataFrame
+    inputs: DesignInputs, found: Found, final: Attempt, works: pd.DataFrame, raised: Sequence[Any]
 ) -> Iterator[DesignWarning]:
     checks, attempts = inputs.project.settings.report, found.searches["dual"].attempts
     if not final.summary.trusted:
         yield "untrusted", ""
     if final.outflow_excess:
         yield "outflow", f"{100 * final.outflow_excess:.1f}"
+    if raised:
+        cases = (f"{row.scenario} {row.discharge_point}".strip() for row in raised)
+        yield "raised", ", ".join(cases)
     for kind, fails in (
         ("fast", works.velocity_max_ms > checks.velocity_max_ms),
         ("slow", works.velocity_max_ms < checks.velocity_min_ms),
@@ -32,7 +36,7 @@ def design_warnings(
         yield "failed", str(next(iter(attempts.failures.values()))).splitlines()[0]
     if "dual" in found.cut_short:
         yield "runs", ""
-    if inputs.costs.placeholders and len(works):
+    if inputs.costs.placeholders and works.cost.any():
         yield "placeholders", ""
 
 
