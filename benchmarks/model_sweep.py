@@ -2,22 +2,22 @@
 
 python -m benchmarks.model_sweep FOLDER [--draw N --seed S] [--limit SECONDS] [--keep FOLDER]
 
-Two models run at a time, each on one core. A model is sound if it finishes in time and its dual model passes
-its checks, or fails only by a balance that is within half a point of the original's.
+Times are processor time, summed over a command's processes. A model is sound if it finishes in time and its
+dual model passes its checks, or fails only by a balance that is within half a point of the original's. An
+upgrade whose sewer overflows far more than its original floods is marked "more overflow", to be looked into.
 """
 
 import argparse
+import csv
 import json
-import os
+import math
 import random
 import re
+import resource
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
-import time
-from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
 from pathlib import Path
 
@@ -25,27 +25,31 @@ from tests.swmm.bare import SCRIPT
 
 QUICK_S = 2
 WATER_BALANCE = re.compile(r"(?:Runoff Quantity|Flow Routing) Continuity.*?Error \(%\) \.*\s*(\S+)", re.S)
-BALANCES = ("routing-continuity", "runoff-continuity")
+BALANCES = {"runoff-continuity": 0, "routing-continuity": -1}  # and their places among the original's errors
+FAR_MORE, NOTABLE_SHARE = 2, 0.01  # times the original's flooding; and of all inflow
 
 
 def timed(command, folder, limit_s):
     """Return a command's status, what it printed and its time. The status is None if it ran too long."""
-    start = time.perf_counter()
+
+    def spent_s():
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    def limit_time():
+        resource.setrlimit(resource.RLIMIT_CPU, (math.ceil(limit_s) + 1,) * 2)
+
+    before = spent_s()
     pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "errors": "replace"}
-    with subprocess.Popen(command, cwd=folder, start_new_session=True, **pipes) as process:
-        try:
-            printed = process.communicate(timeout=limit_s)[0]
-        except subprocess.TimeoutExpired:
-            os.killpg(process.pid, signal.SIGKILL)
-            return None, "", limit_s
-    return process.returncode, printed, time.perf_counter() - start
+    done = subprocess.run(command, cwd=folder, preexec_fn=limit_time, check=False, **pipes)
+    seconds = spent_s() - before
+    return done.returncode if seconds <= limit_s else None, done.stdout, seconds
 
 
 def bare(model, limit_s):
     """Return the stock engine's time and its continuity errors; None if it refuses, or is too slow."""
     with tempfile.TemporaryDirectory() as scratch:
         # Without the lines that save files, which could name any place.
-        text = model.read_bytes().replace(b"\nSAVE ", b"\n;SAVE ")
+        text = re.sub(rb"(?im)^\s*SAVE\s", b";SAVE ", model.read_bytes())
         Path(scratch, "bare.inp").write_bytes(text)
         status, _, seconds = timed([sys.executable, "-c", SCRIPT], scratch, limit_s)
         report = Path(scratch, "bare.rpt").read_text(errors="replace") if status == 0 else ""
@@ -53,30 +57,45 @@ def bare(model, limit_s):
     return (seconds, errors) if errors else None
 
 
-def outcome(model, out, limit_s):
-    if not (original := bare(model, limit_s)):
-        return "not run", f"{model.name}: the bare engine does not run it"
+def rows(path):
+    return list(csv.DictReader(path.read_text(encoding="utf-8-sig").splitlines()))
+
+
+def overflows(out):
+    """Return the overflow of the dual model and the traditional one, and their inflow, in m³."""
+    dual, traditional = rows(out / "summary.csv")
+    balance = {row["id"]: float(row["volume_m3"]) for row in rows(next(out.glob("*/balance.csv")))}
+    inflow = float(dual["runoff_m3"]) + balance["other_inflow"]
+    return float(dual["sewer_overflow_m3"]), float(traditional["sewer_overflow_m3"]), inflow
+
+
+def outcome(model, original, out, limit_s):
+    bare_s, bare_errors = original
     command = [sys.executable, "-m", "dualdrain", "run", model, "--out", out, "--jobs", "1"]
     status, printed, seconds = timed(command, None, limit_s)
-    line = f"{model.name}: {seconds:.0f} s for {original[0]:.1f}"
+    parts = [f"{seconds:.0f} s for {bare_s:.1f}"]
     if status is None:
-        return "too slow", line
+        return "too slow", parts
     if status:
-        return "refused" if status == 2 else "crashed", f"{line}; {' '.join(printed.split())[-300:]}"
+        return "refused" if status == 2 else "crashed", [*parts, " ".join(printed.split())[-300:]]
     (record,) = (json.loads(file.read_text()) for file in out.glob("*/dual.json"))
-    totals = record["totals"]
-    worst_before = max(map(abs, original[1]))
     faults = [found for found in record["findings"] if found["level"] == "fault"]
-    unsound = [
-        each
+    is_sound = all(
+        each["kind"] in BALANCES and abs(each["value"]) <= abs(bare_errors[BALANCES[each["kind"]]]) + 0.5
         for each in faults
-        if each["kind"] not in BALANCES or not abs(each["value"]) <= worst_before + 0.5
-    ]
-    line += f"; balance {totals['routing']['pctError']:.2f} % for {original[1]}; attempts {record['tries']}"
-    line += "; as it is" * (not any(out.glob("*/traditional.json")))
-    return "unsound" if unsound else "sound", "; ".join(
-        [line, *(f"{each['kind']} {each['value']:.3g}" for each in faults)]
     )
+    parts += [
+        f"balance {record['totals']['routing']['pctError']:.2f} % for {bare_errors[-1]:.2f}",
+        f"attempts {record['tries']}",
+    ]
+    if any(out.glob("*/traditional.json")):
+        dual, traditional, inflow = overflows(out)
+        parts.append(f"overflow {dual:.0f} m³ for {traditional:.0f}, of {inflow:.0f}")
+        parts += ["more overflow"] * (dual > FAR_MORE * traditional + max(NOTABLE_SHARE * inflow, 1))
+    else:
+        parts.append("as it is")
+    parts += [f"{each['kind']} {each['value']:.3g}" for each in faults]
+    return "sound" if is_sound else "unsound", parts
 
 
 def main():
@@ -87,22 +106,20 @@ def main():
     parser.add_argument("--limit", type=float, default=60, help="seconds for each")
     parser.add_argument("--keep", type=Path, help="keep the results in this folder")
     arguments = parser.parse_args()
-    models = sorted(arguments.folder.resolve().rglob("*.inp"))
+    folder = arguments.folder.resolve()
+    models = sorted(path for path in folder.rglob("*") if path.suffix.lower() == ".inp")
     if arguments.draw:
         random.Random(arguments.seed).shuffle(models)
-        models = list(islice((model for model in models if bare(model, QUICK_S)), arguments.draw))
+    tried = ((model, bare(model, QUICK_S if arguments.draw else arguments.limit)) for model in models)
     verdicts = []
-    with tempfile.TemporaryDirectory() as scratch, ThreadPoolExecutor(2) as pool:
-
-        def judge(model):
+    with tempfile.TemporaryDirectory() as scratch:
+        for model, original in islice((each for each in tried if each[1]), arguments.draw):
             out = (arguments.keep or Path(scratch)).resolve() / f"{model.parent.name}-{model.stem}"
             shutil.rmtree(out, ignore_errors=True)
-            return outcome(model, out, arguments.limit)
-
-        for verdict, line in pool.map(judge, models):
+            verdict, parts = outcome(model, original, out, arguments.limit)
             verdicts.append(verdict)
-            print(f"{verdict:8} {line}", flush=True)
-    print(f"Sound: {verdicts.count('sound')} of {len(verdicts) - verdicts.count('not run')}")
+            print(f"{verdict:8} {model.relative_to(folder)}: {'; '.join(parts)}", flush=True)
+    print(f"Sound: {verdicts.count('sound')} of the {len(verdicts)} that the bare engine runs")
 
 
 if __name__ == "__main__":
