@@ -19,6 +19,7 @@ from dualdrain.execution.fingerprints import methods, run_versions
 from dualdrain.execution.serialise import pack, unpack, with_its_traceback
 from dualdrain.execution.tasks import Reduction, Trial
 from dualdrain.log import add_entry, relayed, stage
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.process import Cancelled, RunControl
@@ -40,10 +41,7 @@ class ClusterWorkers:
         try:
             self._client = Client(address, timeout=CONNECT_S, set_as_default=False)
         except (OSError, ValueError, TypeError) as error:
-            raise InputError(
-                f'No Dask scheduler answers at "{address}" ({error}). Start one with `dask scheduler`, '
-                "and give the address that it prints, such as tcp://HOST:8786."
-            ) from None
+            raise InputError(Message("execution.no_scheduler", address=address, error=error)) from None
         self._last_manned = time.monotonic()
         warnings.filterwarnings("ignore", "Sending large graph")  # data sent apart would die with its worker
 
@@ -59,16 +57,11 @@ class ClusterWorkers:
         except (OSError, CancelledError):
             threads = None
         if threads is None:
-            raise DualdrainError(
-                f"The scheduler at {self._address} is gone. Start it, and run again to resume."
-            )
+            raise DualdrainError(Message("execution.scheduler_gone", address=self._address))
         if threads:
             self._last_manned = time.monotonic()
         elif time.monotonic() - self._last_manned > WAIT_FOR_WORKERS_S:
-            raise DualdrainError(
-                f"The scheduler at {self._address} has no workers. Start some with "
-                f"`dask worker {self._address}`, and run again to resume."
-            )
+            raise DualdrainError(Message("execution.no_workers", address=self._address))
         return threads
 
     def run(self, trial: Trial, first: Model, folder: Path, control: RunControl) -> Run:
@@ -103,19 +96,16 @@ class ClusterWorkers:
                 with contextlib.suppress(TimeoutError):
                     return future.result(_POLL_S)
             except KilledWorker:
-                raise DualdrainError("Every worker that took this run died. Give them more memory.") from None
+                raise DualdrainError(Message("execution.workers_died")) from None
             except CancelledError:
                 self._threads()
-                raise DualdrainError(
-                    f"The scheduler at {self._address} dropped the run. Run again."
-                ) from None
+                raise DualdrainError(Message("execution.dropped", address=self._address)) from None
             except Exception as error:
                 raise DualdrainError(
-                    f"A worker could not do the run ({type(error).__name__}: {error}). Check that every "
-                    "worker has room on its disk, and the same versions of dualdrain and its libraries."
+                    Message("execution.worker_failed", error=f"{type(error).__name__}: {error}")
                 ) from error
             self._threads()
-        raise Cancelled("The run was stopped.")
+        raise Cancelled(Message("engine.stopped"))
 
     def close(self) -> None:
         self._client.close()
@@ -124,13 +114,13 @@ class ClusterWorkers:
 def _code() -> str:
     """Name what a worker must share with us, since its results are kept under our fingerprint."""
     ours, engine = run_versions()
-    return f"dualdrain {ours} ({methods()[:8]}) with swmm-toolkit {engine}"
+    return Message("execution.versions", ours=ours, methods=methods()[:8], engine=engine)
 
 
 def _work(payload: bytes, wanted: str) -> tuple[int, list[str], Any]:
     """On a worker: return the engine's runs, the log's entries, and the task's answer or its error."""
     if wanted != _code():
-        return 0, [], DualdrainError(f"A worker has {_code()}. Install {wanted} there, as here.")
+        return 0, [], DualdrainError(Message("execution.other_versions", found=_code(), wanted=wanted))
     entries: list[str] = []
     worker, stop, starts = get_worker(), threading.Event(), []
     key = worker.get_current_task()

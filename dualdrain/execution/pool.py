@@ -17,6 +17,7 @@ from typing import Any
 
 from dualdrain.execution.serialise import pack, unpack, with_its_traceback
 from dualdrain.log import add_entry, relayed
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError
 from dualdrain.swmm.engine.process import Cancelled, RunControl, child_environment
 
@@ -67,10 +68,8 @@ def _converse(process: subprocess.Popen[bytes], order: tuple[bytes, Path], contr
                 case _, answer:
                     return answer
     except (EOFError, OSError, pickle.UnpicklingError):
-        raise DualdrainError(
-            "The process of this run died. If memory is short, give a smaller --jobs."
-        ) from None
-    raise Cancelled("The run was stopped.")
+        raise DualdrainError(Message("execution.process_died")) from None
+    raise Cancelled(Message("engine.stopped"))
 
 
 def _end(process: subprocess.Popen[bytes]) -> None:

@@ -14,6 +14,7 @@ from typing import TypeVar
 from dualdrain.execution.pool import ProcessPool
 from dualdrain.execution.tasks import Reduction, Trial, Workers
 from dualdrain.log import note
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError, in_words, install_hint
 from dualdrain.results.run import Run
 from dualdrain.swmm.engine.process import Cancelled, RunControl
@@ -52,7 +53,7 @@ def open_workers(jobs: int | None, scheduler: str | None) -> Workers:
     if not scheduler:
         return LocalWorkers(jobs or processors())
     if not find_spec("distributed"):
-        raise InputError(f"A scheduler needs the cluster extra. {install_hint('distributed')}")
+        raise InputError(Message("execution.needs_extra", hint=install_hint("distributed")))
     from dualdrain.execution.cluster import ClusterWorkers
 
     return ClusterWorkers(scheduler, jobs)
@@ -84,7 +85,7 @@ def side_by_side(
         try:
             while True:
                 if cancel and cancel.is_set():
-                    raise Cancelled("The run was stopped.")
+                    raise Cancelled(Message("engine.stopped"))
                 for item in itertools.islice(waiting, count + 1 - len(running)):
                     running[pool.submit(copy_context().run, logged, item)] = item
                 if not running:

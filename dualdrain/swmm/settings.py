@@ -54,7 +54,7 @@ class InfiltrationSettings(Settings):
     @model_validator(mode="after")
     def _rate_falls(self) -> Self:
         if self.final_rate_mm_h > self.initial_rate_mm_h:
-            raise ValueError("final_rate_mm_h is above initial_rate_mm_h. Swap them.")
+            raise ValueError(Message("model.rate_rises"))
         return self
 
 
@@ -75,7 +75,7 @@ class Boundary(Settings):
     def _has_its_stage(self) -> Self:
         for boundary, key in (("fixed", "stage_m"), ("series", "stage_file")):
             if (self.boundary == boundary) != (getattr(self, key) is not None):
-                raise ValueError(f'boundary = "{boundary}" and {key} go together. Give both or neither.')
+                raise ValueError(Message("model.stage_and_boundary", boundary=boundary, key=key))
         return self
 
 

@@ -4,6 +4,8 @@ import re
 from dataclasses import dataclass
 from pathlib import Path
 
+from dualdrain.messages import Message
+from dualdrain.messages.catalogues import ENGLISH, texts
 from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.swmm.inp.document import split
@@ -12,26 +14,6 @@ from dualdrain.swmm.model import Model, NameMap
 _ERROR = re.compile(
     r"ERROR (\d+): *([^\r\n]*?)(?: *at line (\d+) of (?:(\S+) section|input file):\s*([^\r\n]*))?\r?$", re.M
 )
-_REMEDIES = {
-    "111": "Give it a length above zero.",
-    "113": "Give it a roughness above zero.",
-    "117": "Give it a cross-section.",
-    "119": "Check its shape and size.",
-    "134": "A node may have one DUMMY link leaving it, and then no other. Give the links real sections.",
-    "138": "Its water starts above its top. Check its rim and invert.",
-    "141": "Give each link an outfall of its own, or join them at a node just before it.",
-    "145": "Add an outfall.",
-    "191": "Correct the dates in [OPTIONS].",
-    "193": "Correct the dates in [OPTIONS].",
-    "203": "Add the values that the line lacks.",
-    "205": "Check its spelling. SWMM 5.2 does not know the additions of other programs: remove them.",
-    "207": "Rename one of them: the engine does not tell capitals from small letters.",
-    "209": "Add that object, or correct its name.",
-    "211": "Correct the number.",
-    "213": "Write dates as month/day/year, and times as hours:minutes.",
-    "235": "Correct them: a Green-Ampt deficit, for one, is a share from 0 to 1.",
-}
-_USUAL_REMEDY = "Correct it in the source, and run again."
 
 
 @dataclass(frozen=True)
@@ -46,8 +28,23 @@ class Refusal:
 
     def message(self, where: str = "") -> str:
         quoted = f': "{" ".join(self.line.split())}"' if self.line else ""
-        remedy = _REMEDIES.get(self.code, _USUAL_REMEDY)
-        return f"SWMM refused the model (error {self.code}): {self.reason}{where}{quoted}. {remedy}"
+        remedy = Message(f"engine.remedy.{self.code if _has_text('remedy', self.code) else 'other'}")
+        return Message(
+            "engine.refused", code=self.code, reason=self.reason, where=where, line=quoted, remedy=remedy
+        )
+
+
+def _has_text(table: str, code: str) -> bool:
+    return f"engine.{table}.{code}" in texts("engine", ENGLISH)
+
+
+def warning_message(code: str, words: str, names: list[str]) -> str:
+    """Say what one of the engine's warnings means for these objects. One that we lack keeps its `words`."""
+    if _has_text("warning", code):
+        words = Message(f"engine.warning.{code}")
+    if not any(names):
+        return Message("engine.warns", code=code, what=words)
+    return Message("engine.warns_at", code=code, what=words, names=names)
 
 
 def find_refusals(report: str) -> list[Refusal]:
@@ -65,13 +62,15 @@ def explain_refusal(model: Model, network: Network, path: Path, refusal: str) ->
     owners = _owners(model.name_map, network)
     problems = []
     for found in find_refusals(text) or find_refusals(refusal):
-        where = f" at line {found.line_number} of {path.name}, in {found.section}"
+        where = Message("engine.at_line", number=found.line_number, file=path.name, section=found.section)
         message = found.message(where if found.line_number else "")
         if owner := _find_owner(owners, found.reason, found.section, found.line):
             problems += network.problems_at(owner[0], {owner[1]: message}, "error", "engine")
         else:
             problems.append(Problem("error", "engine", message, Origin(path.name)))
-    return problems or [Problem("error", "engine", f"SWMM refused the model: {refusal}", Origin(path.name))]
+    return problems or [
+        Problem("error", "engine", Message("engine.refused_in_words", words=refusal), Origin(path.name))
+    ]
 
 
 def _owners(name_map: NameMap, network: Network) -> dict[tuple[bool, str], tuple[str, str]]:

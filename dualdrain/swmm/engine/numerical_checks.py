@@ -42,7 +42,7 @@ def _worst(values: pd.Series) -> tuple[str, ...]:
 
 
 def _at(places: tuple[str, ...]) -> str:
-    return f", most at {', '.join(places)}" if places else ""
+    return Message("checks.most_at", places=places) if places else ""
 
 
 def _node_places(values: pd.Series, network: Network) -> tuple[str, tuple[str, ...]]:
@@ -66,13 +66,13 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
     local = 100 * imbalance.max() / max(balance.runoff + balance.other_inflow, _LEAST_M3)
     error = balance.routing_error_pct
     if not abs(error) <= CONTINUITY_LIMIT_PCT:
-        message = f"The water in pipes and streets is out of balance by {error:.2f} %{_at(places)}."
+        message = Message("checks.routing_continuity", error=error, where=_at(places))
         yield Finding("routing-continuity", "fault", error, message, table, places)
     elif local > _LOCAL_LIMIT_PCT:
-        message = f"The whole balances, but node {places[0]} is out by {local:.2f} % of all inflow."
+        message = Message("checks.local_continuity", id=places[0], error=local)
         yield Finding("local-continuity", "note", float(local), message, table, places[:1])
     if not abs(error := balance.runoff_error_pct) <= CONTINUITY_LIMIT_PCT:
-        message = f"Rain and runoff are out of balance by {error:.2f} %: the runoff step is too long."
+        message = Message("checks.runoff_continuity", error=error)
         yield Finding("runoff-continuity", "fault", error, message)
 
 
@@ -98,7 +98,7 @@ def _lost(run: Run, network: Network) -> Iterator[Finding]:
     if run.balance.lost > 0:
         lost = run.nodes.flooded_m3[run.nodes.max_ponded_m3 == 0]
         table, places = _node_places(lost, network)
-        message = f"{run.balance.lost:,.1f} m³ overflowed and was thrown away{_at(places)}."
+        message = Message("checks.lost_water", volume=run.balance.lost, where=_at(places))
         # Away from any street, to throw overflow away is what a pipes-only model does.
         with_street = lost.index.isin([*network.surface.nodes, *network.exchange_manholes])
         is_dual = run.kind == "dual" and not network.conduits.empty  # channels alone only look like streets
@@ -118,10 +118,10 @@ def oscillating_inlets(run: Run) -> pd.Series:
 def _steadiness(run: Run) -> Iterator[Finding]:
     if len(zigzags := oscillating_inlets(run)):
         places = _worst(zigzags)
-        message = f"The flow oscillates at {len(zigzags)} of the inlets{_at(places)}."
+        message = Message("checks.oscillating_inlets", count=len(zigzags), where=_at(places))
         yield Finding("oscillating-inlets", "fault", len(zigzags), message, "inlets", places)
     if (share := run.balance.unconverged_pct) > UNCONVERGED_LIMIT_PCT:
-        yield Finding("unconverged", "note", share, f"{share:.0f} % of the routing steps did not converge.")
+        yield Finding("unconverged", "note", share, Message("checks.unconverged", share=share / 100))
 
 
 def _left(run: Run, network: Network) -> Iterator[Finding]:
@@ -130,7 +130,7 @@ def _left(run: Run, network: Network) -> Iterator[Finding]:
     total = stored.sum(axis=1)
     if len(total) and total.iloc[-1] > max(_LEFT_SHARE * total.max(), _LEAST_M3):
         places = _worst(stored.iloc[-1])
-        message = f"{total.iloc[-1]:,.0f} m³ still stands on the streets at the end{_at(places)}."
+        message = Message("checks.water_left", volume=total.iloc[-1], where=_at(places))
         yield Finding(
             "water-left", "note", float(total.iloc[-1]), message, "gutters" if is_dual else "manholes", places
         )

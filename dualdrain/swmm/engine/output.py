@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.swmm.inp.units import FLOW_UNITS
 
@@ -96,7 +97,7 @@ class Output:
 
 
 def _not_whole(path: Path) -> InputError:
-    return InputError(f"{path}: this is not a whole SWMM output file. Run the study again.")
+    return InputError(Message("engine.not_whole", file=path))
 
 
 def _names(head: bytes, at: int, counts: list[int], encoding: str) -> list[list[str]]:

@@ -15,6 +15,7 @@ from datetime import datetime
 from pathlib import Path
 from typing import Any
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.swmm.engine.errors import explain_refusal
@@ -111,9 +112,7 @@ def _check_written(path: Path, encoding: str) -> None:
         Output(path.with_suffix(".out"), encoding)
         if b"Total elapsed time" in path.with_suffix(".rpt").read_bytes()[-200:]:
             return
-    raise EngineCrash(
-        f"{path.name}: the SWMM engine could not write all its results. Make room on the disk, and run again."
-    )
+    raise EngineCrash(Message("engine.disk_full", file=path.name))
 
 
 def _plain(names: list[str]) -> list[str]:
@@ -164,11 +163,10 @@ def _ask_worker(orders: dict[str, Any], path: Path, control: RunControl) -> dict
             if not answer:
                 worker.kill()
     if control.cancel.is_set():
-        raise Cancelled("The run was stopped.")
+        raise Cancelled(Message("engine.stopped"))
     if not answer:
         raise EngineCrash(
-            f"{path.name}: the SWMM engine crashed (status {worker.returncode}). {last_words} "
-            "Check that the disk has room, and try the file in EPA SWMM itself."
+            Message("engine.crashed", file=path.name, status=worker.returncode, words=last_words)
         )
     return answer
 

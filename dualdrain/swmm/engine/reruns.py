@@ -123,17 +123,18 @@ def _adjustment_findings(adjustments: RerunAdjustments, model: Model, run: Run) 
         told.append(Finding("smaller-runoff-step", "mended", step, Message("checks.runoff_step", step=step)))
     if adjustments.step_share < 1:
         step = routing_step_s(Document(model.text))
-        fitted = ", and the street sections were fitted to the water's depth" if adjustments.depths_m else ""
-        message = f"The routing step was cut to at most {step:g} s{fitted}."
+        message = Message(
+            "checks.step_and_sections" if adjustments.depths_m else "checks.smaller_step", step=step
+        )
         told.append(Finding("smaller-step", "mended", step, message))
     if places := adjustments.overtopped:
         tallest = float(adjustments.depths_m[places[0]])
-        message = f"Street sections were raised to hold {tallest:.2f} m of water at {', '.join(places)}."
+        message = Message("checks.taller_sections", depth=tallest, places=places)
         told.append(Finding("taller-sections", "mended", tallest, message, "gutter_nodes", places))
     if model.may_stop_after_s:
         extra_s = run.runoff.index[-1] * 60 + model.warm_up_s - model.may_stop_after_s
         if extra_s > LEAST_AFTER_RAIN_S / 2:
             minutes = float(round((extra_s + LEAST_AFTER_RAIN_S) / 60))
-            message = f"The run went on for {minutes:.0f} min after the rain, to let the water drain."
+            message = Message("checks.longer_run", time=minutes)
             told.append(Finding("longer-run", "mended", minutes, message))
     return told

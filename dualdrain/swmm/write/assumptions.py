@@ -23,14 +23,16 @@ _LID_KEYS = ("lid_diameter_m", "lid_thickness_m", "lid_relative_density", "lid_c
 
 def _defaults(what: str, table: str, settings: Settings, keys: tuple[str, ...]) -> list[Problem]:
     unset = [f"{key} = {getattr(settings, key)}" for key in keys if key not in settings.model_fields_set]
-    message = f"{what}: assumed {', '.join(unset)}. Set them under [{table}] in the study."
+    message = Message("model.defaults", what=what, values=unset, table=table)
     return (
-        [Problem("assumption", f"default-{table}", message, Origin("dualdrain's defaults"))] if unset else []
+        [Problem("assumption", f"default-{table}", message, Origin(Message("model.our_defaults")))]
+        if unset
+        else []
     )
 
 
 def _storage_assumptions(network: Network) -> list[Problem]:
-    manholes, origin = network.manholes, Origin("dualdrain's defaults")
+    manholes, origin = network.manholes, Origin(Message("model.our_defaults"))
     unsized = manholes.has_shaft & manholes.diameter_m.isna() & manholes.storage_m2.isna()
     problems = [Problem("assumption", "necked-pipes", Message("model.necked_pipes"), origin)]
     if len(areas := manhole_areas(network)[unsized]):
@@ -59,16 +61,18 @@ def surface_assumptions(network: Network, settings: ModelSettings) -> list[Probl
     """Return the assumptions of any dual model whose streets we write."""
     exchange, problems = settings.exchange, []
     if len(network.inlets):
-        problems += _defaults("Inlets", "exchange", exchange, ("on_grade_depth_m", "return_coefficient"))
+        problems += _defaults(
+            Message("model.default_of.inlets"),
+            "exchange",
+            exchange,
+            ("on_grade_depth_m", "return_coefficient"),
+        )
     if len(network.lids):
-        problems += _defaults("Manhole lids", "exchange", exchange, _LID_KEYS)
+        problems += _defaults(Message("model.default_of.lids"), "exchange", exchange, _LID_KEYS)
     problems += [*_storage_assumptions(network), *_tailwater_assumptions(network, settings)]
     if exchange.inlet_links == "street":
         kept = network.inlets.index.difference(list(choose_conduits(network, exchange)))
-        message = (
-            "Inlet {} keeps its outlet link: SWMM's own inlets need a crowned gutter each that ends there."
-        )
-        messages = {id_: message.format(id_) for id_ in kept}
+        messages = {id_: Message("model.inlet_as_link", id=id_) for id_ in kept}
         problems += network.problems_at("inlets", messages, "assumption", "inlet-as-link")
     return problems
 
@@ -79,19 +83,15 @@ def built_assumptions(network: Network, settings: ModelSettings) -> list[Problem
     pipes = network.conduits
     lengths = zip(pipes.index, pipes.length_m, modelled_length(pipes.kind, pipes.length_m), strict=True)
     messages = {
-        id_: f"Pipe {id_} is {true:.1f} m long. It is modelled {written:g} m long and smoother, with the "
-        "same friction loss, so that it does not shorten the engine's step."
+        id_: Message("model.lengthened_pipe", id=id_, true=true, written=written)
         for id_, true, written in lengths
         if written > true
     }
-    pond = (
-        "In the traditional model a manhole ponds over the street nearest to it, and over "
-        f"{LEAST_POND_M2:g} m² at least."
-    )
+    pond = Message("model.ponded_areas", least=LEAST_POND_M2)
     return [
         *surface_assumptions(network, settings),
-        *_defaults("Infiltration", "infiltration", soil, _SOIL_KEYS[soil.method]),
-        *_defaults("Sewer outfalls", "outfalls", settings.outfalls, ("boundary",)),
+        *_defaults(Message("model.default_of.infiltration"), "infiltration", soil, _SOIL_KEYS[soil.method]),
+        *_defaults(Message("model.default_of.outfalls"), "outfalls", settings.outfalls, ("boundary",)),
         *network.problems_at("pipes", messages, "assumption", "lengthened-pipe", "length_m"),
-        Problem("assumption", "twin-ponds", pond, Origin("dualdrain's defaults")),
+        Problem("assumption", "twin-ponds", pond, Origin(Message("model.our_defaults"))),
     ]

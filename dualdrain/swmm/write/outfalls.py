@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.storage import BANK
 from dualdrain.problems import Problem
@@ -22,9 +23,7 @@ from dualdrain.tables import read_table, split_unit
 def check_boundaries(network: Network, settings: ModelSettings) -> list[Problem]:
     outfalls = network.outfalls.index
     return [
-        Problem(
-            "error", "bad-setting", f'outfalls.by_id: there is no outfall "{id_}". {suggest(id_, outfalls)}'
-        )
+        Problem("error", "bad-setting", Message("model.no_such_outfall", id=id_, hint=suggest(id_, outfalls)))
         for id_ in settings.outfalls.by_id
         if id_ not in outfalls
     ]
@@ -88,7 +87,7 @@ def _stages(path: Path, warm_up_s: float, storm_start: datetime | None) -> list[
     """Return seconds from the model's start with levels (m). The first and last hold beyond the table."""
     table = read_table(path)
     if not (pair := table.pair()):
-        raise table.error("a stage series has two columns: time since the storm began, and level.")
+        raise table.error(Message("model.stage_columns"))
     time, level = pair
     day = None
     if table.is_numeric(time):
@@ -97,14 +96,11 @@ def _stages(path: Path, warm_up_s: float, storm_start: datetime | None) -> list[
         day, seconds = table.times(time)
     levels = table.numbers(level) * LENGTH_UNITS.get(split_unit(level)[1], 1)
     if np.isnan([seconds, levels]).any() or seconds[0] < 0 or (np.diff(seconds) < 1).any():
-        raise table.error("every row needs a time and a level, and times must rise from 0 or later.")
+        raise table.error(Message("model.stage_rows"))
     if day:
         seconds = seconds - ((storm_start - day).total_seconds() if storm_start else seconds[0])
         if not seconds[0] <= 0 <= seconds[-1]:
-            raise table.error(
-                f"its dates do not cover the storm's start, {storm_start:%Y-%m-%d %H:%M}. Add the levels of "
-                "that time, or give minutes since the storm began."
-            )
+            raise table.error(Message("model.stage_dates", start=f"{storm_start:%Y-%m-%d %H:%M}"))
     seconds = seconds + warm_up_s
     times = np.r_[0, seconds[seconds > 0], seconds[-1] + 100 * MOST_AFTER_RAIN_S]
     return np.column_stack([times, np.interp(times, seconds, levels)]).tolist()

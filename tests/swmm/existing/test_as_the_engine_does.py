@@ -127,7 +127,9 @@ def test_runoff_that_crosses_another_subcatchment_counts_once(tmp_path):
 def test_the_engines_warnings_are_passed_on_at_the_users_line(tmp_path):
     network = read(tmp_path, edited(swap={"A 12 2": "A 12 0.1"})).network
     (warning,) = [problem for problem in network.problems if problem.kind == "engine-warning"]
-    assert "maximum depth increased for Node A" in warning.message and warning.origin.layer == "[JUNCTIONS]"
+    assert (
+        "(warning 02) at A: a link reaches above" in warning.message and warning.origin.layer == "[JUNCTIONS]"
+    )
 
 
 def test_swmms_own_inlets_catch_what_reaches_the_sewer_whatever_else_enters_the_street(tmp_path):

@@ -13,7 +13,7 @@ from pathlib import Path
 
 from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
-from dualdrain.swmm.engine.errors import Refusal, find_refusals
+from dualdrain.swmm.engine.errors import Refusal, find_refusals, warning_message
 from dualdrain.swmm.engine.process import child_environment, write_model
 from dualdrain.swmm.existing.read.files import keep_beside
 from dualdrain.swmm.existing.read.source import Source
@@ -105,10 +105,7 @@ def ask_engine(source: Source, files: Mapping[str, Path], *, own_rain: bool) -> 
         text = re.sub(rf"(?<=file ).*{re.escape(name)}", original.name.replace("\\", ""), text)
     if refusals := find_refusals(text):
         raise InputError(_explain(source, refusals))
-    message = (
-        f"SWMM crashed while reading the model (status {answer.returncode}). Open it in EPA SWMM and save it "
-        "again."
-    )
+    message = Message("engine.crashed_reading", status=answer.returncode)
     raise InputError([Problem("error", "engine", message, source.origin())])
 
 
@@ -117,12 +114,7 @@ def _facts(source: Source, report: str) -> EngineFacts:
     for code, text, name in dict.fromkeys(_WARNING.findall(report)):
         warned[code, text].append(name)
     for (code, text), names in warned.items():
-        shown = [source.id_of(name) for name in names[:_OBJECTS_NAMED]]
-        if len(names) > _OBJECTS_NAMED:
-            shown.append(Message("model.more", count=len(names) - _OBJECTS_NAMED))
-        message = Message(
-            "model.engine_warning", code=code, text=f"{text} " if names[0] else text, names=shown
-        )
+        message = warning_message(code, text, _first_of([*map(source.id_of, names)], _OBJECTS_NAMED))
         row = _culprit(source, Refusal(code, f"{text} {names[0]}", 0, "", ""))
         source.note("warning", "engine-warning", message, row)
     sizes = _SECTION.findall(report.partition("Cross Section Summary")[2])
@@ -152,17 +144,22 @@ def _explain(source: Source, refusals: list[Refusal]) -> list[Problem]:
         )
         section, line = lines[number - 1]
         shown = Refusal(first.code, first.reason, number, section, line[:200])
-        origin = Origin(source.path.name, f"[{section}]" if section else "", f"line {number}")
-        problems.append(Problem("error", "engine", shown.message() + _also_at(more), origin))
+        origin = Origin(
+            source.path.name, f"[{section}]" if section else "", Message("inp.line", number=number)
+        )
+        problems.append(Problem("error", "engine", _also_at(shown.message(), more), origin))
     return problems
 
 
-def _also_at(numbers: list[int]) -> str:
+def _also_at(refusal: str, numbers: list[int]) -> str:
     if not numbers:
-        return ""
-    rest = f" and {len(numbers) - _LINES_NAMED} more" if len(numbers) > _LINES_NAMED else ""
-    named = ", ".join(map(str, numbers[:_LINES_NAMED]))
-    return f" The same goes for line{'s' * (len(numbers) > 1)} {named}{rest}."
+        return refusal
+    lines = _first_of([str(number) for number in numbers], _LINES_NAMED)
+    return Message("engine.also_at", refusal=refusal, count=len(numbers), lines=lines)
+
+
+def _first_of(names: list[str], most: int) -> list[str]:
+    return names[:most] + [Message("model.more", count=len(names) - most)] * (len(names) > most)
 
 
 def _culprit(source: Source, refusal: Refusal) -> Row | None:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from pathlib import Path, PureWindowsPath
 
+from dualdrain.messages import Message
 from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Document, Row
 from dualdrain.swmm.inp.fields import keyword
@@ -52,11 +53,12 @@ def find_files(source: Source, *, own_rain: bool) -> dict[str, Path]:
             found[name] = path
         elif path := _look_up(folder, PureWindowsPath(name).name):
             found[name] = path
-            message = f'There is no "{name}", so {path.name} in the model\'s own folder is read instead.'
+            message = Message("inp.moved_file", name=name, found=path.name)
             source.note("assumption", "moved-file", message, mention.row)
         else:
-            message = f'the model reads "{name}", and there is no such file. Put it in the model\'s folder'
-            message += ", or give other rain." if mention.holds_rain else ", or correct its name."
+            message = Message(
+                "inp.missing_rain_file" if mention.holds_rain else "inp.missing_file", name=name
+            )
             source.note("error", "missing-file", message, mention.row)
     return found
 

@@ -5,6 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import raise_errors
 from dualdrain.swmm.existing.read.engine_check import EngineFacts, ask_engine
@@ -119,7 +120,7 @@ def _check_numbers(source: Source) -> None:
             if bad := [
                 cell for cell in row.after(field) if _NOT_FINITE.fullmatch(cell) and cell not in names
             ]:
-                source.note("error", "bad-number", f"{bad[0]} is not a usable number. Correct it.", row)
+                source.note("error", "bad-number", Message("inp.bad_number", text=bad[0]), row)
 
 
 def _check_options(source: Source) -> None:
@@ -127,8 +128,8 @@ def _check_options(source: Source) -> None:
     try:
         moment(document, "START"), moment(document, "END")
     except (ValueError, OverflowError):
-        message = "the dates in [OPTIONS] cannot be read. Write them as month/day/year, such as 06/29/2012."
+        message = Message("inp.bad_dates")
         source.note("error", "bad-date", message)
     if is_on(document, "IGNORE_ROUTING") or document.option("FLOW_ROUTING").startswith("NONE"):
-        message = "the model is set to compute no flow in its pipes. Turn flow routing on in its [OPTIONS]."
+        message = Message("inp.no_routing")
         source.note("error", "no-routing", message)

@@ -1,5 +1,6 @@
 """What a spreadsheet or a web page leaves in lines that are pasted into a model, and the engine misreads."""
 
+from dualdrain.messages import Message
 from dualdrain.swmm.existing.read.source import Source
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.sections import ORDER
@@ -34,16 +35,10 @@ def _repair_decimal_commas(source: Source, rows: list[Row]) -> None:
     changed = [row for row in rows if not numbers.keys().isdisjoint(row.cells)]
     for row in changed:
         if unclear := [cell for cell in row.cells if cell in numbers and cell not in values]:
-            message = (
-                f'"{unclear[0]}" is ambiguous: its comma may set off decimals or thousands. '
-                "Write decimals with a point, and thousands with no mark."
-            )
+            message = Message("inp.ambiguous_comma", text=unclear[0])
             source.note("error", "bad-number", message, row)
         row.rewrite([f"{values[cell]:.15g}" if cell in values else cell for cell in row.cells])
     if values:
         cell, value = next(iter(values.items()))
-        message = (
-            f"SWMM cannot read a comma in a number, so the models have {value:.15g} for {cell}, and the like "
-            f"in {len(changed)} line(s) in all."
-        )
+        message = Message("inp.decimal_comma", written=f"{value:.15g}", given=cell, count=len(changed))
         source.note("assumption", "decimal-comma", message, changed[0])

@@ -93,8 +93,8 @@ def _read_points(source: Source, section: str) -> dict[str, Floats]:
         else:
             bad.append(row)
     if bad:
-        more = f", nor do {len(bad) - 1} more like it" if len(bad) > 1 else ""
-        message = f"This line does not give a name, an x and a y{more}. The map goes without."
+        more = Message("inp.more_bad_places", count=len(bad) - 1) if len(bad) > 1 else ""
+        message = Message("inp.bad_place", more=more)
         source.note("warning", "bad-coordinates", message, bad[0])
     return {name: np.array(each) for name, each in points.items()}
 
@@ -132,10 +132,10 @@ def _find_frame(
         and np.ptp(points, axis=0).max() < 5
     ):
         crs = utm_zone(*np.median(points, axis=0))
-        source.note("assumption", "map-degrees", f"The map is taken to be in degrees, and is shown in {crs}.")
+        source.note("assumption", "map-degrees", Message("inp.map_degrees", crs=crs))
         return Frame(crs=crs, degrees=DEGREES)
     unit = float(f"{ratio:.3g}")
-    message = f"The map is neither in metres nor in feet. By the conduits' lengths, its unit is {unit:g} m."
+    message = Message("inp.map_scale", unit=unit)
     source.note("assumption", "map-scale", message)
     return Frame(unit)
 
@@ -155,12 +155,9 @@ def _in_system(source: Source, found: Frame, crs: str, middle: Floats) -> Frame:
 
 def _tell_made_up(source: Source, nodes: list[Node], *, is_all: bool) -> None:
     if is_all:
-        message = (
-            "The model has no [COORDINATES], so its map is a sketch from the pipes' lengths. Streets laid "
-            "out on it are as rough. Add coordinates for a true map."
-        )
+        message = Message("inp.no_coordinates")
         source.note("warning", "no-coordinates", message)
         return
     for node in nodes:
-        message = f"Node {source.id_of(node.name)} has no coordinates, so it is placed by its links."
+        message = Message("inp.missing_coordinates", id=source.id_of(node.name))
         source.note("assumption", "missing-coordinates", message, node.row)

@@ -41,18 +41,11 @@ def find_roles(source: Source, objects: Objects, settings: ExistingSettings) -> 
         source.note("warning", "channels-only", Message("model.channels_alone"))
         streets = opens
     elif streets and not certain and sum(link.length_m for link in streets) < _LEAST_STREET_SHARE * others_m:
-        message = (
-            f"Only a few open conduits run above the pipes ({_some(source, streets)}), so the model is taken "
-            "as pipes-only. To run it as it is, name them in model.streets."
-        )
+        message = Message("inp.few_streets", names=_some(source, streets))
         source.note("assumption", "few-streets", message)
         streets = set()
     elif guessed := streets - certain:
-        message = (
-            f"{len(guessed)} open conduits are taken as streets ({_some(source, guessed)}), since they run "
-            "above the pipes, drain to inlets, are named so, or join such streets. Correct this with "
-            "model.streets and model.not_streets."
-        )
+        message = Message("inp.streets_found", count=len(guessed), names=_some(source, guessed))
         source.note("assumption", "streets-found", message)
     return Roles(streets, _surface_nodes(streets, objects))
 
@@ -92,7 +85,13 @@ def chosen(source: Source, conduits: list[Link], settings: ExistingSettings, key
         wanted = re.compile(".*".join(map(re.escape, upper_name(pattern).split("*"))))
         matches = {link for id_, link in by_folded.items() if wanted.fullmatch(id_)}
         if not matches:
-            message = f'model.{key}: {source.path.name} has no conduit "{pattern}". {suggest(pattern, by_id)}'
+            message = Message(
+                "inp.no_such_conduit",
+                key=key,
+                file=source.path.name,
+                name=pattern,
+                hint=suggest(pattern, by_id),
+            )
             source.problems.append(Problem("error", "bad-setting", message))
         found |= matches
     return found

@@ -45,7 +45,7 @@ class Source:
         return self.spellings.get(name, name)
 
     def origin(self, row: Row | None = None) -> Origin:
-        place = (f"[{row.section}]", f"line {row.number}") if row else ()
+        place = (f"[{row.section}]", Message("inp.line", number=row.number)) if row else ()
         return Origin(self.path.name, *place)
 
     def note(self, severity: Severity, kind: str, message: str, row: Row | None = None) -> None:
@@ -74,7 +74,7 @@ def _decode(path: Path) -> tuple[str, str]:
     except UnicodeDecodeError:
         text = "\0"
     if "\0" in text:
-        raise InputError(f"{path.name}: this is not a text file, or it is cut off. Save it again from SWMM.")
+        raise InputError(Message("inp.not_text", file=path.name))
     if "\n" not in text:
         text = text.replace("\r", "\n")
     # The engine reads neither UTF-16 nor a byte-order mark.
@@ -99,7 +99,7 @@ def _unquote_names(source: Source) -> None:
         if plain[folded] != name:
             plain[folded] = names.claim(plain[folded])
             source.spellings[plain[folded]] = name
-            message = f'SWMM cannot read the name "{name}", so the models call it {plain[folded]}.'
+            message = Message("inp.renamed", name=name, written=plain[folded])
             source.note("assumption", "renamed", message, row)
 
     def unquote(found: re.Match[str]) -> str:

@@ -75,7 +75,11 @@ class Tables:
 
     def _add(self, table: str, id_: str, row: Row, geometry: shapely.Geometry, **values: Any) -> None:
         origin = self.source.origin(row)
-        place = {"source_file": origin.file, "source_layer": origin.layer, "source_entity": origin.entity}
+        place = {
+            "source_file": origin.file,
+            "source_layer": origin.layer,
+            "source_entity": str(origin.entity),
+        }
         self._rows[table][id_] = {"id": id_, "geometry": geometry, **place, **values}
 
     def _point(self, node: Node) -> shapely.Point:

@@ -9,6 +9,7 @@ from pathlib import Path
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.rain.storm import Storm
@@ -171,7 +172,7 @@ class ExistingModels:
 
     def _report_step_notes(self, document: Document) -> list[Problem]:
         own, step = report_step_s(document), finer_report_step_s(document, self.settings.simulation)
-        message = f"Both models save results every {step} s, in place of {own:g} s, to follow the streets."
+        message = Message("model.report_step", step=step, own=own)
         return [Problem("assumption", "report-step", message, Origin(self._model.name))] * (step < own)
 
 

@@ -1,5 +1,6 @@
 """The routing options of a pipes-only model that has been given streets."""
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import is_dynamic, routing_step_s, seconds
@@ -47,7 +48,12 @@ def routing_changes(before: Document, network: Network, settings: SimulationSett
     after = Document(before.text())
     route_for_streets(Draft(after), network, settings, RerunAdjustments())
     return [
-        f"{name} {after.option(name)} (was {before.option(name) or 'unset'})"
+        Message(
+            "model.option_changed",
+            name=name,
+            now=after.option(name),
+            was=before.option(name) or Message("model.option_unset"),
+        )
         for name in _OPTIONS_SET
         if _value(after.option(name)) != _value(before.option(name, "0"))
     ]

@@ -51,27 +51,24 @@ def why_no_traditional(model: ExistingModel) -> str:
     if not model.has_streets:
         return Message("model.no_street_sewer")
     if network.manholes.empty or not network.pipes.kind.isin(["gravity", "force_main"]).any():
-        return "The model has streets but no sewer, so there is no pipes-only model to compare it with."
+        return Message("model.no_sewer")
     if network.sewer_outfalls.empty:
-        return "The model's sewer has no outfall of its own, so it cannot run without the streets."
+        return Message("model.no_sewer_outfall")
     nodes, links = _street_names(model)
     for row in document.rows("CONTROLS"):
         for before, name in pairwise(row.cells):
             word = upper_name(before)
             is_link = word in ("LINK", "CONDUIT", "ORIFICE", "WEIR", "OUTLET") and upper_name(name) in links
             if is_link or (word == "NODE" and upper_name(name) in nodes):
-                return f"The control rule at line {row.number} needs {name}, which is part of the streets."
+                return Message("model.rule_needs_streets", line=row.number, name=name)
     for row in document.rows("FILES"):
         if reads_saved(row, "INFLOWS", "RDII"):
-            return f"The file that the model reads at line {row.number} fits it only with its streets."
+            return Message("model.file_needs_streets", line=row.number)
     return ""
 
 
 def traditional_note(model: ExistingModel) -> Problem:
-    message = (
-        "The traditional model is this one without its streets and inlets. What drained to a street goes "
-        "straight to the sewer at the next inlet downhill, and manholes pond over the street nearest to them."
-    )
+    message = Message("model.derived_traditional")
     return Problem("assumption", "derived-twin", message, Origin(model.name))
 
 

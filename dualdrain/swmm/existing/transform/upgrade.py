@@ -134,24 +134,12 @@ def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSetting
     """Return an assumption for each way in which the dual model's sewer differs from the original."""
     before = Document(model.text)
     sealed = network.exchange_manholes
-    notes = {
-        "sealed-manholes": f"The {len(sealed)} manholes that got a street are sealed in the dual model: they "
-        "overflow through inlets and lids, and neither flood nor pond."
-    }
+    notes = {"sealed-manholes": Message("model.sealed_manholes", count=len(sealed))}
     names = {model.name_map.nodes[id_] for id_ in sealed}
     if tanks := sum(row.name in names for row in before.rows("STORAGE")):
-        notes["raised-storage"] = (
-            f"Of the nodes that got a street, {tanks} are storage nodes. Their walls are carried "
-            f"{WALLS_M:g} m higher in the dual model, so they also hold the water above them."
-        )
+        notes["raised-storage"] = Message("model.raised_storage", count=tanks, walls=WALLS_M)
     if changes := routing_changes(before, network, settings.simulation):
-        notes["routing-changed"] = (
-            f"The dual model has the routing that streets need: {', '.join(changes)}. The "
-            "original keeps its own, so the two also differ by that."
-        )
+        notes["routing-changed"] = Message("model.routing_changed", changes=changes)
     if _with_ponded_area(before) and not is_on(before, "ALLOW_PONDING"):
-        notes["ponding-unused"] = (
-            "The original has ponded areas but does not allow ponding. The dual model must allow it for its "
-            "streets, so these areas are set to 0 there."
-        )
+        notes["ponding-unused"] = Message("model.ponding_unused")
     return [Problem("assumption", kind, text, Origin(model.name)) for kind, text in notes.items()]

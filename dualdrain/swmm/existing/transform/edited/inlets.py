@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 
+from dualdrain.messages import Message
 from dualdrain.swmm.existing.transform.edited.change import Change
 from dualdrain.swmm.inp.document import Row
 from dualdrain.swmm.inp.fields import upper_name
@@ -29,7 +30,7 @@ def change_inlets(change: Change, settings: ExchangeSettings) -> None:
             for link in filter(None, (name, name_map.upper_captures.get(id_))):
                 _throttle(change, links[upper_name(link)], max(1 - clogging, _LEAST_OPEN))
     for inlet in typed[~typed.gutter_node.isin(change.after.gutter_nodes.index)].itertuples():
-        change.refuse(f"inlet {inlet.Index} has no street node of its own, so it cannot be replaced.")
+        change.refuse(Message("inp.edit.no_street_node", id=inlet.Index))
     if len(typed) and not change.errors:
         network = change.after.replace(inlets=typed, lids=None)
         as_links = ModelSettings(exchange=settings.model_copy(update={"inlet_links": "outlet"}))
@@ -50,13 +51,13 @@ def _remove(change: Change, ids: Iterable[str]) -> None:
     for name in sorted(
         {word for row in document.rows("CONTROLS") for word in row.cells if upper_name(word) in links}
     ):
-        change.refuse(f"a control rule needs the inlet {name}, so it cannot be taken out. Clog it instead.")
+        change.refuse(Message("inp.edit.inlet_in_rule", id=name))
 
 
 def _throttle(change: Change, row: Row, open_share: float) -> None:
     """Make a link pass this share of its flow at every head."""
     if row.section not in ("OUTLETS", "WEIRS", "ORIFICES"):
-        change.refuse(f"inlet {row.name} is a conduit or a pump, which cannot clog. Replace it or remove it.")
+        change.refuse(Message("inp.edit.cannot_clog", id=row.name))
     elif row.has("curve") and row["curve"] not in ("", "*"):
         kind = "Rating" if row.section == "OUTLETS" else "Weir"
         row.change(curve=change.scaled_curve(row["curve"], kind, open_share))

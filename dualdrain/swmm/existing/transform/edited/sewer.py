@@ -69,9 +69,7 @@ def _deepen_nodes(change: Change) -> None:
         for id_, invert_m in change.changed(table, "invert_m").invert_m.items():
             row, drop = rows[upper_name(draft.name_map.nodes[id_])], draft.length(floors[id_] - invert_m)
             if id_ in tanks.index or row.section == "DIVIDERS":
-                change.refuse(
-                    f'the floor of {id_} cannot be lowered: it is a tank or a divider. Use keep = "invert".'
-                )
+                change.refuse(Message("inp.edit.floor_of_tank", id=id_))
             drops[row.key], ids[row.key] = (row.value("elevation"), drop), id_
             row.change(elevation=row.value("elevation") - drop)
             if table == "manholes" and row.value("max_depth") > 0:
@@ -79,9 +77,7 @@ def _deepen_nodes(change: Change) -> None:
     are_levels = draft.document.option("LINK_OFFSETS") == "ELEVATION"
     for row in change.draft.rows(*LINK_SECTIONS).values() if drops else ():
         if row.section == "PUMPS" and (id_ := ids.get(upper_name(row["from_node"]))):
-            change.refuse(
-                f'the floor of {id_} cannot be lowered: a pump works by its depth. Use keep = "invert".'
-            )
+            change.refuse(Message("inp.edit.floor_of_pump", id=id_))
         for end in ("from", "to"):
             if row.has(offset := f"{end}_offset") and (node := upper_name(row[f"{end}_node"])) in drops:
                 (floor, drop), given = drops[node], row.value(offset, -math.inf)
@@ -117,7 +113,7 @@ def _make_tanks(change: Change) -> None:
     for tank in manholes[manholes.storage_m2.notna() & (was.isna() | reshaped)].itertuples():
         row = rows[upper_name(draft.name_map.nodes[tank.Index])]
         if row.section == "DIVIDERS":
-            change.refuse(f"{tank.Index} is a flow divider, so it cannot be a tank. Choose another manhole.")
+            change.refuse(Message("inp.edit.divider_as_tank", id=tank.Index))
             continue
         start_m = row.value("init_depth") * draft.units.length
         start_m = levels.get(tank.Index, tank.invert_m + start_m) - tank.invert_m
@@ -152,12 +148,12 @@ def _change_pipes(change: Change) -> None:
             add_losses(draft, row.name, pipe)
     for pipe, row in changed("roughness", "shape"):
         if pipe.shape in ("irregular", "street"):
-            change.refuse(f"{pipe.Index} takes its roughness from its transect. Change that in the model.")
+            change.refuse(Message("inp.edit.transect_roughness", id=pipe.Index))
         row.change(roughness=pipe.roughness)
     for pipe, row in changed(*_SIZES):
         section = sections[row.key]
         if pipe.shape in ("irregular", "street"):
-            change.refuse(f"{pipe.Index} takes its size from its transect. Change that in the model.")
+            change.refuse(Message("inp.edit.transect_size", id=pipe.Index))
         elif pipe.shape != change.before.pipes["shape"][pipe.Index]:
             section.remove()
             add_pipe_section(draft, row.name, pipe)
