@@ -169,10 +169,17 @@ def _weir(own: Any, network: Network, node: str, draft: Draft) -> Iterator[tuple
         yield _usual("coefficient", given, WEIR_COEFFICIENTS[shape])
     else:
         ideal = (8 / 15 if shape == "v_notch" else 2 / 3) * np.sqrt(2 * GRAVITY)
-        value, key = (
-            (given * np.sqrt(FOOT), "in_us_units") if given >= _US_FROM else (given * ideal, "dimensionless")
+        is_us = given >= _US_FROM
+        value = given * (np.sqrt(FOOT) if is_us else ideal)
+        yield (
+            "coefficient",
+            value,
+            Message(
+                "structures.in_us_units" if is_us else "structures.dimensionless",
+                given=f"{given:g}",
+                value=f"{value:.3g}",
+            ),
         )
-        yield "coefficient", value, Message(f"structures.{key}", given=f"{given:g}", value=f"{value:.3g}")
 
 
 def _invert(own: Any, network: Network, node: str) -> tuple[str, float, Message | None]:
