@@ -2,6 +2,8 @@ PYTHON ?= python3
 BIN := .venv/bin
 export OMP_NUM_THREADS = 1
 export OPENBLAS_NUM_THREADS = 1
+# Without cached bytecode, each of the many processes that the tests start compiles pandas again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: demo test lint installs
 

@@ -117,7 +117,8 @@ def outcome_of(
         gap = distances(observed, ponds)
         observed = observed.assign(distance_m=gap, hit=gap <= settings.observed_radius_m)
     hydrographs = hydrograph_table(network, run, settings)
-    storages, in_storages = storage_tables(network, run)
+    stages = stage_table(network)
+    storages, in_storages = storage_tables(network, run, stages)
     shown = at_shown_steps(hydrographs, run)
     return Outcome(
         run=run,
@@ -130,7 +131,7 @@ def outcome_of(
         structures=structure_table(network, run).set_crs(network.crs),
         storages=storages.set_crs(network.crs),
         storage_hydrographs=in_storages[in_storages.time_min.isin(shown.index)],
-        stage_storage=stage_table(network),
+        stage_storage=stages,
         hazard=hazard.sort_values("criterion", kind="stable"),
         hydrographs=shown,
         balance=balance_table(run.balance),

@@ -20,6 +20,7 @@ from dualdrain.results.run import Run
 from dualdrain.units import GRAVITY
 
 _EMPTY_SHARE = 0.05  # of the most that a storm added to it
+_ENDED_SHARE = 0.5  # of its outflow: an inflow below this is the storm's tail
 _STAGES = 20
 _SERIES = ("inflow_m3s", "outflow_m3s", "level_m", "volume_m3")
 
@@ -43,13 +44,15 @@ def storage_series(network: Network, run: Run) -> dict[str, pd.DataFrame]:
     }
 
 
-def storage_tables(network: Network, run: Run) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
+def storage_tables(network: Network, run: Run, stages: pd.DataFrame) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """Return the peaks of every pond and tank, and a row for each at each step."""
     rows, series = storages(network), storage_series(network, run)
     held, minutes = series["volume_m3"], run.node_depth.index.to_numpy(float)
     level = rows.invert_m + run.nodes.max_depth_m.reindex(rows.index)
-    added, fullest = held - held.iloc[0], peak_time(held)
-    is_empty = ((added <= _EMPTY_SHARE * added.max()) & (minutes[:, None] > fullest.to_numpy())).to_numpy()
+    fullest, empty_m3 = peak_time(held), held.iloc[0] + _EMPTY_SHARE * (held.max() - held.iloc[0])
+    is_empty = ((held <= empty_m3) & (minutes[:, None] > fullest.to_numpy())).to_numpy()
+    last = pd.DataFrame({name: series[name].iloc[-1] for name in _SERIES}).assign(empty_m3=empty_m3)
+    later = minutes[-1] + _drawdown_min(stages, last).reindex(rows.index)
     peaks = rows[["is_open", "invert_m", "rim_m", "geometry"]].assign(
         level_max_m=level,
         level_max_time_min=fullest,
@@ -59,11 +62,26 @@ def storage_tables(network: Network, run: Run) -> tuple[gpd.GeoDataFrame, pd.Dat
         inflow_max_m3s=series["inflow_m3s"].max().astype(float),
         outflow_max_m3s=series["outflow_m3s"].max().astype(float),
         overflow_m3=volume(series["overflow_m3s"]),
-        drain_min=np.where(is_empty.any(axis=0), minutes[is_empty.argmax(axis=0)], np.nan) - fullest,
+        drain_min=np.where(is_empty.any(axis=0), minutes[is_empty.argmax(axis=0)], later) - fullest,
     )
     steps = {"time_min": np.tile(minutes, len(rows))}
     steps |= {name: series[name].to_numpy(float).T.ravel() for name in _SERIES}
     return peaks, pd.DataFrame(steps, rows.index.repeat(len(minutes)))
+
+
+def _drawdown_min(stages: pd.DataFrame, last: pd.DataFrame) -> pd.Series:
+    """Return how long each pond that is still draining as the run ends would take to empty.
+
+    Its outflow is taken to fall as its stage table's does, from what it was at the `last` step.
+    """
+    minutes = {}
+    draining = last[(last.volume_m3 > last.empty_m3) & (last.inflow_m3s < _ENDED_SHARE * last.outflow_m3s)]
+    for end in draining[draining.index.isin(stages.index)].itertuples():
+        table, volumes = stages.loc[[end.Index]], np.linspace(end.empty_m3, end.volume_m3, 100)
+        flows = np.interp(volumes, table.volume_m3, table.outflow_m3s)
+        if flows.min() > 0:
+            minutes[end.Index] = np.trapezoid(flows[-1] / (end.outflow_m3s * flows), volumes) / 60
+    return pd.Series(minutes, dtype=float)
 
 
 def stage_table(network: Network) -> pd.DataFrame:

@@ -16,7 +16,7 @@ _MEANS = ["slope", "curve_number", "infiltration_factor", "paved_roughness", "pa
 _MEANS += ["unpaved_storage_m", "paved_without_storage"]
 
 
-def undeveloped(network: Network, cover: Predevelopment) -> Network:
+def undeveloped(network: Network, cover: Predevelopment, *, has_curve_numbers: bool) -> Network:
     """Return the land as a subcatchment for each discharge point and gauge, that drains right there."""
     land, points = network.subcatchments, discharge_points(network)
     land = land.assign(outlet=points[land.index.map(land_key)].to_numpy())
@@ -35,15 +35,19 @@ def undeveloped(network: Network, cover: Predevelopment) -> Network:
     outfalls = network.outfalls.loc[merged.outlet.unique()].assign(system="sewer", stage_m=np.nan)
     ids = "land_" + merged.outlet + merged.gauge.map(lambda gauge: gauge and f"_{gauge}")
     bare = Network(context=network.context, crs=network.crs, source_unit_m=network.source_unit_m)
+    number = np.average(merged.curve_number, weights=merged.area_m2)
     message = Message(
         "structures.predevelopment",
         area=areas.sum(),
         impervious=cover.impervious,
-        number=np.average(merged.curve_number, weights=merged.area_m2),
+        number=number,
         roughness=cover.roughness,
         slope=np.average(merged.slope, weights=merged.area_m2),
         length=(merged.area_m2 / merged.width_m).max(),
     )
-    note = Problem("assumption", "predevelopment", message, Origin("predevelopment"))
-    bare = dataclasses.replace(bare, problems=(*network.problems, note))
+    notes = [Problem("assumption", "predevelopment", message, Origin("predevelopment"))]
+    if cover.curve_number is None and has_curve_numbers:
+        message = Message("structures.predevelopment_soil", number=number)
+        notes.append(Problem("warning", "predevelopment-soil", message, Origin("predevelopment")))
+    bare = dataclasses.replace(bare, problems=(*network.problems, *notes))
     return bare.replace(outfalls=outfalls, subcatchments=merged.assign(id=ids))

@@ -10,11 +10,15 @@ import shapely
 from dualdrain.hydraulics.pipes import manning_velocity
 from dualdrain.network.model import Network
 from dualdrain.network.schema import STRUCTURE_KINDS
+from dualdrain.network.storage import outlet_levels
 
 GUTTER_RADIUS_M, GUTTER_ROUGHNESS = 0.05, 0.016  # a triangular gutter, 0.10 m deep at the curb
 LEAST_GUTTER_GRADE = 0.002
 PLAIN_VELOCITY = 1.0  # m/s, where no pipe falls
-LAST_RESORT_M = 1e6  # added to a step against a link's direction, or over a weir, so that any other way wins
+LAST_RESORT_M = (
+    1e6  # added to a step against a link's direction, or by an overflow, so that any other way wins
+)
+_SAME_LEVEL_M = 0.01
 
 Step = tuple[str, str, float, float]  # from, to, length for choosing the path (m), time (min)
 
@@ -78,7 +82,7 @@ def _pipe_steps(network: Network) -> list[Step]:
     )
     usual = velocity.median() if velocity.notna().any() else PLAIN_VELOCITY
     minutes = length / velocity.fillna(ends.mean(axis=1)).fillna(usual) / 60
-    steps = _both_ways(pipes, length + LAST_RESORT_M * pipes.kind.isin(STRUCTURE_KINDS), minutes)
+    steps = _both_ways(pipes, length + LAST_RESORT_M * _is_overflow(network), minutes)
 
     inlets = network.inlets
     tapped = inlets[(inlets.sewer_node == "") & inlets["pipe"].isin(pipes.index)]
@@ -90,6 +94,14 @@ def _pipe_steps(network: Network) -> list[Step]:
     return steps + [
         (street, sewer, 0, 0) for street, sewer in zip(inlets.gutter_node, inlets.sewer_node, strict=True)
     ]
+
+
+def _is_overflow(network: Network) -> pd.Series:
+    """Return whether each link lies above its node's lowest way out, where that node has a structure."""
+    pipes, levels = network.pipes, outlet_levels(network)
+    is_structure = pipes.kind.isin(STRUCTURE_KINDS)
+    is_lowest = levels <= levels.groupby(pipes.from_node).transform("min") + _SAME_LEVEL_M
+    return pipes.from_node.isin(pipes.from_node[is_structure]) & ~is_lowest
 
 
 def _street_steps(network: Network) -> list[Step]:
@@ -121,6 +133,7 @@ def discharge_points(network: Network) -> pd.Series:
     """Return the outfall at which each outfall's and subcatchment's water counts, the latter by `land_key`.
 
     Water that leaves overland counts at the sewer outfall that its place drains to, or else at the nearest.
+    So does that of an outfall which takes only the overflow of others, as a spillway's does.
     """
     ways_out = network.outfalls.geometry[
         network.sewer_outfalls if len(network.sewer_outfalls) else slice(None)
@@ -130,4 +143,8 @@ def discharge_points(network: Network) -> pd.Series:
     drains_to, links = drainage_tree(network).outfall, pd.concat([network.gutters, network.spills])
     overland = links.from_node.map(drains_to).groupby(links.to_node).first()
     points = drains_to.reindex(places.index).fillna(overland[overland.index.isin(network.surface.outfalls)])
-    return points.fillna(pd.Series(nearest, places.index))
+    points = points.fillna(pd.Series(nearest, places.index))
+    with_land = points[~points.index.isin(network.outfalls.index)]
+    above, below = (network.pipes[end].map(drains_to) for end in ("from_node", "to_node"))
+    overflows = above.isin(with_land) & ~below.isin(with_land)
+    return points.replace(above[overflows].groupby(below[overflows]).first().to_dict())

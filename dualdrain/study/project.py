@@ -124,7 +124,9 @@ class Project:
         if PREDEVELOPMENT in self.settings.variants:
             raise InputError(Message("structures.predevelopment_named", name=PREDEVELOPMENT))
         settings = base.settings.model_copy(update={"outfalls": OutfallSettings()})
-        land, reason = undeveloped(base.network, cover), Message("structures.undeveloped")
+        has_numbers = settings.infiltration.method == "curve_number"
+        land = undeveloped(base.network, cover, has_curve_numbers=has_numbers)
+        reason = Message("structures.undeveloped")
         return {
             PREDEVELOPMENT: dataclasses.replace(
                 base, network=land, settings=settings, no_traditional_reason=reason

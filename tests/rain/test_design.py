@@ -165,3 +165,14 @@ def test_the_storm_command_names_a_bad_flag(cli):
     done = cli("storm", "--idf", COYOL, "--return-period", 10, "--duration", 0)
     assert (done.returncode, done.stdout) == (2, "")
     assert "--duration: should be greater than 0" in done.stderr
+
+
+@pytest.mark.parametrize(
+    ("shape", "fallen"),
+    [("nrcs-ii", {11.5: 0.283, 12: 0.663, 12.5: 0.735}), ("nrcs-iii", {11.5: 0.298, 12: 0.5, 12.5: 0.702})],
+)
+def test_an_nrcs_storm_has_its_depth_and_the_published_shares(shape, fallen):
+    storms, _ = load_storms(RainSettings(shape=shape, return_periods=[2, 100], depths_in=[3, 8]))
+    assert {storm.name: storm.depth_mm for storm in storms} == pytest.approx({"T2": 76.2, "T100": 203.2})
+    shares = np.cumsum(storms[1].intensity_mm_h) * 0.1 / 203.2
+    assert {hour: shares[round(10 * hour) - 1] for hour in fallen} == pytest.approx(fallen, abs=0.001)

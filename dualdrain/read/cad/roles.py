@@ -10,8 +10,8 @@ import shapely
 
 from dualdrain.read.cad import table
 from dualdrain.read.cad.strays import at_pipe_ends, spans_of
+from dualdrain.read.cad.structure_labels import states_values
 from dualdrain.read.cad.wording import Reading, bare, read_label
-from dualdrain.read.cad.works_labels import states_values
 from dualdrain.read.columns import Role
 from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_name, works_role
 

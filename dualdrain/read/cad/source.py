@@ -17,9 +17,9 @@ from dualdrain.read.cad.files import open_drawing
 from dualdrain.read.cad.ground import read_ground
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.objects import geometry_of, pick_objects
+from dualdrain.read.cad.structures import read_works
 from dualdrain.read.cad.unread import report_unread
 from dualdrain.read.cad.valuation import ValueCollector
-from dualdrain.read.cad.works import read_works
 from dualdrain.read.columns import WORKS_ROLES, Role, columns_of
 from dualdrain.read.features import Layer, Source
 from dualdrain.read.mappings import stated_for

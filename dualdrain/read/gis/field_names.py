@@ -35,6 +35,8 @@ _DOWN = (
 _NODE = "(node|nod|nd|mh|manhole|junction|struct|structure|term|link|pit|pozo|nodo|nudo|buzon|camara|pv|no)"
 _DEPTH = "(depth|dep|prof|profund|profundida?de?)"
 _ID = "(id|no|num|number|name|ref|code|cod|codigo)"
+_START = "(pump|lead)?(start|startup|on|arranque|arr|liga)"
+_STOP = "(pump|lead)?(stop|shutoff|off|paro|parada|desliga)"
 _COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal)|cotatn"
 _RIM = f"(rim|cover|lid|top|ground|grnd|grd|gnd|surface|gl|cl|ct|{_COTA_RIM}){_LEVEL}?"
 
@@ -61,7 +63,7 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "invert_m": (
         _INVERT,
         _at_end("(cent(er|re)|ctr|mh|manhole|low|out|outlet|pipe)", _INVERT),
-        f"(bottom|floor|sump|lowest|base){_LEVEL}|{_LEVEL}{_INVERT}",
+        f"(bottom|bot|btm|floor|sump|lowest|base){_LEVEL}|{_LEVEL}{_INVERT}",
     ),
     "level_m": (_RIM, f"(grate|gutter|spot)?{_LEVEL}|cota|height|altitude?|contour|{_INVERT}"),
     **{column: _by_compass(column) for column in COMPASS_INVERTS},
@@ -101,7 +103,7 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "barrels": ("(num|no)?barrels",),
     "name": ("(street|road|st|full)?name|street|nombre(via|calle)?|calle|nome|logradouro",),
     "street_class": ("(street|road|func|f)?class|highway|(street|road)?type|tipo(via)?|jerarquia",),
-    "roadway_m": ("(road|roadway|pavement|carriageway)?width|ancho(calzada)?|calzada|largura",),
+    "roadway_m": ("(road|roadway|pavement|pave?|pvmt|carriageway)?width|ancho(calzada)?|calzada|largura",),
     "outlet": (f"outlet{_ID}?|outletnode|salida|descarga|{_NODE}", f"drainsto|(to)?(inlet|{_NODE}){_ID}?"),
     "area_m2": ("area|superficie",),
     "impervious": ("(pct|perc|percent)?(imp|imperv|impervious|imperviousness|impermeable|impermeabilidad)",),
@@ -119,30 +121,43 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "stage_areas": ("(stage|elev)areas?(table|curve)?|curve",),
     "initial_level_m": (f"(init|initial|normal|permanent)(water|pool|ws)?{_LEVEL}|nwl|normalpool",),
     "crest_m": (
-        f"(weir|spillway)?(crest|sill){_LEVEL}?|(weir|spillway){_LEVEL}|(cota)?(cresta|crista|umbral)",
+        f"(weir|spillway)?(crest|sill){_LEVEL}?|(weir|spillway){_LEVEL}|(cota)?(cresta?|crista|umbral)",
     ),
     "coefficient": ("(q|d|disch|discharge|weir|orifice)?coef+\\w*|c[dw]?",),
     "head_flows": ("(pump|rating|hq)?curve|rating|headflows?",),
     "flow_m3s": ("(pump|design|rated|max)?(flow|capacity|cap|q)(rate)?|caudal|gasto|vazao",),
-    "start_depth_m": ("(start|startup|on)(depth)?",),
-    "stop_depth_m": ("(stop|shutoff|off)(depth)?",),
-    "start_level_m": (f"(pump)?(start|startup|on){_LEVEL}",),
-    "stop_level_m": (f"(pump)?(stop|shutoff|off){_LEVEL}",),
+    "start_depth_m": (f"{_START}({_DEPTH})?",),
+    "stop_depth_m": (f"{_STOP}({_DEPTH})?",),
+    "start_level_m": (_at_end(_START, f"({_LEVEL}|cota|nivel)"),),
+    "stop_level_m": (_at_end(_STOP, f"({_LEVEL}|cota|nivel)"),),
     "own_type": ("(inlet|cb|struct|structure|weir|orifice|sub)?(type|style|tipo)|desc|description",),
 }
+# An id that is called after a node is, in these layers, more likely that of the node that they drain to.
+_OWN_ID = (
+    f"(pond|tank|basin|da|area|catchment|weir|orifice|pump|channel|ditch){_ID}|name",
+    _PATTERNS["id"][1],
+    "id",
+    *_PATTERNS["id"],
+)
 _OF_OPENINGS = {
+    "id": _OWN_ID,
     "invert_m": (_INVERT, f"{_LEVEL}|cota"),
     "from_offset_m": ("(crest|inlet|in|from)?offset|crest(ht|height)",),
     "length_m": ("(weir|crest)?(length|len)|longitud|largo|comprimento|l",),
 }
 # Where a role's fields go by other names.
 _OWN_PATTERNS: dict[str, dict[str, tuple[str, ...]]] = {
+    "subcatchments": {"id": _OWN_ID},
+    "pumps": {"id": _OWN_ID},
+    "inlets": {"length_m": (*_PATTERNS["length_m"], "(curb)?(throat|opening)(length|len)?")},
     "storages": {
+        "id": _OWN_ID,
         "rim_m": (_RIM, f"(top|berm|bank|topof(bank|berm)|tob|max){_LEVEL}?"),
         "invert_m": (*_PATTERNS["invert_m"], f"{_LEVEL}|stage|cota|contour"),
         "area_m2": ("(surface|surf|plan|top|pond)?area|superficie",),
     },
     "channels": {
+        "id": _OWN_ID,
         "bottom_width_m": (*_PATTERNS["bottom_width_m"], "width|ancho"),
         "depth_m": (f"{_DEPTH}|height",),
     },

@@ -58,6 +58,8 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
         "line": ("pipes", [pipe.get(c) for c in ("diameter_m", "from_invert_m", "to_invert_m")]),
         "point": ("manholes", [node.get(c) for c in ("invert_m", "rim_m", "depth_m")]),
     }
+    if form == "area" and (runoff := _runoff_fields(plan)):
+        return "subcatchments", Message("gis.areas_with_runoff", fields=runoff)
     if form in telling:
         role, fields = telling[form]
         if any(fields):
@@ -65,6 +67,16 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
         if word := find_word(SEWER_WORDS, layer.name):
             return role, f'it has {form}s, and its name has "{word}"'
     return "backdrop" if layer.form else "ignore", "neither its name nor its fields suggest a role"
+
+
+def _runoff_fields(plan: Plan) -> list[str]:
+    """Return the fields that mark drainage areas. A cover alone may be that of a land use."""
+    found = fields_by_name(plan.layer.fields, "subcatchments")
+    cover, drainage = (
+        [found[column] for column in columns if column in found]
+        for columns in (("impervious", "curve_number", "runoff_coefficient"), ("outlet", "tc_min"))
+    )
+    return [*cover, *drainage] if cover and drainage else []
 
 
 def _has_its_values(plan: Plan, role: str, form: Form | None) -> bool:
@@ -146,13 +158,17 @@ def guess_from_pipes(plans: Sequence[Plan]) -> None:
     }
     for plan in nodes:
         _guess_id_field(plan, named - {""})
-    for plan in (plan for plan in plans if plan.role == "inlets"):
-        _guess_inlet_target(plan, [*pipes, *nodes])
+    outlets = [plan for plan in plans if plan.role in (*NODE_ROLES, "inlets", "storages")]
+    for plan in plans:
+        if plan.role == "inlets" and not (plan.fields_of("pipe") or plan.fields_of("sewer_node")):
+            _guess_target(plan, "drains_to", [*pipes, *nodes], plan.fields_of("id"))
+        elif plan.role == "subcatchments" and not plan.fields_of("outlet"):
+            _guess_target(plan, "outlet", outlets, ())  # an area often has its inlet's name
 
 
-def _guess_inlet_target(plan: Plan, sewer: Sequence[Plan]) -> None:
-    """Find a field of the inlets that names pipes or manholes near them."""
-    if not plan.may_guess("drains_to") or plan.fields_of("pipe") or plan.fields_of("sewer_node"):
+def _guess_target(plan: Plan, column: str, sewer: Sequence[Plan], but: Sequence[str]) -> None:
+    """Find a field of inlets or drainage areas that names what they drain to, by its being near them."""
+    if not plan.may_guess(column):
         return
     shapes = {
         name: shape
@@ -161,12 +177,10 @@ def _guess_inlet_target(plan: Plan, sewer: Sequence[Plan]) -> None:
         for name, shape in zip(as_text(other.layer.fields[field]), other.layer.shapes, strict=True)
         if name
     }
-    for name in plan.layer.fields.columns.difference(plan.fields_of("id")):
+    for name in plan.layer.fields.columns.difference(but):
         named = np.array([shapes.get(text) for text in as_text(plan.layer.fields[name])], dtype=object)
         if (share := shapely.dwithin(named, plan.layer.shapes, LEAD_M).mean()) > 0.4:
-            plan.guess(
-                "fields", "drains_to", name, f"{name} names a nearby pipe or node for {share:.0%} of them"
-            )
+            plan.guess("fields", column, name, f"{name} names a nearby pipe or node for {share:.0%} of them")
             return
 
 

@@ -201,7 +201,7 @@ def _unit_of(plan: Plan, column: str, level_unit: str) -> str:
             return "ft2" if feet else "m2"
         case "flow":
             return "m3/s"
-    if column in END_OFFSETS:
+    if column in (*END_OFFSETS, "start_depth_m", "stop_depth_m"):  # which may turn out to be elevations
         return level_unit
     if column.endswith("depth_m") or (plan.role in ("inlets", "manholes") and column in _OF_GRATES):
         if feet:  # a curb opening may be 15 ft long

@@ -21,6 +21,10 @@ _WANTED = {
     "manholes": {"invert": "invert_m", "rim": "rim_m", "level": "rim_m"},
     "outfalls": {"invert": "invert_m"},
     "inlets": {"rim": "level_m"},
+    "storages": {"invert": "invert_m", "level": "invert_m", "rim": "rim_m"},
+    "orifices": {"invert": "invert_m", "level": "invert_m"},
+    "pumps": {"level": "start_level_m"},
+    "channels": {"invert": "from_invert_m", "level": "from_invert_m"},
 }
 
 

@@ -35,6 +35,9 @@ def seal_sewer(
     """
     rows, curves, unit = draft.node_rows(), storage_curves(draft.document), draft.units.length
     areas, must_stay = manhole_areas(network), must_stay_junctions(draft)
+    must_stay |= {
+        rows[id_].key for id_ in _along_force_mains(network) & {*ids} if rows[id_].section != "STORAGE"
+    }
     if (areas[list(ids)] == 0).any() and not draft.document.option("MIN_SURFAREA"):
         draft.document.set_option("MIN_SURFAREA", round(BASIN_M2 / unit**2, 4))
     least_m2 = number(draft.document.option("MIN_SURFAREA")) * unit**2 or ENGINE_MANHOLE_M2
@@ -93,6 +96,16 @@ def must_stay_junctions(draft: Draft) -> set[str]:
     )
     emptied = {upper_name(row["from_node"]) for row in (*dummies, *draft.rows("PUMPS").values())}
     return set(draft.rows("DIVIDERS")) | (emptied & rows.keys())
+
+
+def _along_force_mains(network: Network) -> set[str]:
+    """Return the nodes that only force mains meet. As junctions they are under pressure from the crown up."""
+    conduits = network.conduits
+    is_main, ends = conduits.kind == "force_main", conduits[["from_node", "to_node"]]
+    return {*ends[is_main].to_numpy().ravel()} - {
+        *ends[~is_main].to_numpy().ravel(),
+        *network.exchange_manholes,
+    }
 
 
 def _own_points(row: Row, curves: Mapping[str, Points], top: float) -> Points:

@@ -14,7 +14,7 @@ from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.objects import geometry_of
 from dualdrain.read.cad.properties import stated_values
 from dualdrain.read.cad.quantities import written_unit
-from dualdrain.read.cad.works_labels import fields_in
+from dualdrain.read.cad.structure_labels import fields_in
 from dualdrain.read.columns import CURVE_UNITS, MEASURE_OF, UNITS, WORKS_ROLES, Role, columns_of
 from dualdrain.read.gis.field_names import fields_by_name, split_name
 from dualdrain.read.settings import LayerSettings

@@ -7,7 +7,7 @@ import pytest
 from pytest import approx
 from scipy.integrate import solve_ivp
 
-from tests.works.sites import FOOT, G, node, pipe, run, write_layers
+from tests.sites import FOOT, G, node, pipe, run, write_layers
 
 FLOOR = 100.0
 CFS = FOOT**3

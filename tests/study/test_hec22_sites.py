@@ -2,7 +2,7 @@
 
 from pytest import approx
 
-from tests.works.sites import FOOT, node, pipe, run, write_layers
+from tests.sites import FOOT, node, pipe, run, write_layers
 
 CFS = FOOT**3
 

@@ -6,7 +6,7 @@ import pytest
 from pytest import approx
 
 import dualdrain
-from tests.works.sites import FOOT
+from tests.sites import FOOT
 
 CFS = FOOT**3
 STORM = "10yr (in-cumulative)"

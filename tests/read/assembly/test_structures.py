@@ -10,7 +10,7 @@ from pytest import approx
 import dualdrain
 from dualdrain.network.curves import curve_points
 from dualdrain.network.storage import volumes_at
-from tests.works.sites import FOOT, assembled, errors, node, pipe, street_sewer, write_layers
+from tests.sites import FOOT, assembled, errors, node, pipe, street_sewer, write_layers
 
 TO_RIVER = [(160, 0), (160, -30)]
 WEIR = {"NAME": "W", "CREST": 49.6, "LENGTH": 3.0}
@@ -98,6 +98,22 @@ def test_a_pump_at_a_node_feeds_its_force_main_which_has_no_lid(tmp_path):
     outcome = study.run(tmp_path / "out")["inflow"].dual
     assert outcome.run.trusted and outcome.summary["sewer_overflow_m3"] == 0
     assert outcome.structures.flow_max_m3s["U"] == approx(0.08, rel=0.02)
+    assert outcome.outfalls.flow_max_m3s["OUT"] == approx(0.08, rel=0.05)  # a full main stores nothing
+
+
+def test_a_pumps_switches_may_be_elevations_under_any_name(tmp_path):
+    fields = {"CLAVE": "B", "GASTO_LPS": 40.0, "ARRANQUE": 49.9, "PARO": 49.1}
+    pump = town(tmp_path, bombas=[(TO_RIVER, fields)]).pumps.loc["B"]
+    assert [pump.flow_m3s, pump.start_depth_m, pump.stop_depth_m] == approx([0.04, 1.1, 0.3])
+
+
+@pytest.mark.parametrize(
+    ("layer", "fields"),
+    [("DA", {"DA_ID": "1", "TO_INLET": "B", "C": 0.6}), ("Catchments", {"NAME": "B", "PCT_IMP": 50.0})],
+)
+def test_a_drainage_area_is_known_by_its_fields_and_may_have_its_outlets_name(tmp_path, layer, fields):
+    network = town(tmp_path, **{layer: [(shapely.box(-60, 0, 85, 60), fields)]})
+    assert network.subcatchments.outlet.tolist() == ["B"]
 
 
 def test_a_weir_at_a_node_with_two_ways_out_must_say_which_it_feeds(tmp_path):
