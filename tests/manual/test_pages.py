@@ -94,6 +94,19 @@ def test_the_tutorial_runs_from_drawing_to_report(cli, checkout):
     assert cured < base
 
 
+def test_the_site_job_goes_from_layers_to_peaks_that_are_held(cli, checkout):
+    page = blocks(ROOT / "docs" / "site.md")
+    study = tomllib.loads((checkout / "cad_examples/larch-bend/study.toml").read_text("utf-8"))
+    assert all(tomllib.loads(text).items() <= study.items() for language, text in page if language == "toml")
+    for words in (words for language, text in page if language == "sh" for words in commands(text)):
+        done = cli(*words, cwd=checkout)
+        assert done.returncode == 0, done.stderr
+    assert pd.read_csv(checkout / "site/summary.csv").trusted.all()
+    assert not pd.read_csv(checkout / "site/predevelopment.csv").peak_held.any()
+    sized = pd.read_csv(checkout / "sized/predevelopment.csv")
+    assert sized.scenario[sized.peak_held].tolist() == ["T2+design", "T10+design", "T100+design"]
+
+
 def test_the_spanish_tutorial_takes_the_same_steps():
     english, spanish = (blocks(ROOT / "docs" / name) for name in ("tutorial.md", "tutorial.es.md"))
     assert [(language, text.replace(" --lang es", "")) for language, text in spanish] == english
