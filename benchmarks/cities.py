@@ -1,26 +1,28 @@
 """How well real sewer inventories are read with no mapping, against the fields that their cities document.
 
-Usage: python -m benchmarks.cities FOLDER [CITY ...] [--blind] [--build] [--init]
+Usage: python -m benchmarks.cities FOLDER [CITY ...] [--as DISGUISE ...] [--build] [--init]
 
-FOLDER has a folder of GeoJSON layers for each city. `--blind` first gives every field a meaningless name.
+FOLDER has a folder of GeoJSON layers for each city. `--as` first changes them: see disguises.py.
 `--build` also lays out the streets and writes the models. `--init` checks that a first study reads the same.
 """
 
 import argparse
+import itertools
 import json
-import random
 import tempfile
 import time
 import warnings
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import geopandas as gpd
 import numpy as np
 import pandas as pd
 import pyogrio
 import shapely
 
 import dualdrain
+from benchmarks.disguises import DISGUISES, NO_VALUE
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 from dualdrain.read.first_study import write_study
@@ -28,7 +30,6 @@ from dualdrain.study.inputs import read_input
 from dualdrain.study.settings import STUDY_FORMAT, load_settings
 
 TOLERANCE_M = 0.006
-NO_VALUE = [0, -1, -99, -999, -9999, 999, 999.99, 9999, 99999]
 
 
 @dataclass(frozen=True)
@@ -127,13 +128,16 @@ CITIES = {
 }
 
 
+def _layer(file: Path) -> pd.DataFrame:
+    """Return a layer's rows, indexed as the network's origins name them."""
+    rows = pyogrio.read_dataframe(file, fid_as_index=True)
+    return rows.set_axis([f"{file.stem}/feature {number}" for number in rows.index])
+
+
 def _rows(folder: Path, layers: dict[str, str]) -> pd.DataFrame:
-    """Return the rows that belong in the model, indexed as the network's origins name them."""
-    parts = []
-    for name, query in layers.items():
-        rows = pyogrio.read_dataframe(folder / f"{name}.geojson", fid_as_index=True)
-        rows = rows.query(query) if query else rows
-        parts.append(rows.set_axis([f"{name}/feature {number}" for number in rows.index]))
+    """Return the rows that belong in the model."""
+    whole = {name: _layer(folder / f"{name}.geojson") for name in layers}
+    parts = [whole[name].query(query) if query else whole[name] for name, query in layers.items()]
     return pd.concat(parts) if parts else pd.DataFrame()
 
 
@@ -142,8 +146,8 @@ def _given(rows: pd.DataFrame, name: str) -> pd.Series:
     return numbers[~numbers.isin(NO_VALUE)].dropna()
 
 
-def _by_origin(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows.set_axis(rows.source_layer + "/" + rows.source_entity)
+def _by_origin(rows: pd.DataFrame, origins: dict[str, str]) -> pd.DataFrame:
+    return rows.set_axis(rows.source_layer + "/" + rows.source_entity).rename(origins)
 
 
 def _found(given: pd.Series, read: pd.Series) -> list[bool]:
@@ -153,9 +157,9 @@ def _found(given: pd.Series, read: pd.Series) -> list[bool]:
     return near.groupby(level=0).any()[given.index].tolist()
 
 
-def score(folder: Path, city: City, network: Network) -> dict[str, float]:
+def score(folder: Path, city: City, network: Network, origins: dict[str, str]) -> dict[str, float]:
     """Return the shares of the pipes that are kept and of their values that are right, and the intruders."""
-    true, pipes = _rows(folder, city.pipes), _by_origin(network.pipes)
+    true, pipes = _rows(folder, city.pipes), _by_origin(network.pipes, origins)
     sizes = _given(true, city.size) / 1000
     round_ = sizes.index.isin(pipes.index[pipes["shape"] == "circular"]) | (not city.height)
     right = {"sizes": _found(sizes[round_], pipes.diameter_m), "inverts": [], "rims": []}
@@ -173,24 +177,23 @@ def score(folder: Path, city: City, network: Network) -> dict[str, float]:
         right["rims"] += _found(_given(true, name), rims)
     for key, name, column in ("rims", city.rim, "rim_m"), ("inverts", city.floor, "invert_m"):
         if name:
-            right[key] += _found(_given(_rows(folder, city.nodes), name), _by_origin(nodes)[column])
+            right[key] += _found(_given(_rows(folder, city.nodes), name), _by_origin(nodes, origins)[column])
     shares = {key: float(np.mean(found)) if found else np.nan for key, found in right.items()}
     intruders = pipes.index.difference(true.index).nunique()
     return {"kept": true.index.isin(pipes.index).mean(), "intruders": intruders} | shares
 
 
-def blinded(folder: Path, to: Path) -> Path:
-    """Copy a city with its fields shuffled, and called F1, F2 and so on."""
-    to.mkdir()
-    for file in sorted(folder.glob("*.geojson")):
-        content = json.loads(file.read_text("utf-8"))
-        names = sorted({name for feature in content["features"] for name in feature["properties"] or {}})
-        random.Random(0).shuffle(names)
-        for feature in content["features"]:
-            own = feature["properties"] or {}
-            feature["properties"] = {f"F{number}": own.get(name) for number, name in enumerate(names, 1)}
-        (to / file.name).write_text(json.dumps(content), "utf-8")
-    return to
+def disguised(folder: Path, disguise: str, to: Path) -> dict[str, str]:
+    """Write a city in a disguise, and return each row's origin in the city's own files."""
+    layers = {file.stem: _layer(file) for file in sorted(folder.glob("*.geojson"))}
+    layers = {name: rows for name, rows in layers.items() if len(rows)}
+    DISGUISES[disguise](layers, CITIES[folder.name])
+    origins = {}
+    for name, rows in layers.items():
+        plain = gpd.GeoDataFrame(rows).set_crs(4326, allow_override=True)
+        pyogrio.write_dataframe(plain, to, layer=name, layer_options={"FID": "row_number"})
+        origins |= {f"{name}/feature {number}": origin for number, origin in enumerate(rows.index, 1)}
+    return origins
 
 
 def _same(one: Network, other: Network) -> bool:
@@ -210,15 +213,16 @@ def _street_fit(network: Network) -> dict[str, float]:
     return {"inlets off": 1 - near / len(inlets) if len(inlets) else np.nan, "crossed": crossed}
 
 
-def trial(folder: Path, scratch: Path, options: argparse.Namespace) -> dict[str, object]:
-    source = blinded(folder, scratch / "blind") if options.blind else folder.resolve()
+def trial(folder: Path, disguise: str, scratch: Path, options: argparse.Namespace) -> dict[str, object]:
+    source = scratch / "city.gpkg" if disguise else folder.resolve()
+    origins = disguised(folder, disguise, source) if disguise else {}
     study = scratch / "study.toml"
     study.write_text(f"[input]\npath = {json.dumps(str(source))}\ncover_m = 1.5\n", "utf-8")
     settings, start = load_settings(study), time.process_time()
     reading = read_input(settings)
     row: dict[str, object] = {"read s": time.process_time() - start}
     problems = reading.network.problems
-    shares = score(folder, CITIES[folder.name], reading.network)
+    shares = score(folder, CITIES[folder.name], reading.network, origins)
     errors = [problem for problem in problems if problem.severity == "error"]
     if options.init:
         first = scratch / "first.toml"
@@ -234,7 +238,7 @@ def trial(folder: Path, scratch: Path, options: argparse.Namespace) -> dict[str,
             errors = failure.problems
     doubts = [problem for problem in problems if problem.kind == "doubt"]
     for problem in [*errors[:3], *doubts]:
-        print(f"{folder.name}: {problem.severity}: {problem}")
+        print(f"{folder.name} {disguise}: {problem.severity}: {problem}")
     low = min(np.nan_to_num([shares[key] for key in ("kept", "sizes", "inverts", "rims")], nan=1))
     is_right = low >= 0.95 and not shares["intruders"] and not errors
     return shares | row | {"errors": len(errors), "doubts": len(doubts), "right": is_right}
@@ -245,10 +249,11 @@ if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("folder", type=Path)
     parser.add_argument("cities", nargs="*", default=sorted(CITIES))
-    for flag in ("--blind", "--build", "--init"):
+    parser.add_argument("--as", dest="disguises", nargs="+", default=[""], choices=DISGUISES)
+    for flag in ("--build", "--init"):
         parser.add_argument(flag, action="store_true")
     arguments, results = parser.parse_args(), {}
-    for city_name in arguments.cities:
+    for case in itertools.product(arguments.disguises, arguments.cities):
         with tempfile.TemporaryDirectory() as place:
-            results[city_name] = trial(arguments.folder / city_name, Path(place), arguments)
+            results[case] = trial(arguments.folder / case[1], case[0], Path(place), arguments)
     print(pd.DataFrame(results).T.infer_objects().round(3).to_string())
