@@ -28,8 +28,8 @@ _MEANINGS = "storm foul outfalls inlets manholes pipes size height up down rim f
 _LANGUAGES = {
     "french": "Pluvial Eaux_usees Exutoires Avaloirs Regards Conduites DIAMETRE HAUTEUR RADIER_AM RADIER_AV "
     "Z_TAMPON Z_RADIER TN_AMONT TN_AVAL",
-    "german": "Regenwasser Schmutzwasser Auslaesse Strassenablaeufe Schaechte Haltungen NENNWEITE PROFILHOEHE "
-    "SOHLE_OBEN SOHLE_UNTEN DECKELHOEHE SOHLHOEHE GOK_OBEN GOK_UNTEN",
+    "german": "Regenwasser Schmutzwasser Auslaesse Strassenablaeufe Schaechte Haltungen NENNWEITE "
+    "PROFILHOEHE SOHLE_OBEN SOHLE_UNTEN DECKELHOEHE SOHLHOEHE GOK_OBEN GOK_UNTEN",
     "dutch": "Hemelwater Vuilwater Uitlaten Kolken Putten Strengen BREEDTE HOOGTE BOB_BEGIN BOB_EIND "
     "MAAIVELD PUTBODEM MV_BEGIN MV_EIND",
     "spanish": "Pluvial Aguas_negras Descargas Coladeras Pozos Atarjeas DIAM ALTO PLANT_INI PLANT_FIN "

@@ -5,6 +5,7 @@ import re
 import unicodedata
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 MOST_BYTES = 300_000_000  # of a file that is read whole: a table, a model, a study or GeoJSON
@@ -23,21 +24,17 @@ def read_bytes(path: Path, count: int | None = None) -> bytes:
     """Return a file's bytes, or the first `count` of them, or raise an InputError that says why not."""
     try:
         if path.is_dir():  # which Windows reports as a denied permission
-            raise InputError(f"{path}: this is a folder. Name a file in it.")
+            raise InputError(Message("text.is_folder", path=path))
         if count is None and (size := path.stat().st_size) > MOST_BYTES:
             raise InputError(
-                f"{path.name}: it takes {size / 1e6:,.0f} MB, and this kind of file may have up to "
-                f"{MOST_BYTES // 10**6} MB. Leave out what the study does not need."
+                Message("text.too_large", file=path.name, size=size / 1e6, most=MOST_BYTES // 10**6)
             )
         with path.open("rb") as file:
             return file.read(count)
     except FileNotFoundError:
-        raise InputError(f"{path}: there is no such file. Check its name and folder.") from None
+        raise InputError(Message("text.no_such_file", path=path)) from None
     except OSError as error:
-        raise InputError(
-            f"{path}: cannot be read ({error.strerror}). Close it if another program has it open, and "
-            "check that you may read it."
-        ) from None
+        raise InputError(Message("text.unreadable", path=path, cause=error.strerror)) from None
 
 
 def detect_encoding(data: bytes) -> str:
@@ -69,7 +66,7 @@ def decode(data: bytes, name: str) -> str:
         except UnicodeDecodeError:
             text = "\0"
     if "\0" in text:
-        raise InputError(f"{name}: this is not a text file, or it is cut off. Save it again as text.")
+        raise InputError(Message("text.not_text", file=name))
     return text.replace("\r\n", "\n").replace("\r", "\n")
 
 

@@ -25,12 +25,10 @@ def load_storms(settings: RainSettings) -> tuple[list[Storm], list[Problem]]:
         designed, notes = design_storms(settings)
         storms, problems = storms + designed, problems + notes
     if twice := [name for name, count in Counter(s.name.casefold() for s in storms).items() if count > 1]:
-        raise InputError(
-            f'Two storms are named "{twice[0]}", letter case aside. Rename a column of the rain file.'
-        )
+        raise InputError(Message("rain.named_twice", name=twice[0]))
     if (factor := settings.climate_factor) != 1:
         storms = [replace(s, gauges={name: i * factor for name, i in s.gauges.items()}) for s in storms]
-        message = f"Every rain intensity is multiplied by the climate factor, {factor:g}."
+        message = Message("rain.climate_factor", factor=factor)
         problems.append(Problem("assumption", "climate-factor", message))
     return storms, problems
 

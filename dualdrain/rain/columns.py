@@ -65,7 +65,9 @@ def choose(names: list[str], settings: RainSettings, builder: RecordBuilder) -> 
         return short if len(set(map(fold, short.values()))) == len(names) else {name: name for name in names}
     known = {fold(short[name]): name for name in names} | {fold(name): name for name in names}
     if absent := [name for name in wanted if fold(name) not in known]:
-        raise builder.refuse(f'it has no rain named "{absent[0]}". {suggest(absent[0], short.values())}')
+        raise builder.refuse(
+            Message("rain.no_such_series", name=absent[0], hint=suggest(absent[0], short.values()))
+        )
     return {known[fold(name)]: name if settings.gauges else _without_unit(name) for name in wanted}
 
 
@@ -107,11 +109,9 @@ def table_readings(
     asked = set() if station else set(map(fold, settings.columns or settings.gauges))
     columns = [c for c in others if c in columns or asked & {fold(c), fold(_without_unit(c))}]
     if not columns:
-        raise table.error("it has no column of rain. It needs a column of times, then columns of numbers.")
+        raise table.error(Message("rain.no_rain_column"))
     if idle := [c for c in others if c not in columns and c != station]:
-        builder.note(
-            "assumption", "rain-column", f"columns that hold no rain are left out: {', '.join(idle)}."
-        )
+        builder.note("assumption", "rain-column", Message("rain.other_columns", columns=idle))
     lines = table.cells.index.to_numpy()
     if station and len(columns) == 1:
         values, (unit,) = table.numbers(*columns), column_units(table, columns, settings)
@@ -192,18 +192,12 @@ def column_units(table: Table, columns: list[str], settings: RainSettings) -> li
             unstated.append(f'"{column}"')
             continue
         if given and stated and not _agree(given, stated, sign):
-            errors.append(
-                f'"{column}" is in {sign}, but the rain unit was given as {settings.unit}. '
-                "Leave out --rain-unit (`unit` in a study), or correct the header."
-            )
+            errors.append(Message("rain.two_units", column=column, sign=sign, given=settings.unit))
         if stated and "min" in sign:  # mm/5min holds as a rate, whatever the step
             unit = stated
         units.append(unit)
     if unstated:
-        errors.append(
-            f"the unit of {', '.join(unstated[:8])} is ambiguous. Give --rain-unit (`unit` in a study) as "
-            f'{UNIT_CHOICES}; or put it in the header, as in "T10 (mm/h)".'
-        )
+        errors.append(Message("rain.unit_unstated", columns=unstated[:8], choices=UNIT_CHOICES))
     raise_errors(Problem("error", "rain-unit", message, table.origin()) for message in errors)
     return units
 
@@ -254,18 +248,13 @@ def _times(
 def _refuse_day_numbers(table: Table) -> None:
     column = table.find("date", "fecha", "data", *_TIME) or table.columns[0]
     if not split_unit(column)[1] and re.fullmatch(r"[2-5]\d{4}([.,]\d+)?", cell := table.first_cell(column)):
-        raise table.error(
-            f'"{cell}" under "{column}" looks like a spreadsheet\'s number for a date. '
-            "Format the column as dates, and save the file again."
-        )
+        raise table.error(Message("rain.day_number", cell=cell, column=column))
 
 
 def _filled_numbers(table: Table, column: str) -> Floats:
     values = table.numbers(column)
     if (bad := ~(np.abs(values) < _LARGEST_TIME_S / 3600)).any():
-        raise table.error(
-            f'this row has no usable time under "{column}". Add one.', table.cells.index[bad][0]
-        )
+        raise table.error(Message("rain.no_time", column=column), table.cells.index[bad][0])
     return values
 
 
@@ -273,7 +262,7 @@ def _calendar_times(table: Table, columns: list[str]) -> tuple[list[str], dateti
     year, month, day = (_filled_numbers(table, column) for column in columns[:3])
     days = pd.to_datetime(pd.DataFrame({"year": year, "month": month, "day": day}), errors="coerce")
     if (bad := (days.dt.month != month) | (days.dt.day != day) | (year > 9000)).any():
-        raise table.error("there is no such date. Correct it.", table.cells.index[bad][0])
+        raise table.error(Message("rain.no_such_date"), table.cells.index[bad][0])
     seconds = (days - days[0]).dt.total_seconds().to_numpy()
     for column in columns[3:]:
         size = 3600 if column == table.find(*_CALENDAR[3]) else 60
@@ -289,7 +278,7 @@ def _elapsed_times(table: Table, builder: RecordBuilder) -> tuple[str, Floats]:
     column = table.find(*_TIME) or next(with_units, table.columns[0])
     unit = split_unit(column)[1]
     if unit and unit not in SECONDS:
-        raise table.error("it has no column of times. Put one first: minutes, h:mm, or dates and times.")
+        raise table.error(Message("rain.no_time_column"))
     times = _filled_numbers(table, column)
     steps = np.diff(times)
     if column == table.find(*_INTERVAL) and (steps <= 0).any():  # lengths, as read off a pluviograph
@@ -297,10 +286,7 @@ def _elapsed_times(table: Table, builder: RecordBuilder) -> tuple[str, Floats]:
         builder.stamped_at_end = builder.counts_from_zero = True
     if not unit:
         if steps.size and not 1 <= np.abs(np.median(steps)) <= 60 and steps.any():
-            raise table.error(
-                f'the unit of time under "{column}" is ambiguous. Put it in the header, as in "time (min)", '
-                '"time (h)" or "time (s)", or write times as h:mm.'
-            )
-        message = f'"{column}" is taken as minutes. If it is not, put the unit in the header: "time (h)".'
+            raise table.error(Message("rain.time_unit_unstated", column=column))
+        message = Message("rain.taken_as_minutes", column=column)
         builder.note("assumption", "rain-time-unit", message)
     return column, times * SECONDS[unit or "min"]

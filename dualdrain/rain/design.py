@@ -91,34 +91,24 @@ def _curves(settings: RainSettings) -> dict[float | None, Idf]:
     curves, wanted = settings.idf, settings.return_periods
     if len(curves) == 1 and curves[0].m:
         if not wanted:
-            raise InputError(
-                "The IDF curve needs a return period. Give --return-period (`return_periods` in a study)."
-            )
+            raise InputError(Message("rain.needs_period"))
         return dict.fromkeys(wanted, curves[0])
     if len(curves) == 1 and curves[0].years is None:
         if len(set(wanted)) > 1:
-            raise InputError(
-                "The IDF curve has no power m, so it is the same for every return period. "
-                "Add m, or give a curve for each, with its years: k=210,n=0.63,years=2."
-            )
+            raise InputError(Message("rain.no_power_m"))
         return {wanted[0] if wanted else None: curves[0]}
     by_years = {curve.years: curve for curve in curves}
     if None in by_years or len(by_years) < len(curves):
-        raise InputError(
-            "Each of several IDF curves needs its own return period. Add it, as in k=210,n=0.63,years=2."
-        )
+        raise InputError(Message("rain.curves_need_periods"))
     if absent := [years for years in wanted if years not in by_years]:
-        raise InputError(f"No IDF curve has years={absent[0]:g}. Add one, or leave out that return period.")
+        raise InputError(Message("rain.no_curve_for", years=f"{absent[0]:g}"))
     return {years: by_years[years] for years in wanted} or by_years
 
 
 def _edges(duration: float, step: float) -> Floats:
     count = round(duration / step)
     if count < 1 or abs(count * step - duration) > 1e-6:
-        raise InputError(
-            f"A storm of {duration:g} min is not a whole number of {step:g} min steps. "
-            "Change the duration, or --step (`step_min` in a study)."
-        )
+        raise InputError(Message("rain.not_whole_steps", duration=duration, step=step))
     return np.linspace(0, duration, count + 1)
 
 
@@ -126,8 +116,12 @@ def _depths(curve: Curve, years: float | None, edges: Floats, settings: RainSett
     depth = partial(curve.depth, return_period=years or 1)
     if (falls := np.diff(depth(edges)) < -1e-9).any():
         raise InputError(
-            f"The IDF curve {curve} gives less depth in {edges[falls.argmax() + 1]:g} min than in "
-            f"{edges[falls.argmax()]:g} min. Check n and e, or keep to shorter storms."
+            Message(
+                "rain.curve_falls",
+                curve=str(curve),
+                longer=edges[falls.argmax() + 1],
+                shorter=edges[falls.argmax()],
+            )
         )
     if settings.mass_curve:
         return shapes.mass_curve(depth, edges, *read_mass_curve(settings.mass_curve))
@@ -139,39 +133,33 @@ def _depths(curve: Curve, years: float | None, edges: Floats, settings: RainSett
     try:
         return getattr(shapes, name)(depth, edges, **peak).clip(0)
     except ValueError as error:
-        raise InputError(f"{curve}: {error}") from None
+        raise InputError(Message("rain.of_curve", curve=str(curve), fault=error.args[0])) from None
 
 
 def _extrapolation(curve: Curve, step: float, duration: float) -> list[Problem]:
     messages = []
     if curve.from_min and step < curve.from_min:
-        messages.append(f"The step of {step:g} min is below the {curve.from_min:g} min from which")
+        messages.append(Message("rain.step_extrapolated", step=step, least=curve.from_min))
     if curve.to_min and duration > curve.to_min:
-        messages.append(f"The duration of {duration:g} min is beyond the {curve.to_min:g} min up to which")
-    return [
-        Problem(
-            "warning", "idf-extrapolated", f"{start} the IDF curve was fitted, so the storm is extrapolated."
-        )
-        for start in messages
-    ]
+        messages.append(Message("rain.duration_extrapolated", duration=duration, most=curve.to_min))
+    return [Problem("warning", "idf-extrapolated", message) for message in messages]
 
 
 def read_mass_curve(path: Path) -> tuple[Floats, Floats]:
     """Return a table's times and cumulative depths, each scaled to run from 0 to 1."""
     table = read_table(path)
     if not (pair := table.pair()):
-        raise table.error("a mass curve needs two columns: the time, and the depth fallen by then.")
+        raise table.error(Message("rain.mass_curve_columns"))
     clock, total = pair
     times = table.numbers(clock) if table.is_numeric(clock) else table.times(clock)[1]
     curve = np.array([times, table.numbers(total)])
     if (bad := ~((np.diff(curve[0], prepend=-1) > 0) & (np.diff(curve[1], prepend=0) >= 0))).any():
         raise table.error(
-            "in a mass curve the time must rise, and the depth may not fall or be blank. "
-            "Give running totals.",
+            Message("rain.mass_curve_falls"),
             table.cells.index[bad][0],
         )
     if (curve[1, 0] > 0 and curve[0, 0] == 0) or not curve[1, -1] > 0:
-        raise table.error("a mass curve must start with no depth, and end with some. Give running totals.")
+        raise table.error(Message("rain.mass_curve_ends"))
     if curve[1, 0] > 0:
         curve = np.c_[[0, 0], curve]
     curve -= curve[:, :1]

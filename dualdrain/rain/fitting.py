@@ -7,6 +7,7 @@ import pandas as pd
 from scipy import optimize
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Problem
 from dualdrain.rain.frequency import LAWS, Distribution, ks_distance, ks_limit
 from dualdrain.rain.idf import Idf
@@ -83,21 +84,24 @@ def analyse_maxima(
     With `temez_ratio`, the curves are Témez's, from the daily maxima alone.
     """
     if distribution not in LAWS:
-        raise InputError(f'--distribution: there is no "{distribution}". {suggest(distribution, LAWS)}')
+        raise InputError(
+            Message("frequency.no_such_distribution", name=distribution, hint=suggest(distribution, LAWS))
+        )
     samples = {duration: column.dropna().to_numpy() for duration, column in maxima.intensity.items()}
     for duration, sample in samples.items():
         if len(np.unique(sample)) < FEWEST_YEARS:
             raise InputError(
-                f"{maxima.origin}: "
-                f"it has {len(np.unique(sample))} different annual maxima for {duration:g} min, "
-                f"and a fit needs {FEWEST_YEARS}. Give a longer record."
+                Message(
+                    "frequency.too_few_maxima",
+                    place=maxima.origin,
+                    count=len(np.unique(sample)),
+                    duration=duration,
+                    least=FEWEST_YEARS,
+                )
             )
     distributions = {name: fits for name in LAWS if (fits := _fit_distribution(name, samples))}
     if distribution not in distributions:
-        raise InputError(
-            f"{maxima.origin}: {distribution} cannot be fitted to these maxima. "
-            "Choose another --distribution."
-        )
+        raise InputError(Message("frequency.cannot_fit", place=maxima.origin, name=distribution))
     distances = pd.DataFrame(
         {
             d: {name: ks_distance(distributions[name][d], s) for name in distributions}
@@ -111,14 +115,13 @@ def analyse_maxima(
     )
     if not (quantiles > 0).all(axis=None):
         raise InputError(
-            f"{maxima.origin}: {distribution} gives no rain for T = {periods[0]:g}. "
-            "Ask for a longer --return-period."
+            Message("frequency.no_rain", place=maxima.origin, name=distribution, years=periods[0])
         )
     doubts = _doubts(samples, quantiles, distances.loc[distribution] > limits)
     if temez_ratio:
         curves, quantiles = _temez(maxima, quantiles, temez_ratio)
     elif not (curves := _curves(quantiles)):
-        doubts.append("a formula needs at least three durations. For daily maxima, give --temez-ratio.")
+        doubts.append(Message("frequency.needs_three_durations"))
     problems = [Problem("warning", "doubtful-idf", message, maxima.origin) for message in doubts]
     return Analysis(maxima, distribution, distributions, distances, limits, quantiles, curves, problems)
 
@@ -141,9 +144,7 @@ def _curves(quantiles: pd.DataFrame) -> list[Curve]:
 
 def _temez(maxima: Maxima, quantiles: pd.DataFrame, ratio: float) -> tuple[list[Curve], pd.DataFrame]:
     if DAY_MIN not in quantiles:
-        raise InputError(
-            f'{maxima.origin}: --temez-ratio needs daily maxima. Add a column such as "24 h (mm)".'
-        )
+        raise InputError(Message("frequency.temez_needs_days", place=maxima.origin))
     curves = {
         years: Idf.model_construct(daily_mm=24 * daily, ratio=ratio, years=years)
         for years, daily in quantiles[DAY_MIN].items()
@@ -161,20 +162,12 @@ def _doubts(samples: dict[float, Floats], quantiles: pd.DataFrame, rejected: pd.
     count = min(map(len, samples.values()))
     doubts = []
     if count < ENOUGH_YEARS:
-        doubts.append(f"{count} years are few: a fit should have {ENOUGH_YEARS} or more.")
+        doubts.append(Message("frequency.few_years", count=count, enough=ENOUGH_YEARS))
     if len(far := quantiles.index[quantiles.index > REACH * count]):
-        doubts.append(
-            f"T = {listed(far)} is extrapolated to more than {REACH} times the {count} years of record."
-        )
+        doubts.append(Message("frequency.extrapolated", periods=listed(far), times=REACH, count=count))
     if rejected.any():
-        doubts.append(
-            f"the distribution fails the test at {listed(rejected.index[rejected])} min. "
-            "Try another --distribution."
-        )
+        doubts.append(Message("frequency.rejected", durations=listed(rejected.index[rejected])))
     falls = ((quantiles * quantiles.columns).diff(axis=1) < 0).any()
     if falls.any():
-        doubts.append(
-            f"the fitted depth at {listed(falls.index[falls])} min is less than at a shorter "
-            "duration. Check the maxima."
-        )
+        doubts.append(Message("frequency.depth_falls", durations=listed(falls.index[falls])))
     return doubts

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from scipy import integrate, optimize, special, stats
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 
 
 def risk(return_period: ArrayLike, years: ArrayLike) -> Floats:
@@ -123,11 +124,11 @@ def sqrt_etmax(sample: Floats) -> Distribution:
 
 # Each distribution, and the words that say which form of it is used.
 LAWS: dict[str, tuple[Callable[[Floats], Distribution], str]] = {
-    "gumbel": (gumbel, "Gumbel, finite-sample form (Yn and Sn of the record's length)"),
-    "gumbel-large": (gumbel_large_sample, "Gumbel, large-sample form (0.5772 and 1.2825)"),
-    "log-pearson3": (log_pearson3, "log-Pearson III, by moments"),
-    "gev": (gev, "GEV, by L-moments"),
-    "sqrt-etmax": (sqrt_etmax, "SQRT-ETmax, by moments"),
+    "gumbel": (gumbel, Message("frequency.gumbel")),
+    "gumbel-large": (gumbel_large_sample, Message("frequency.gumbel_large")),
+    "log-pearson3": (log_pearson3, Message("frequency.log_pearson3")),
+    "gev": (gev, Message("frequency.gev")),
+    "sqrt-etmax": (sqrt_etmax, Message("frequency.sqrt_etmax")),
 }
 
 

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from pydantic import Field, model_validator
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.settings import Settings
 
 _TERM = re.compile(r"\s*(\w+)\s*=\s*([+-]?\d*[.,]?\d+(?:e[+-]?\d+)?)\s*(?:[,;\s]|$)\s*", re.IGNORECASE)
@@ -60,7 +61,7 @@ class Idf(Settings):
             return data
         terms = [(key.lower(), float(value.replace(",", "."))) for key, value in _TERM.findall(data)]
         if _TERM.sub("", data) or len(dict(terms)) < len(terms):
-            raise ValueError(f'"{data}" is not an IDF curve. Give each term once, as in k=156,m=0.31,n=0.53.')
+            raise ValueError(Message("rain.not_a_curve", text=data))
         return dict(terms)
 
     @model_validator(mode="after")
@@ -68,10 +69,7 @@ class Idf(Settings):
         formula = self.k is not None and self.daily_mm is None and self.ratio is None
         temez = self.k is None and self.daily_mm and self.ratio and (self.m, self.b) == (0, 0)
         if not (formula or temez) or ((self.b, self.n, self.e) == (0, 1, 1) and formula):
-            raise ValueError(
-                "give k with n or b (and m, e), for i = k·T^m/(d^e + b)^n; or else daily_mm and ratio, "
-                "for Témez's curve."
-            )
+            raise ValueError(Message("rain.curve_terms"))
         return self
 
     def __str__(self) -> str:

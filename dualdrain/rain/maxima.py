@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.rain.columns import YEAR, column_units, holds_rain
 from dualdrain.rain.record import NO_READING_CODES, Record, greatest_depth
@@ -42,7 +43,7 @@ def read_maxima(path: Path, settings: RainSettings, durations: list[float]) -> t
     if table and (year := _year_column(table)):
         maxima, problems = _from_table(table, year, settings)
         if absent := [duration for duration in durations if duration not in maxima.intensity]:
-            raise table.error(f"it has no column for {absent[0]:g} min. Leave out that --duration.")
+            raise table.error(Message("frequency.no_such_duration", duration=absent[0]))
         maxima = Maxima(maxima.intensity[sorted(set(durations))], maxima.origin) if durations else maxima
         return maxima, problems + inconsistencies(maxima)
     record, problems = read_record(path, settings, table)
@@ -77,15 +78,13 @@ def _from_table(table: Table, year: str, settings: RainSettings) -> tuple[Maxima
     numeric = [column for column in table.columns if column != year and holds_rain(table, column)]
     minutes = {column: duration for column in numeric if (duration := duration_in(column))}
     if not table.has_header or not minutes or len(set(minutes.values())) < len(minutes):
-        raise table.error(
-            'each column needs its own duration in the header, as in "10 min (mm/h)" or "24 h (mm)".'
-        )
+        raise table.error(Message("frequency.needs_durations"))
     years = table.cells[year].str.replace(r"^([12])[., ](?=\d{3}$)", r"\1", regex=True)  # 1.995
     raise_errors(
         Problem(
             "error",
             "bad-year",
-            f'"{cell}" is no year, or repeats one. Correct or remove the row.',
+            Message("frequency.bad_year", cell=cell),
             table.origin(line),
         )
         for line, cell in years[~years.str.fullmatch(_YEAR) | years.duplicated()].items()
@@ -94,7 +93,7 @@ def _from_table(table: Table, year: str, settings: RainSettings) -> tuple[Maxima
     values[np.isin(values, NO_READING_CODES) | (values == 0)] = np.nan
     if (bad := ((values < 0) | (values > 1e5)).any(axis=0)).any():
         raise table.error(
-            "this row has rain that is negative or impossible. Correct it, or leave it blank.",
+            Message("frequency.impossible_rain"),
             years.index[bad][0],
         )
     columns = {
@@ -106,7 +105,7 @@ def _from_table(table: Table, year: str, settings: RainSettings) -> tuple[Maxima
     frame = pd.DataFrame(columns, index=years.str[:4].astype(int).rename("year"))
     problems = []
     if idle := [column for column in table.columns if column != year and column not in minutes]:
-        message = f"columns without a duration and its maxima are left out: {', '.join(idle)}."
+        message = Message("frequency.other_columns", columns=idle)
         problems.append(Problem("assumption", "rain-column", message, table.origin()))
     return Maxima(frame.sort_index().sort_index(axis=1), table.origin()), problems
 
@@ -114,19 +113,13 @@ def _from_table(table: Table, year: str, settings: RainSettings) -> tuple[Maxima
 def annual_maxima(record: Record, durations: list[float]) -> tuple[Maxima, list[Problem]]:
     """Slide a window of each duration over each calendar year that the record covers well enough."""
     if record.start is None:
-        raise InputError(
-            f"{record.origin}: it has neither a column of years nor dates. Give a row for each year with a "
-            "column for each duration, or a record with dates."
-        )
+        raise InputError(Message("frequency.undated", place=record.origin))
     if len(record.depths) > 1:
-        raise InputError(
-            f"{record.origin}: it has several gauges. Choose one with --gauge: {', '.join(record.depths)}."
-        )
+        raise InputError(Message("frequency.several_gauges", place=record.origin, names=list(record.depths)))
     (depths,), step = record.depths.values(), record.step_s / 60
     if short := [duration for duration in durations if duration < step]:
         raise InputError(
-            f"{record.origin}: its steps of {step:g} min cannot show {short[0]:g} min. "
-            "Leave out that --duration."
+            Message("frequency.steps_too_long", place=record.origin, step=step, duration=short[0])
         )
     durations = sorted(set(durations)) or [float(d) for d in DURATIONS_MIN if d % step == 0] or [step]
     rows, thin = {}, []
@@ -141,15 +134,9 @@ def annual_maxima(record: Record, durations: list[float]) -> tuple[Maxima, list[
             rows[year] = [greatest_depth(part, duration / step) * 60 / duration for duration in durations]
     messages = []
     if thin:
-        messages.append(
-            f"years with no rain, or with readings for under {LEAST_COVERAGE:.0%} of the time, "
-            f"are left out: {', '.join(thin)}."
-        )
+        messages.append(Message("frequency.thin_years", share=LEAST_COVERAGE, years=thin))
     if step >= 60 and durations[0] == step:
-        messages.append(
-            f"fixed steps of {step:g} min split storms, so the maxima for that duration are low. "
-            "They are not raised."
-        )
+        messages.append(Message("frequency.fixed_steps", step=step))
     frame = pd.DataFrame.from_dict(rows, orient="index", columns=durations, dtype=float).rename_axis("year")
     return Maxima(frame, record.origin), [
         Problem("warning", "rain-record", m, record.origin) for m in messages
@@ -163,13 +150,10 @@ def inconsistencies(maxima: Maxima) -> list[Problem]:
         faults = []
         for (short, high), (long, low) in pairwise(row.dropna().items()):
             if low * long < high * short * (1 - ROUNDING):
-                faults.append(f"less depth in {long:g} min than in {short:g} min")
+                faults.append(Message("frequency.less_depth", long=long, short=short))
             elif low * long > high * short * np.ceil(long / short) * (1 + ROUNDING):
-                faults.append(f"more intensity over {long:g} min than over {short:g} min")
+                faults.append(Message("frequency.more_intensity", long=long, short=short))
         if faults:
-            message = (
-                f"{year} is inconsistent: it has {', and '.join(faults)}. "
-                "It is kept; check it against the gauge's record."
-            )
+            message = Message("frequency.inconsistent", year=year, faults=faults)
             problems.append(Problem("warning", "inconsistent-maxima", message, maxima.origin))
     return problems

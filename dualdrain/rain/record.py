@@ -45,7 +45,7 @@ class Record:
         """Name the start of a step, for a message."""
         seconds = int(step) * self.step_s
         if self.start is None:
-            return f"minute {seconds / 60:g}"
+            return Message("rain.minute", minute=seconds / 60)
         return f"{self.start + timedelta(seconds=seconds):%Y-%m-%d %H:%M}"
 
     def part(self, first: int, last: int) -> "Record":
@@ -114,9 +114,7 @@ class RecordBuilder:
         count = -(-(int(edges.max()) - first) // step)
         if count * len(spans) > MOST_VALUES:
             raise self.refuse(
-                f"its times span {count * step / 86_400:,.0f} days in steps of {step} s, "
-                "which passes the limit "
-                f"of {MOST_VALUES:,} values. Check the first and last times, or name fewer `columns`."
+                Message("rain.too_many_steps", days=count * step / 86400, step=step, most=MOST_VALUES)
             )
         grid = first + step * np.arange(count + 1.0)
         depths = {name: _on_grid(each, grid) for name, each in spans.items()}
@@ -152,20 +150,13 @@ class RecordBuilder:
         steps = np.diff(seconds)
         step = self.step_s or (_usual_step(steps, sparse=dated) if dated or not _are_graded(steps) else None)
         if step and unit.kind == "intensity" and (steps < step).any():
-            raise self.refuse(
-                f"its rows are closer than the step of {step / 60:g} min. Leave `step_min` unset."
-            )
+            raise self.refuse(Message("rain.rows_too_close", step=step))
         if step:
             return np.full(len(seconds), step)
         if not steps.size:
-            raise self.refuse("one row does not show how long the rain lasts. Add a row with its end, and 0.")
-        span = "since the last" if self.stamped_at_end else "up to the next"
-        self.note(
-            "warning",
-            "uneven-rain-steps",
-            f"its times are uneven, so each value is spread over the time {span} row. "
-            "If dry steps are left out instead, give the gauge's interval as `step_min`.",
-        )
+            raise self.refuse(Message("rain.one_row"))
+        message = Message("rain.uneven_since_last" if self.stamped_at_end else "rain.uneven_to_next")
+        self.note("warning", "uneven-rain-steps", message)
         return self._whole_intervals(seconds, dated=dated)
 
     def _whole_intervals(self, seconds: Floats, *, dated: bool) -> Floats:
@@ -188,8 +179,7 @@ class RecordBuilder:
             self.note(
                 "warning",
                 "rain-gap",
-                f"rows are absent in {skips.sum()} place(s), first after this one. Those gaps are taken as "
-                "dry, as SWMM takes them. Add the rows if it rained.",
+                Message("rain.absent_rows", count=skips.sum()),
                 lines[skips.argmax()],
             )
         return np.nan if lists_dry_steps else 0.0
@@ -199,8 +189,7 @@ class RecordBuilder:
         values = np.where(np.isin(readings.values, NO_READING_CODES), np.nan, readings.values)
         if (below := np.flatnonzero(values < 0)).size:
             raise self.refuse(
-                f'"{readings.name}" has negative rain in {below.size} row(s), from this '
-                "one. Correct it, or leave the cell blank if there was no reading.",
+                Message("rain.negative", name=readings.name, count=below.size),
                 lines[below[0]],
             )
         if dated or (np.diff(seconds) < 0).all():
@@ -257,17 +246,15 @@ class RecordBuilder:
         name, seconds, totals = readings.name, readings.seconds, readings.values * readings.unit.size
         known = ~np.isnan(totals)
         if not known[np.argmax(known) : len(known) - np.argmax(known[::-1])].all():
-            message = f'"{name}" has gaps. The rise in its total across each is spread evenly over it.'
+            message = Message("rain.total_has_gaps", name=name)
             self.note("warning", "rain-gap", message)
         seconds, totals = seconds[known], totals[known]
         if len(totals) < 2:
-            raise self.refuse(f'"{name}" is cumulative, so it needs at least two readings. Add more.')
+            raise self.refuse(Message("rain.total_needs_two", name=name))
         if totals[0] > 0 and not dated and 0 < seconds[0] <= seconds[1] - seconds[0]:
             seconds, totals = np.r_[0, seconds], np.r_[0, totals]
         elif totals[0] > 0:
-            message = (
-                f'"{name}" starts at a total of {totals[0]:g} mm, which is taken to have fallen earlier.'
-            )
+            message = Message("rain.total_starts_wet", name=name, depth=totals[0])
             self.note("assumption", "rain-total", message)
         rises = np.diff(totals)
         resets = totals[1:] < totals[:-1] / 2
@@ -282,10 +269,7 @@ class RecordBuilder:
             self.note(
                 "warning",
                 "rain-reset",
-                f'the total of "{name}" falls {np.sum(rises < 0)} time(s). A fall by more than half '
-                "is taken as a reset to zero, and a smaller one as no rain. "
-                "If the values are not cumulative, "
-                "change the unit.",
+                Message("rain.total_falls", name=name, count=np.sum(rises < 0)),
             )
         return _Spans(seconds[:-1], seconds[1:], running.rain_between(totals, resets), 0.0)
 

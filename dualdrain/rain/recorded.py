@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.rain.columns import table_readings
 from dualdrain.rain.record import Record, RecordBuilder, greatest_depth
@@ -33,10 +34,7 @@ def read_record(
     origin = table.origin() if table else Origin(path.name)
     builder = RecordBuilder(origin, step_min=settings.step_min, stamped_at_end=settings.stamp == "end")
     if table and table.other_sheets and not settings.sheet:
-        others = ", ".join(table.other_sheets)
-        builder.note(
-            "assumption", "rain-sheet", f"only this sheet is read. Name `sheet` for another: {others}."
-        )
+        builder.note("assumption", "rain-sheet", Message("rain.one_sheet", others=table.other_sheets))
     found = table_readings(table, settings, builder) if table else swmm_readings(path, settings, builder)
     record = builder.build(*found)
     if settings.start or settings.end:
@@ -70,9 +68,7 @@ def recorded_storms(
 
 def _between(record: Record, start: datetime | None, end: datetime | None) -> Record:
     if record.start is None:
-        raise InputError(
-            f"{record.origin}: its times have no dates, so `start` and `end` cannot cut it. Remove them."
-        )
+        raise InputError(Message("rain.undated", place=record.origin))
     count = len(next(iter(record.depths.values())))
     first, last = (
         int(np.clip(np.ceil((time - record.start).total_seconds() / record.step_s), 0, count))
@@ -82,8 +78,9 @@ def _between(record: Record, start: datetime | None, end: datetime | None) -> Re
     )
     if first >= last:
         raise InputError(
-            f"{record.origin}: nothing lies between `start` and `end`. "
-            f"The record runs from {record.when(0)} to {record.when(count)}."
+            Message(
+                "rain.nothing_between", place=record.origin, first=record.when(0), last=record.when(count)
+            )
         )
     return record.part(first, last)
 
@@ -94,9 +91,7 @@ def _one_series(record: Record, name: str) -> Record:
     first, last = record.extents[name]
     known = first + np.flatnonzero(~np.isnan(depths[first:last]))
     if not known.size:
-        raise InputError(
-            f'{record.origin}: "{name}" has no readings. Remove it, or name the others in `columns`.'
-        )
+        raise InputError(Message("rain.series_empty", place=record.origin, name=name))
     if record.start is None and len(record.depths) > 1:
         last = known[-1] + 1
     return replace(record, depths={name: depths}).part(first, last)
@@ -108,23 +103,22 @@ def _events(record: Record, settings: RainSettings, problems: list[Problem]) -> 
     mean = np.nansum(depths, axis=0) / np.sum(~np.isnan(depths), axis=0).clip(1)
     wet = np.flatnonzero(mean > 0)
     if not wet.size:
-        raise InputError(
-            f"{record.origin}: {', '.join(record.depths)} has no rain, so no events. Leave it out."
-        )
+        raise InputError(Message("rain.no_events", place=record.origin, names=list(record.depths)))
     breaks = np.flatnonzero((np.diff(wet) - 1) * record.step_s >= settings.event_gap_h * 3600)
     spans = list(zip(wet[np.r_[0, breaks + 1]], wet[np.r_[breaks, -1]] + 1, strict=True))
     window = settings.event_rank_min * 60 / record.step_s
     ranked = sorted(spans, key=lambda span: -greatest_depth(mean[slice(*span)], window))[: settings.events]
-    message = (
-        f"{len(ranked)} of the {len(spans)} events in {', '.join(record.depths)} are run: "
-        "those with the most rain "
-        f"in {settings.event_rank_min:g} min. A dry spell of {settings.event_gap_h:g} h parts two events."
+    message = Message(
+        "rain.events",
+        count=len(ranked),
+        total=len(spans),
+        names=list(record.depths),
+        window=settings.event_rank_min,
+        gap=settings.event_gap_h,
     )
     problems.append(Problem("assumption", "rain-events", message, record.origin))
     if gaps := int(np.isnan(depths).all(axis=0).sum()):
-        message = (
-            f"{', '.join(record.depths)} has no reading in {gaps} step(s), which may hide a heavier event."
-        )
+        message = Message("rain.gaps_may_hide", names=list(record.depths), count=gaps)
         problems.append(Problem("warning", "rain-gap", message, record.origin))
     return {record.when(first).replace(":", ""): record.part(first, last) for first, last in sorted(ranked)}
 
@@ -144,41 +138,35 @@ def _without_gaps(
             weights = 1 / np.sum((np.array([places[n] for n in filled]) - places[name]) ** 2, axis=1).clip(1)
         total = weights @ known
         filled[name] = np.where(gaps, weights @ np.nan_to_num(depths) / np.where(total > 0, total, 1), own)
-        repair = "filled from the other gauges, or else taken as dry" if len(depths) > 1 else "taken as dry"
-        message = (
-            f'"{name}" has a gap of {gaps.sum()} step(s) in all, first at {record.when(int(gaps.argmax()))}. '
-            f"It is {repair}. Add the readings if you have them."
+        message = Message(
+            "rain.gap_filled" if len(depths) > 1 else "rain.gap_dry",
+            name=name,
+            count=gaps.sum(),
+            first=record.when(int(gaps.argmax())),
         )
         problems.append(Problem("warning", "rain-gap", message, record.origin))
     return filled
 
 
 def _doubts(storm: Storm, origin: Origin) -> list[Problem]:
-    intensity, name = storm.intensity_mm_h, f'"{storm.name}"'
-    days = storm.duration_s / 86_400
-    cut = "Pick its heaviest with `events`, or cut it with `start` and `end`, under [rain] in a study."
+    intensity, name = storm.intensity_mm_h, storm.name
+    days, peak = storm.duration_s / 86_400, intensity.max()
     if storm.duration_s > LONGEST_STORM_MIN * 60:
-        raise InputError(
-            f"{origin}: {name} lasts {days:.0f} days, and the limit is {LONGEST_STORM_MIN // 1440}. {cut}"
-        )
-    peak = f"{name} peaks at {intensity.max():.0f} mm/h"
-    unit = "Check the values and their unit (--rain-unit)."
-    if not intensity.max() <= IMPOSSIBLE_MM_H:
-        raise InputError(f"{origin}: {peak}, which no rain does. {unit}")
+        most = LONGEST_STORM_MIN // 1440
+        raise InputError(Message("rain.too_long", place=origin, name=name, days=days, most=most))
+    if not peak <= IMPOSSIBLE_MM_H:
+        raise InputError(Message("rain.impossible_peak", place=origin, name=name, peak=peak))
     hour = greatest_depth(intensity * storm.step_s / 3600, 3600 / storm.step_s)
-    rises = np.diff(intensity)
     doubts = {
-        f"{peak}, with {hour:.0f} mm in an hour, which is hardly credible. {unit}": (
-            intensity.max() > DOUBTFUL_PEAK_MM_H or hour > DOUBTFUL_HOUR_MM
+        Message("rain.doubtful_peak", name=name, peak=peak, depth=hour): (
+            peak > DOUBTFUL_PEAK_MM_H or hour > DOUBTFUL_HOUR_MM
         ),
-        f"{name} only ever rises. If it is a running total, give --rain-unit mm-cumulative.": (
-            np.sum(rises > 0) > 3 and keeps_rising(intensity)
+        Message("rain.only_rises", name=name): np.sum(np.diff(intensity) > 0) > 3 and keeps_rising(intensity),
+        Message("rain.dry", name=name): not intensity.any(),
+        Message("rain.slow_to_run", name=name, days=days): storm.duration_s > LONG_STORM_S,
+        Message("rain.long_steps", name=name, step=storm.step_s): (
+            storm.step_s > 1800 and np.ptp(intensity[intensity > 0].tolist() or 0) > 0
         ),
-        f"{name} has no rain.": not intensity.any(),
-        f"{name} lasts {days:.0f} days, which is slow to run. {cut}": storm.duration_s > LONG_STORM_S,
-        f"{name} has steps of {storm.step_s / 60:g} min, which flatten the peaks that flood streets. "
-        "Use steps of 10 min or less if you can.": storm.step_s > 1800
-        and np.ptp(intensity[intensity > 0].tolist() or 0) > 0,
     }
     return [
         Problem("warning", "doubtful-rain", message, origin) for message, holds in doubts.items() if holds

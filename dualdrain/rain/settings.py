@@ -94,14 +94,14 @@ class RainSettings(Settings):
     @classmethod
     def _is_rain_unit(cls, unit: str | None) -> str | None:
         if unit is not None and rain_unit(unit) is None:
-            raise ValueError(f'"{unit}" is not a unit of rain. Choose {UNIT_CHOICES}.')
+            raise ValueError(Message("rain.not_a_unit", unit=unit, choices=UNIT_CHOICES))
         return unit
 
     @field_validator("gauges")
     @classmethod
     def _are_places(cls, gauges: dict[str, tuple[float, ...]]) -> dict[str, tuple[float, ...]]:
         if wrong := [name for name, place in gauges.items() if len(place) not in (0, 2)]:
-            raise ValueError(f'give the place of "{wrong[0]}" as [x, y], or [] if it has none.')
+            raise ValueError(Message("rain.gauge_place", name=wrong[0]))
         return gauges
 
     @property
@@ -123,24 +123,21 @@ class RainSettings(Settings):
         for source, keys in (("file", ("sheet", "unit", *RECORD_KEYS)), ("idf", DESIGN_KEYS)):
             has_source = self.gives_storms if source == "idf" else self.file  # it may be a frequency table
             if (idle := self.given(keys)) and not has_source:
-                raise ValueError(
-                    f"{named(idle[0])} has no effect without a rain {named(source)}. Add one, or remove it."
-                )
+                raise ValueError(Message("rain.idle_key", key=named(idle[0]), source=named(source)))
         if self.columns and self.gauges:
             raise ValueError(
-                f"give {named('columns')}, which are scenarios, or {named('gauges')}, which make one; "
-                "not both."
+                Message("rain.columns_or_gauges", columns=named("columns"), gauges=named("gauges"))
             )
         if self.idf and not self.durations_min and not self.is_nrcs:
-            raise ValueError(f"{named('idf')} needs {named('durations_min')}, such as [30, 60].")
-        if self.shape not in ("blocks", "mass-curve") if self.mass_curve else self.shape == "mass-curve":
             raise ValueError(
-                f'the shape "mass-curve" and a {named("mass_curve")} file go together. Give both or neither.'
+                Message("rain.needs_durations", idf=named("idf"), durations=named("durations_min"))
             )
+        if self.shape not in ("blocks", "mass-curve") if self.mass_curve else self.shape == "mass-curve":
+            raise ValueError(Message("rain.mass_curve_shape", key=named("mass_curve")))
         if self.peak is not None and (
             self.mass_curve or self.is_nrcs or self.shape in ("uniform", "sifalda")
         ):
-            raise ValueError(f"this shape has no peak to move. Remove {named('peak')}.")
+            raise ValueError(Message("rain.no_peak", key=named("peak")))
         return self
 
     def _check_depths(self) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 
 DepthCurve = Callable[[ArrayLike], Floats]  # mm fallen in the wettest so many minutes
 
@@ -63,7 +64,7 @@ def double_triangle(depth: DepthCurve, edges: Floats, peak: float = 0.75) -> Flo
     shoulder = 2 * (depth(duration) - depth(core)) / (duration - core)
     top = 2 * depth(core) / core - shoulder
     if top < shoulder:
-        raise ValueError("the curve is too flat for a double triangle. Choose another shape.")
+        raise ValueError(Message("rain.too_flat"))
     times = [0, start, start + core / 2, start + core, duration]
     return _under(times, [0, shoulder, top, shoulder, 0], edges)
 

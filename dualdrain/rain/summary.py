@@ -1,30 +1,34 @@
 """A frequency analysis as text, and as files."""
 
 from contextlib import ExitStack
+from functools import partial
 from pathlib import Path
 
 import pandas as pd
 
+from dualdrain.messages import Message, render
 from dualdrain.problems import InputError
 from dualdrain.rain.fitting import Analysis
 from dualdrain.rain.frequency import LAWS
 from dualdrain.tables import write_csv
+from dualdrain.units import UnitSystem, unit
 from dualdrain.writing import whole_file
 
 
-def save_analysis(analysis: Analysis, folder: Path, *, source: Path) -> list[str]:
+def save_analysis(
+    analysis: Analysis, folder: Path, *, source: Path, language: str = "en", units: UnitSystem = "SI"
+) -> list[str]:
     """Write the tables and the plot, but never over `source`, and return their names."""
     from dualdrain.rain.plot import draw_analysis
 
     tables = {folder / f"{stem}.csv": table for stem, table in _tables(analysis).items()}
     if folder.is_file() or any(path.exists() and path.samefile(source) for path in tables):
-        raise InputError(
-            f"{folder}: writing here would replace a file of yours. Give another folder as --out."
-        )
+        raise InputError(Message("frequency.would_replace", folder=folder))
     with ExitStack() as drafts:  # no file is replaced until all are written
         for path, table in tables.items():
             write_csv(table, drafts.enter_context(whole_file(path)))
-        draw_analysis(analysis).savefig(drafts.enter_context(whole_file(folder / "idf.png")), dpi=130)
+        figure = draw_analysis(analysis, language, units)
+        figure.savefig(drafts.enter_context(whole_file(folder / "idf.png")), dpi=130)
     return [*(path.name for path in tables), "idf.png"]
 
 
@@ -57,20 +61,26 @@ def _terms(parameters: dict[str, float]) -> str:
     return ",".join(f"{name}={value:.6g}" for name, value in parameters.items())
 
 
-def analysis_text(analysis: Analysis) -> str:
-    years = analysis.maxima.intensity.index
-    distances = pd.concat([analysis.distances, analysis.limits.to_frame("limit at 5 %").T])
+def analysis_text(analysis: Analysis, language: str = "en", units: UnitSystem = "SI") -> str:
+    say = partial(render, language=language, units=units)
+    years, intensity = analysis.maxima.intensity.index, unit("intensity", units)
+    quantiles = (analysis.quantiles / intensity.size).rename(index="T = {:g}".format)
+    distances = pd.concat([analysis.distances, analysis.limits.to_frame(say(Message("frequency.limit"))).T])
+    record = Message(
+        "frequency.record",
+        place=analysis.maxima.origin,
+        count=len(years),
+        first=years.min(),
+        last=years.max(),
+    )
     parts = [
-        f"{analysis.maxima.origin}: {len(years)} years of maxima, {years.min()} to {years.max()}\n"
-        f"Distribution: {LAWS[analysis.distribution][1]}",
-        "Intensity (mm/h)\n" + _by_duration(analysis.quantiles.rename(index="T = {:g}".format), 2),
-        "Goodness of fit (Kolmogorov-Smirnov D; less is better)\n" + _by_duration(distances, 4),
+        say(record) + "\n" + say(Message("frequency.distribution", name=LAWS[analysis.distribution][1])),
+        say(Message("frequency.intensity", unit=intensity.symbol)) + "\n" + _by_duration(quantiles, 2),
+        say(Message("frequency.goodness")) + "\n" + _by_duration(distances, 4),
     ]
     if analysis.curves:
-        title = (
-            "Temez's curves from the daily depth, for --idf"
-            if analysis.curves[0].form == "temez"
-            else "Formulas i = k*T^m/(d^e + b)^n with their greatest error, for --idf"
+        title = say(
+            Message("frequency.temez" if analysis.curves[0].form == "temez" else "frequency.formulas")
         )
         lines = [
             f"{curve.form:<11}{'' if pd.isna(curve.error) else f'{100 * curve.error:5.1f} %  '}{curve.idf}"

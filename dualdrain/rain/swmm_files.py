@@ -8,6 +8,7 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.rain.columns import choose
 from dualdrain.rain.record import Readings, RecordBuilder
 from dualdrain.rain.settings import RainSettings
@@ -82,9 +83,7 @@ def _matches(pattern: re.Pattern[str], lines: list[Line], builder: RecordBuilder
     found = []
     for number, line in lines:
         if not (match := pattern.fullmatch(line)):
-            raise builder.refuse(
-                f'"{line[:60]}" is cut off, or unlike the lines above it. Correct it.', number
-            )
+            raise builder.refuse(Message("rain.unlike_line", line=line[:60]), number)
         found.append((number, match))
     return found
 
@@ -173,18 +172,13 @@ _FORMATS: tuple[tuple[re.Pattern[str], Callable[[Matches, str], Iterator[Reading
 def _by_station(found: list[Reading], settings: RainSettings, builder: RecordBuilder) -> list[Readings]:
     rows = pd.DataFrame(found, columns=["station", "seconds", "value", "line", "step"])
     if rows.empty:
-        raise builder.refuse("it holds no readings. Check that the whole file was saved.")
+        raise builder.refuse(Message("rain.no_readings"))
     if rows.seconds.isna().any():
-        raise builder.refuse(
-            "there is no such date. Correct it, or give --date-order.", rows.line[rows.seconds.isna()].iloc[0]
-        )
+        raise builder.refuse(Message("rain.no_such_date_in_order"), rows.line[rows.seconds.isna()].iloc[0])
     step = int(rows.step.min())
     unit = RainUnit("depth", 1) if step else rain_unit(settings.unit or "")
     if unit is None:
-        raise builder.refuse(
-            "this format does not say its unit, so it is ambiguous. "
-            f"Give --rain-unit (`unit` in a study) as {UNIT_CHOICES}."
-        )
+        raise builder.refuse(Message("rain.format_has_no_unit", choices=UNIT_CHOICES))
     stations = dict(list(rows.groupby("station", sort=False)))
     return [
         Readings(name, s.seconds.to_numpy(float), s.value.to_numpy(), unit, s.line.to_numpy(), step or None)
@@ -212,7 +206,6 @@ def _time_series(
         builder.note(
             "assumption",
             "swmm-time-series",
-            "it is read as a SWMM time series, where dates are month/day/year and a bare time is in hours. "
-            "Give --date-order dmy (`date_order` in a study) if days come first.",
+            Message("rain.swmm_time_series"),
         )
     return _by_station(found, settings, builder), EPOCH if dated else None

@@ -4,11 +4,12 @@ import re
 from dataclasses import dataclass
 from typing import Literal
 
+from dualdrain.messages import Message
 from dualdrain.tables.headers import fold, read_unit
 from dualdrain.units import RAIN_DEPTHS_MM
 from dualdrain.units import SECONDS as SECONDS
 
-UNIT_CHOICES = "mm/h or in/h (intensity), mm or in (depth in each step), mm-cumulative or in-cumulative"
+UNIT_CHOICES = Message("rain.unit_choices")
 MM_PER_INCH = RAIN_DEPTHS_MM["in"]
 
 CUMULATIVE = re.compile(r"(?<![a-z])(a?c?cumul[a-z]*|a?cum)(?![a-z])")

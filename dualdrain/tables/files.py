@@ -12,6 +12,7 @@ from itertools import islice
 from pathlib import Path
 from typing import Any
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.settings import suggest
 from dualdrain.tables.headers import fold
@@ -44,17 +45,16 @@ def read_grid(path: Path, sheet: str | None) -> Grid:
     if data.startswith(b"PK\x03\x04"):
         return _read_workbook(path, data, sheet)
     if data.startswith(b"\xd0\xcf\x11\xe0"):
-        raise InputError(f"{path.name}: this is an old or locked Office file. Save it as .xlsx or CSV.")
+        raise InputError(Message("tables.old_office", file=path.name))
     text = decode(data, path.name).lstrip("\ufeff").rstrip("\x1a")
     if path.suffix.lower() in (".xlsx", ".xlsm") or re.match(r"\s*(<[?!a-zA-Z]|\{|%PDF)", text):
-        raise InputError(f"{path.name}: this is neither CSV nor a workbook. Save the table as CSV or .xlsx.")
+        raise InputError(Message("tables.not_a_table", file=path.name))
     return _read_csv(path, text)
 
 
 def _too_large(path: Path) -> InputError:
     return InputError(
-        f"{path.name}: a table may have up to {MOST_BYTES // 10**6} MB and {MOST_COLUMNS} columns. "
-        "Leave out the rows or columns that are not needed."
+        Message("tables.too_large", file=path.name, size=MOST_BYTES // 10**6, columns=MOST_COLUMNS)
     )
 
 
@@ -64,7 +64,7 @@ def _read_csv(path: Path, text: str) -> Grid:
     else:
         separator = _find_separator(text)
     if separator == '"':
-        raise InputError(f"{path.name}, line 1: a quote cannot separate columns. Use commas or semicolons.")
+        raise InputError(Message("tables.quote_separates", file=path.name))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     trim = str.strip if text.isascii() else as_seen
     rows, lines, line = [], [], 1
@@ -106,10 +106,7 @@ def _ends_in_quotes(record: str, separator: str) -> bool:
 
 
 def _open_quote(path: Path, line: int) -> InputError:
-    return InputError(
-        f"{path.name}, line {line}: a cell never ends. Close its quote, "
-        "or save the file again if it is cut off."
-    )
+    return InputError(Message("tables.open_quote", file=path.name, line=line))
 
 
 def _without_guard(cell: str) -> str:
@@ -162,9 +159,7 @@ def _read_workbook(path: Path, data: bytes, sheet: str | None) -> Grid:
     except InputError:
         raise
     except Exception:  # a damaged workbook fails in zip, XML or openpyxl, each in its own way
-        raise InputError(
-            f"{path.name}: this is not an .xlsx workbook, or it is cut off. Save it again as .xlsx or CSV."
-        ) from None
+        raise InputError(Message("tables.damaged_workbook", file=path.name)) from None
 
 
 def _first_table(path: Path, pages: list[Any]) -> Grid:
@@ -191,7 +186,11 @@ def _choose_sheets(path: Path, pages: list[Any], sheet: str | None) -> list[Any]
         return [page for page in pages if page.sheet_state == "visible"]
     if named := [page for page in pages if fold(page.title) == fold(sheet)]:
         return named
-    raise InputError(f'{path.name}: it has no sheet "{sheet}". {suggest(sheet, (p.title for p in pages))}')
+    raise InputError(
+        Message(
+            "tables.no_such_sheet", file=path.name, sheet=sheet, hint=suggest(sheet, (p.title for p in pages))
+        )
+    )
 
 
 def _read_sheet(path: Path, page: Any) -> Grid:

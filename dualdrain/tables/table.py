@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.tables.dates import DateOrder, read_clock, read_date, split_stamp
 from dualdrain.tables.files import Grid, Row, read_grid
@@ -63,7 +64,7 @@ class Table:
         """Return what `find` does, or raise an InputError that asks for the first of `names`."""
         if column := self.find(*names):
             return column
-        raise self.error(f'it needs a column "{names[0]}". Its columns are: {", ".join(self.columns)}.')
+        raise self.error(Message("tables.needs_column", name=names[0], columns=self.columns))
 
     def pair(self) -> tuple[str, str] | None:
         """Return the column of times and the column of values, if the table is one series and no more."""
@@ -129,10 +130,8 @@ class Table:
         seconds = seconds - ahead + ahead[0]
         ordinals = self._ordinals(list(days), date_order) if dated else np.where(days == "", 0, np.nan)
         seconds += ordinals[day_of] * DAY_S
-        example = "a date and time, such as 2024-03-25 14:30" if dated else "a time, such as 0:05"
-        raise_errors(
-            self._cell_errors(columns[0], texts[np.isnan(seconds)], f"is not {example}. Correct it.")
-        )
+        unread = texts[np.isnan(seconds)]
+        raise_errors(self._cell_errors(columns[0], unread, "date" if dated else "time"))
         first = ordinals[day_of[0]]
         return datetime.min + timedelta(days=first - 1) if dated else None, seconds - first * DAY_S
 
@@ -163,7 +162,7 @@ class Table:
         cells = self.cells[column]
         values, unclear = self._values(column)
         words = [cell for cell in self._distinct[column] if cell not in values and not is_blank(cell)]
-        errors = self._cell_errors(column, cells[cells.isin(words)], "is not a number. Correct it.")
+        errors = self._cell_errors(column, cells[cells.isin(words)], "number")
         return cells.map(values).to_numpy(dtype=float, copy=True), errors + unclear
 
     def _values(self, column: str) -> tuple[dict[str, float], list[Problem]]:
@@ -172,12 +171,8 @@ class Table:
         unit = split_unit(column)[1]  # which may be typed again beside each number
         found = {cell: readings(cell.removesuffix(unit).rstrip()) for cell in self._distinct[column]}
         values = {cell: self._choose(cell, ways, column) for cell, ways in found.items() if ways}
-        return values, self._cell_errors(
-            column,
-            cells[cells.isin([cell for cell, value in values.items() if math.isnan(value)])],
-            "is ambiguous: its mark may set off decimals or thousands. Add a zero to the end of decimals, "
-            "and write thousands with no mark.",
-        )
+        unclear = cells[cells.isin([cell for cell, value in values.items() if math.isnan(value)])]
+        return values, self._cell_errors(column, unclear, "mark")
 
     def _choose(self, cell: str, ways: dict[str, float], column: str) -> float:
         """Return a cell's one value. For 1,234 the other cells decide, then the separator, or it is NaN."""
@@ -204,21 +199,23 @@ class Table:
             for day, one, other in zip(days, ways[0], ways[-1], strict=True):
                 if one != other:
                     raise self.error(
-                        f'the date "{day}" is ambiguous: it may be {one:%d %B %Y} or {other:%d %B %Y}. '
-                        "Give --date-order dmy or --date-order mdy (`date_order` in a study), or write "
-                        "dates as 2024-03-25."
+                        Message("tables.ambiguous_date", day=day, one=_in_words(one), other=_in_words(other))
                     )
         return np.array([day.toordinal() if isinstance(day, date) else np.nan for day in ways[0]], float)
 
-    def _cell_errors(self, column: str, bad: pd.Series, complaint: str) -> list[Problem]:
-        errors = [
-            Problem("error", "bad-cell", f'"{cell[:60]}" under "{column}" {complaint}', self.origin(line))
-            for line, cell in bad.head(MOST_CELLS_NAMED).items()
-        ]
+    def _cell_errors(self, column: str, bad: pd.Series, fault: str) -> list[Problem]:
+        errors = []
+        for line, cell in bad.head(MOST_CELLS_NAMED).items():
+            message = Message(f"tables.bad_cell.{fault}", cell=cell[:60], column=column)
+            errors.append(Problem("error", "bad-cell", message, self.origin(line)))
         if len(bad) > MOST_CELLS_NAMED:
-            message = f'{len(bad) - MOST_CELLS_NAMED} more cells under "{column}" have the same fault.'
+            message = Message("tables.more_bad_cells", count=len(bad) - MOST_CELLS_NAMED, column=column)
             errors.append(Problem("error", "bad-cell", message, self.origin()))
         return errors
+
+
+def _in_words(day: date | None) -> str:
+    return Message(f"tables.day_of.{day.month}", day=f"{day:%d}", year=day.year) if day else ""
 
 
 def _key(name: str) -> str:
@@ -237,8 +234,7 @@ def table_of(path: Path, grid: Grid) -> Table:
     """Return the table in a file's rows."""
     header, first = find_header(grid.rows) if grid.rows else ((), 0)
     if first >= len(grid.rows):
-        state = "has no rows of values" if grid.rows else "is empty"
-        raise EmptyTable(f"{path.name}: this file {state}. It needs a header, with rows of values below it.")
+        raise EmptyTable(Message("tables.no_values" if grid.rows else "tables.empty", file=path.name))
     _check_widths(path, grid, header, first)
     columns = zip_longest(header, *grid.rows[first:], fillvalue="")
     named = [
@@ -249,7 +245,7 @@ def table_of(path: Path, grid: Grid) -> Table:
     cells = pd.DataFrame(dict(named), index=pd.Index(grid.lines[first:], name="line"), dtype=object)
     table = Table(path.name, cells, bool(header), grid.separator, grid.sheet, grid.other_sheets)
     if twice := [name for name, count in Counter(name for name, _ in named).items() if count > 1]:
-        raise table.error(f'two columns are named "{twice[0]}". Rename one.', grid.lines[first - 1])
+        raise table.error(Message("tables.column_twice", name=twice[0]), grid.lines[first - 1])
     return replace(table, cells=cells.iloc[:-1]) if _ends_in_totals(table) else table
 
 
@@ -267,15 +263,11 @@ def _check_widths(path: Path, grid: Grid, header: Row, first: int) -> None:
         return
     rows, lines = grid.rows[first:], grid.lines[first:]
     if grid.ends_abruptly and len(rows[-1]) < min(map(len, rows[:-1] or [header])):
-        raise InputError(
-            f"{path.name}, line {lines[-1]}: the last row is short, so the file seems cut off. "
-            "Complete the row, or save the file again."
-        )
+        raise InputError(Message("tables.short_last_row", file=path.name, line=lines[-1]))
     if not header:
         return
     if long := [line for line, row in zip(lines, rows, strict=True) if any(row[len(header) :])]:
-        cause = "If the numbers have decimal commas, separate the columns with semicolons."
+        remedy = Message("tables.use_semicolons" if grid.separator == "," else "tables.name_columns")
         raise InputError(
-            f"{path.name}, line {long[0]}: this row has more cells than the header's {len(header)}. "
-            + (cause if grid.separator == "," else "Give every column a name.")
+            Message("tables.long_row", file=path.name, line=long[0], count=len(header), remedy=remedy)
         )
