@@ -38,6 +38,8 @@ class Origin:
             layer = Message("problems.layer", name=layer)
         if entity and " " not in entity:
             entity = Message("problems.entity", name=entity)
+        elif (numbered := entity.partition(" "))[0] in ("line", "row", "feature", "placemark"):
+            entity = Message(f"problems.numbered.{numbered[0]}", number=numbered[2])
         return ", ".join(render(part, language) for part in (self.file, layer, entity) if part)
 
     def __str__(self) -> str:

@@ -20,7 +20,8 @@ In a text:
     {rise:depth:.1f}          The same with a format of its own. `g` shows a setting as it was typed.
     {rise:depth:bare}         The number without its symbol.
     {count:# inlet|# inlets}  A count's plural forms, in CLDR's order (one|other). # is the number.
-    {ids:and} {ids:or}        Texts or Messages as "a, b, and c" or "a, b, or c"; `list` is "a, b, c".
+    {ids:and} {ids:or}        Texts or Messages as "a, b, and c" or "a, b, or c"; `list` is "a, b, c",
+                              `clauses` "a; b; c", and `sentences` "A. B. C."
     {{ and }}                 Braces.
 
 A Message is the `str` of its English text in SI. An f-string, `+` or a pandas column makes it plain text, so

@@ -9,7 +9,8 @@ from dualdrain.units import UnitSystem, unit
 if TYPE_CHECKING:
     from babel import Locale
 
-LISTS = ("list", "and", "or")
+_SEPARATORS = {"list": ", ", "clauses": "; ", "sentences": " "}
+LISTS = (*_SEPARATORS, "and", "or")
 _PLURAL_ORDER = ("zero", "one", "two", "few", "many")
 
 
@@ -54,8 +55,8 @@ def format_value(value: Any, spec: str, language: str, units: UnitSystem) -> str
         return str(value)
     if "|" in spec:
         return _plural(value, spec.split("|"), language)
-    if spec == "list":
-        return ", ".join(value)
+    if spec in _SEPARATORS:
+        return _SEPARATORS[spec].join(value)
     if spec in LISTS:
         from babel.lists import format_list
 

@@ -5,9 +5,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network.model import Network
 from dualdrain.network.parts import connected_parts
 from dualdrain.network.schema import PIPE_SHAPES, STRUCTURES, TABLES, tables_sharing_ids
+from dualdrain.network.subjects import about
 from dualdrain.problems import Problem, Severity
 
 TOLERANCE_M = 0.002  # levels are written to the millimetre
@@ -34,8 +36,7 @@ def _report(
     field: str = "",
     severity: Severity = "error",
 ) -> list[Problem]:
-    noun = table.removesuffix("s").replace("_", " ").capitalize()
-    messages = {id_: f"{noun} {id_} {fault}" for id_, fault in faults}
+    messages = {id_: about(table, id_, fault) for id_, fault in faults}
     table = "pipes" if table in STRUCTURES else table  # which has a structure's place and origin
     return network.problems_at(table, messages, severity, kind, field) if messages else []
 
@@ -46,7 +47,7 @@ def _check_ids(network: Network) -> Iterator[Problem]:
         for table in group:
             ids = getattr(network, table).index
             repeated = ids[ids.duplicated() | ids.isin(seen)]
-            faults = ((id_, "has the same id as another object. Rename one.") for id_ in repeated)
+            faults = ((id_, Message("findings.repeated_id")) for id_ in repeated)
             yield from _report(network, table, faults, "repeated-id", "id")
             seen.update(ids)
 
@@ -71,13 +72,12 @@ def _references(network: Network) -> Iterator[tuple[str, str, pd.Series, list[st
 
 def _check_references(network: Network) -> Iterator[Problem]:
     for table, column, names, known in _references(network):
-        what = column.replace("_", " ")
         faults = (
             (
                 id_,
-                f'has "{name}" as its {what}, which does not exist. Correct it.'
+                Message("findings.dangling", name=name, column=column)
                 if name
-                else f"has no {what}.",
+                else Message("findings.unconnected", column=column),
             )
             for id_, name in names[~names.isin(known)].items()
         )
@@ -85,14 +85,17 @@ def _check_references(network: Network) -> Iterator[Problem]:
     for table in ("pipes", "gutters", "spills"):
         links = getattr(network, table)
         closed = links.to_node[(links.from_node == links.to_node) & (links.to_node != "")]
-        faults = ((id_, f"starts and ends at {node}. Correct one end.") for id_, node in closed.items())
+        faults = ((id_, Message("findings.closed", node=node)) for id_, node in closed.items())
         yield from _report(network, table, faults, "dangling", "to_node")
 
 
 def _check_structures(network: Network) -> Iterator[Problem]:
     for table, element in STRUCTURES.items():
         ids = network.pipes.index[network.pipes.kind == element.pipe_kind]
-        faults = ((id_, f"has no row in {table}.") for id_ in ids.difference(getattr(network, table).index))
+        faults = (
+            (id_, Message("findings.no_row", table=table))
+            for id_ in ids.difference(getattr(network, table).index)
+        )
         yield from _report(network, "pipes", faults, "dangling", "kind")
 
 
@@ -111,45 +114,52 @@ def _check_values(network: Network) -> Iterator[Problem]:
     tests.append(("manholes", manholes.rim_m[manholes.has_shaft], -np.inf, np.inf))
     tests.append(("pipes", pipes.width_m[pipes["shape"].map(PIPE_SHAPES).eq(True)], 0, np.inf))
     for table, values, low, high in tests:
-        wanted = f"from {low:g} to {high:g}" if high < np.inf else "above 0" if low > 0 else "of 0 or more"
         faults = (
-            (
-                id_,
-                f"has no {values.name}. Give it one."
-                if np.isnan(value)
-                else f"has {values.name} = {value:g}. Give a value {wanted}.",
-            )
+            (id_, _out_of_range(str(values.name), value, low, high))
             for id_, value in values[~(values.between(low, high) & np.isfinite(values))].items()
         )
         yield from _report(network, table, faults, "bad-value", str(values.name))
+
+
+def _out_of_range(column: str, value: float, low: float, high: float) -> str:
+    if np.isnan(value):
+        return Message("findings.no_value", column=column)
+    wanted = Message("assembly.above_zero" if low > 0 else "assembly.zero_or_more")
+    wanted = Message("assembly.from_to", low=low, high=high) if high < np.inf else wanted
+    return Message("findings.out_of_range", column=column, value=value, wanted=wanted)
 
 
 def _check_levels(network: Network) -> Iterator[Problem]:
     floors, pipes, spills = network.node_levels(), network.conduits, network.spills
     shafts = network.manholes[network.manholes.has_shaft]
     shortfalls = [
-        ("manholes", "rim_m", shafts.invert_m - shafts.rim_m, "its invert"),
+        ("manholes", "rim_m", shafts.invert_m - shafts.rim_m, Message("assembly.its_invert")),
         (
             "pipes",
             "from_invert_m",
             pipes.from_node.map(floors) - pipes.from_invert_m,
-            "its first node's floor",
+            Message("assembly.first_floor"),
         ),
-        ("pipes", "to_invert_m", pipes.to_node.map(floors) - pipes.to_invert_m, "its last node's floor"),
+        (
+            "pipes",
+            "to_invert_m",
+            pipes.to_node.map(floors) - pipes.to_invert_m,
+            Message("assembly.last_floor"),
+        ),
         *(
-            ("spills", "crest_m", spills[end].map(floors) - spills.crest_m, "a node")
+            ("spills", "crest_m", spills[end].map(floors) - spills.crest_m, Message("assembly.a_node"))
             for end in ("from_node", "to_node")
         ),
     ]
     for table, column, short, other in shortfalls:
         faults = (
-            (id_, f"has its {column} {metres:.2f} m below {other}. Correct one of the two levels.")
+            (id_, Message("findings.below", column=column, depth=metres, other=other))
             for id_, metres in short[short > TOLERANCE_M].items()
         )
         yield from _report(network, table, faults, "impossible-level", column)
     fall = abs(pipes.from_invert_m - pipes.to_invert_m)
     faults = (
-        (id_, f"falls {metres:.2f} m, which is more than its length. Check its levels.")
+        (id_, Message("findings.falls_too_far", fall=metres))
         for id_, metres in fall[fall >= pipes.length_m].items()
     )
     yield from _report(network, "pipes", faults, "steep-pipe", "to_invert_m", "warning")
@@ -162,7 +172,5 @@ def _check_outfalls(network: Network) -> Iterator[Problem]:
     parts = pd.Series(connected_parts(len(nodes), ends), nodes)
     closed = parts[network.manholes.index]
     closed = closed[~closed.isin(parts[network.outfalls.index])].drop_duplicates()
-    faults = (
-        (id_, "is in a part of the sewer that has no outfall, so it can only fill.") for id_ in closed.index
-    )
+    faults = ((id_, Message("findings.no_outfall")) for id_ in closed.index)
     yield from _report(network, "manholes", faults, "no-outfall", severity="warning")

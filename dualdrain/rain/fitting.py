@@ -160,7 +160,7 @@ def _doubts(samples: dict[float, Floats], quantiles: pd.DataFrame, rejected: pd.
         return ", ".join(f"{value:g}" for value in values)
 
     count = min(map(len, samples.values()))
-    doubts = []
+    doubts: list[str] = []
     if count < ENOUGH_YEARS:
         doubts.append(Message("frequency.few_years", count=count, enough=ENOUGH_YEARS))
     if len(far := quantiles.index[quantiles.index > REACH * count]):

@@ -4,6 +4,7 @@ import dataclasses
 
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Origin, Problem
 from dualdrain.read.assembly.draft import unique_ids
@@ -30,7 +31,7 @@ def lay_over(network: Network, settings: InputSettings) -> Network:
         Problem(
             "warning",
             "unused-layer",
-            f"Its {layer.role} are not used: the model has its own.",
+            Message("input.model_has_its_own", role=layer.role),
             Origin(layer.file, layer.name),
         )
         for layer in layers

@@ -8,6 +8,7 @@ from pathlib import Path
 
 import tomlkit
 
+from dualdrain.messages import Message, render
 from dualdrain.network import Network
 from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.features import Layer, Source
@@ -15,41 +16,33 @@ from dualdrain.read.formats import is_kind
 from dualdrain.read.listing import counts_of
 from dualdrain.read.settings import InputSettings
 from dualdrain.text import one_line
+from dualdrain.units import UnitSystem
 from dualdrain.writing import whole_file
 
 MOST_ERRORS = 30
 
-_HINTS = """\
-# crs = "EPSG:25831"  # for files that state no coordinate system
-# cover_m = 1.5  # the ground over the pipes, where no level of it is given
-# snap_m = 0.5  # how far a line's end may lie from its node
-# guess = false  # makes each missing level, size, node and outfall an error"""
-
-_OTHER_TABLES = """\
-# To correct one object, in SI:
-# [input.objects.pipes."P-12"]
-# diameter_m = 0.4
-
-# [rain]
-# file = "storms.csv"  # time, and a storm in each column
-# unit = "mm/h\""""
-
 
 def write_study(
-    path: Path, version: int, settings: InputSettings, source: Source | None, network: Network
+    path: Path,
+    version: int,
+    settings: InputSettings,
+    source: Source | None,
+    network: Network,
+    *,
+    language: str = "en",
+    units: UnitSystem = "SI",
 ) -> None:
     """Write a new study at `path`, which reads to the same network as the input alone."""
     blocks = [
-        [
-            "# A dualdrain study. Check the guesses, and correct them here. Paths are relative to this file.",
-            f"format = {version}",
-        ],
+        [Message("first_study.title"), f"format = {version}"],
         _input_table(path.absolute().parent, settings, source),
         *_layer_tables(source.layers if source else ()),
-        [_OTHER_TABLES],
-        _errors(network),
+        [Message("first_study.one_object"), '# [input.objects.pipes."P-12"]', "# diameter_m = 0.4"],
+        ["# [rain]", Message("first_study.rain_file"), '# unit = "mm/h"'],
+        _errors(network, language),
     ]
-    text = "\n\n".join(filter(None, ("\n".join(block) for block in blocks))) + "\n"
+    texts = ("\n".join(_written(line, language, units) for line in block) for block in blocks)
+    text = "\n\n".join(filter(None, texts)) + "\n"
     with whole_file(path) as draft:
         draft.write_text(text, "utf-8")
 
@@ -66,10 +59,12 @@ def _key(name: str) -> str:
     return tomlkit.key(name).as_string() or '""'
 
 
-def _comment(text: str) -> list[str]:
-    return textwrap.wrap(
-        one_line(text), 108, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False
-    )
+def _written(line: str, language: str, units: UnitSystem) -> str:
+    """Return a line of TOML as it is, and a Message as a comment."""
+    if not isinstance(line, Message):
+        return line
+    text = one_line(render(line, language, units))
+    return textwrap.fill(text, 108, initial_indent="# ", subsequent_indent="#   ", break_on_hyphens=False)
 
 
 def _relative(path: Path, folder: Path) -> str:
@@ -84,22 +79,21 @@ def _input_table(folder: Path, settings: InputSettings, source: Source | None) -
     yield "[input]"
     yield f"path = {_toml([_relative(path, folder) for path in settings.path])}"
     if source and source.mapping:
-        yield from _comment(f'The {source.mapping} mapping fits these layers. mapping = "none" turns it off.')
+        yield Message("first_study.mapping", name=source.mapping)
     drawings = [path for path in settings.path if is_kind(path, "drawing")]
     if source and len(drawings) == 1:
         unit = min(LENGTH_UNITS, key=lambda unit: abs(LENGTH_UNITS[unit] - source.unit_m))
         yield f"drawing_unit = {_toml(unit)}"
     if source and source.terrain:
-        yield from _comment(f"Ground levels come from {source.terrain.origin}.")
-    yield '# dem = "ground.tif"  # a raster of ground levels'
-    yield _HINTS
+        yield Message("first_study.terrain", file=source.terrain.origin.file)
+    yield from (Message(f"first_study.hint.{key}") for key in ("dem", "crs", "cover", "snap", "guess"))
 
 
 def _layer_tables(layers: tuple[Layer, ...]) -> Iterator[list[str]]:
     namesakes = Counter(layer.name.strip().casefold() for layer in layers)
     for layer in sorted(layers, key=lambda layer: layer.role in ("backdrop", "ignore")):
-        lines = _comment(f"{layer.file}: {counts_of(layer)}")
-        lines += [line for reason in layer.evidence for line in _comment(f"- {reason}")]
+        lines: list[str] = [Message("first_study.layer", file=layer.file, counts=counts_of(layer))]
+        lines += [Message("first_study.reason", reason=reason) for reason in layer.evidence]
         table = [f"[input.layers.{_key(layer.name)}]", f"role = {_toml(layer.role)}"]
         for name, entries in layer.guessed.items():
             if isinstance(entries, dict):
@@ -109,11 +103,13 @@ def _layer_tables(layers: tuple[Layer, ...]) -> Iterator[list[str]]:
         yield lines + [line if active else f"# {line}" for line in table]
 
 
-def _errors(network: Network) -> Iterator[str]:
+def _errors(network: Network, language: str) -> Iterator[str]:
     errors = [problem for problem in network.problems if problem.severity == "error"]
     if errors:
-        yield "# Errors to correct before this study can run:"
+        yield Message("first_study.errors")
     for error in errors[:MOST_ERRORS]:
-        yield from _comment(f"- {error}")
+        place = error.origin.text(language)
+        reason = Message("settings.at_key", key=place, fault=error.message) if place else error.message
+        yield Message("first_study.reason", reason=reason)
     if len(errors) > MOST_ERRORS:
-        yield f"# - and {len(errors) - MOST_ERRORS} more, which `dualdrain inspect` lists."
+        yield Message("first_study.more_errors", count=len(errors) - MOST_ERRORS)

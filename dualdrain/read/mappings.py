@@ -7,6 +7,7 @@ from typing import Literal
 
 from pydantic import Field
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.settings import InputSettings, LayerSettings
 from dualdrain.resources import TEMPLATES
@@ -71,8 +72,9 @@ def choose_mapping(settings: InputSettings, layers: Mapping[str, Fields]) -> Lay
         name = settings.mapping.lower()
         if name != "none" and name not in shipped:
             raise InputError(
-                f'input.mapping: no mapping is called "{settings.mapping}". '
-                f"{suggest(name, [*shipped, 'none'])} A file's name must end in .toml."
+                Message(
+                    "input.no_such_mapping", name=settings.mapping, hint=suggest(name, [*shipped, "none"])
+                )
             )
         return NO_MAPPING if name == "none" else load_mapping(shipped[name])
     best, most = NO_MAPPING, 0

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 from dualdrain.read.formats import suffixes
@@ -31,17 +32,14 @@ def read_observed(
     places = readers.get(path.suffix.lower(), _from_gis)(path, layer, keys[1], network)
     places = places[places.geometry.notna() & ~places.geometry.is_empty]
     if places.empty:
-        raise InputError(f"{path.name}: it holds no points or outlines. Give {keys[0]} a file that does.")
+        raise InputError(Message("input.no_places", file=path.name, key=keys[0]))
     if places.crs and network.crs:
         geometry = places.geometry.to_crs(network.crs).to_numpy()
     else:
         geometry = shapely.transform(places.geometry.to_numpy(), lambda xy: xy * network.source_unit_m)
     geometry = shapely.make_valid(shapely.force_2d(geometry))
     if not shapely.dwithin(geometry, shapely.box(*network.node_points().total_bounds), _FARTHEST_M).any():
-        raise InputError(
-            f"{path.name}: none of its places is within {_FARTHEST_M:.0f} m of the network. "
-            "Save them in the network's own coordinates."
-        )
+        raise InputError(Message("input.places_far", file=path.name, distance=_FARTHEST_M))
     return gpd.GeoDataFrame(geometry=geometry, index=_ids(places["id"]), crs=network.crs)
 
 
@@ -57,7 +55,15 @@ def _ids(names: pd.Series) -> pd.Index:
 def _chosen(layers: list[str], layer: str, layer_key: str, path: Path) -> list[str]:
     chosen = [name for name in layers if not layer or name.casefold() == layer.casefold()]
     if layer and not chosen:
-        raise InputError(f'{path.name}: {layer_key}: it has no layer "{layer}". {suggest(layer, layers)}')
+        raise InputError(
+            Message(
+                "input.file_lacks_layer",
+                file=path.name,
+                key=layer_key,
+                name=layer,
+                hint=suggest(layer, layers),
+            )
+        )
     return chosen
 
 
@@ -73,9 +79,7 @@ def _from_table(path: Path, layer: str, layer_key: str, network: Network) -> gpd
         columns, crs = (table.require("x", "easting", "este"), table.require("y", "northing", "norte")), None
     x, y = table.numbers(*columns)
     if (blank := np.isnan(x + y)).any():
-        raise table.error(
-            "this place lacks a coordinate. Add it, or remove the row.", table.cells.index[blank][0]
-        )
+        raise table.error(Message("input.place_lacks_coordinate"), table.cells.index[blank][0])
     names = table.cells[column].to_numpy() if (column := table.find(*_NAME_FIELDS)) else [""] * len(x)
     return gpd.GeoDataFrame({"id": names}, geometry=shapely.points(x, y), crs=crs)
 

@@ -56,7 +56,9 @@ def _with_objects(network: Network, settings: InputSettings) -> Network:
         rows, errors = getattr(network, table).copy(), []
         for id_, values in objects.items():
             if id_ not in rows.index:
-                message = f"input.objects.{name}: there is no {quoted(id_)}. {suggest(id_, rows.index)}"
+                message = Message(
+                    "assembly.no_such_object", table=name, id=quoted(id_), hint=suggest(id_, rows.index)
+                )
                 errors.append(Problem("error", "unknown-object", message))
             elif values.get("ignore"):
                 rows = rows.drop(id_)

@@ -25,7 +25,7 @@ from dualdrain.settings import OneOrMore, Settings, UserPath, suggest
 
 def _scalar(value: Any) -> Any:
     if not (isinstance(value, int | str) or (isinstance(value, float) and math.isfinite(value))):
-        raise ValueError(f"should be a number, true or false, or text in quotes, not {value!r}.")
+        raise ValueError(Message("input.not_a_value", given=repr(value)))
     return value
 
 
@@ -46,7 +46,10 @@ ObjectTable = Literal[
 def _check_columns(given: Iterable[str], known: Iterable[str], where: str) -> None:
     known = list(known)
     if unknown := [column for column in given if column not in known]:
-        raise ValueError(" ".join(f'{where} has no "{name}". {suggest(name, known)}' for name in unknown))
+        faults = [
+            Message("input.no_column", where=where, name=name, hint=suggest(name, known)) for name in unknown
+        ]
+        raise ValueError(Message("input.faults", faults=faults))
 
 
 def _check_values(values: Mapping[str, Any], where: str) -> None:
@@ -58,9 +61,9 @@ def _check_values(values: Mapping[str, Any], where: str) -> None:
         measure = MEASURE_OF[column]
         _scalar(value)
         if measure == "flag" and not isinstance(value, bool):
-            raise ValueError(f"{where}.{column} should be true or false, not {value!r}.")
+            raise ValueError(Message("input.not_a_flag", where=where, column=column, given=repr(value)))
         if measure not in ("flag", "text") and isinstance(value, str | bool):
-            raise ValueError(f"{where}.{column} should be a number, not {value!r}.")
+            raise ValueError(Message("input.not_a_number", where=where, column=column, given=repr(value)))
         low, high = LIMITS.get(column, (-math.inf, math.inf))
         if not isinstance(value, str) and not low <= value <= high:
             fault = Message("settings.from_to", low=f"{low:g}", high=f"{high:g}", given=value)
@@ -96,11 +99,17 @@ class LayerSettings(Settings):
     def _known_columns(self) -> Self:
         known = columns_of(self.role) if self.role else MEASURE_OF
         for table in ("fields", "units", "codes", "values"):
-            _check_columns(getattr(self, table), known, f"{table}: a layer of {self.role or 'any role'}")
+            _check_columns(
+                getattr(self, table),
+                known,
+                Message("input.layer_of", table=table, role=self.role or Message("input.any_role")),
+            )
         _check_values(self.values, "values")
         for column, unit in self.units.items():
             if unit not in (units := [*CURVE_UNITS.get(column, ()), *UNITS.get(MEASURE_OF[column], ())]):
-                raise ValueError(f'units.{column}: "{unit}" is not one of its units. {suggest(unit, units)}')
+                raise ValueError(
+                    Message("input.not_its_unit", column=column, unit=unit, hint=suggest(unit, units))
+                )
         return self
 
     def over(self, other: "LayerSettings") -> "LayerSettings":
@@ -179,9 +188,9 @@ class InputSettings(Settings):
             try:
                 groups = re.compile(pattern).groups
             except re.error as error:
-                raise ValueError(f"'{pattern}' is not a regular expression: {error}.") from None
+                raise ValueError(Message("input.not_a_pattern", pattern=pattern, cause=error)) from None
             if not groups:
-                raise ValueError(f"'{pattern}' has no group. Put the value's part in round brackets.")
+                raise ValueError(Message("input.pattern_has_no_group", pattern=pattern))
         return labels
 
     @field_validator("objects")

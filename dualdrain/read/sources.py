@@ -32,15 +32,13 @@ MISFIT_M = 3.0  # between a DEM and the rims, in the median
 def read_files(settings: InputSettings, model: Source | None = None) -> Source:
     """Return the study's files as one Source, laid over `model` if that is given."""
     if not settings.path and not model:
-        raise InputError("input.path: name a drawing, a GIS file or a folder to read.")
+        raise InputError(Message("input.no_path"))
     crs = in_metres(settings.crs) if settings.crs and parse_crs(settings.crs).is_projected else None
     sources, raw, problems = _open_all(settings)
     parts = [model, *sources] if model else sources
     if not parts and not raw:
         names = ", ".join(path.name for path in settings.path)
-        message = (
-            f"{names}: there are no GIS layers or tables here. Name a drawing or a model by its own file."
-        )
+        message = Message("input.no_layers", names=names)
         raise InputError([*problems, Problem("error", "bad-input", message)])
     crs = crs if parts else None  # layers alone may take a better system than the one that they are in
     if raw:
@@ -67,7 +65,7 @@ def _open_all(settings: InputSettings) -> tuple[list[Source], list[RawLayer], li
             found = format_of(file)
             try:
                 if not file.exists():
-                    raise InputError(f"{file}: there is no such file or folder. Check its name.")
+                    raise InputError(Message("input.no_such_path", path=file))
                 if found and found.reader:
                     sources.append(pkgutil.resolve_name(found.reader)(file, settings))
                 elif not is_kind(file, "raster"):
@@ -83,13 +81,17 @@ def _open_all(settings: InputSettings) -> tuple[list[Source], list[RawLayer], li
                     dataclasses.replace(p, severity="warning") if stray else p for p in error.problems
                 ]
             except OSError as error:
-                problems.append(Problem("error", "bad-input", f"{file}: cannot be read ({error.strerror})."))
+                problems.append(
+                    Problem(
+                        "error", "bad-input", Message("input.unreadable", path=file, cause=error.strerror)
+                    )
+                )
     raise_errors(problems)
     return sources, raw, problems
 
 
 def _unread_drawings(folder: Path, settings: InputSettings) -> list[Problem]:
-    message = "A folder's drawings are not read. To use this one, add it to the list in input.path."
+    message = Message("input.unread_drawing")
     return [
         Problem("warning", "unread-drawing", message, Origin(file.name))
         for file in sorted(folder.iterdir())
@@ -101,7 +103,7 @@ def _unmatched_keys(source: Source, settings: InputSettings) -> list[Problem]:
     names = [layer.name for layer in source.layers]
     matched = {key for name in names for key in matching_keys(settings.layers, name)}
     return [
-        Problem("error", "unknown-layer", f'input.layers: no layer is called "{key}". {suggest(key, names)}')
+        Problem("error", "unknown-layer", Message("input.no_such_layer", name=key, hint=suggest(key, names)))
         for key in settings.layers
         if key not in matched
     ]
@@ -113,8 +115,7 @@ def _idle_values(source: Source, settings: InputSettings) -> list[Problem]:
         Problem(
             "warning",
             "idle-value",
-            f"values.{column} is not used, as every object has its own. To give it to all, also set "
-            f'fields.{column} = "".',
+            Message("input.idle_value", column=column),
             Origin(layer.file, layer.name),
         )
         for layer in source.layers
@@ -141,8 +142,7 @@ def _far_layers(layers: Sequence[Layer]) -> list[Problem]:
         Problem(
             "error",
             "far-layer",
-            f"It lies {apart / 1000:,.0f} km from the pipes of {main.file}. Set input.crs to the coordinate "
-            'system of the files that state none, or give this layer role = "ignore".',
+            Message("input.far_layer", distance=apart, file=main.file),
             Origin(layer.file, layer.name),
         )
         for layer, extent in extents.items()
@@ -166,9 +166,7 @@ def find_dem(settings: InputSettings) -> Path | None:
         file for file in rasters if find_word("dem|dtm|mdt|mde|terrain|terreno|elev\\w*|lidar", file.stem)
     ]
     if len(choices := named or rasters) > 1:
-        raise InputError(
-            f"{', '.join(file.name for file in choices)}: any could be the DEM. Name one in input.dem."
-        )
+        raise InputError(Message("input.which_dem", files=[file.name for file in choices]))
     return choices[0] if choices else None
 
 
@@ -225,11 +223,10 @@ def _in_metres(
     unit = next((unit for unit in units if misfits[unit] <= MISFIT_M), units[0])
     problems = []
     if misfits[unit] > MISFIT_M:
-        message = f"Its levels differ from the rims by {misfits[unit]:.1f} m in the median. "
-        message += "Check its datum, and input.dem_unit."
+        message = Message("input.dem_misfit", misfit=misfits[unit])
         problems.append(Problem("warning", "dem-misfit", message, terrain.origin))
     elif unit != units[0]:
-        message = f"Its levels are taken to be in {unit}, as they then agree with the rims."
+        message = Message("input.dem_unit", unit=unit)
         problems.append(Problem("assumption", "dem-unit", message, terrain.origin))
     elif unit != "m" and not settings.dem_unit:
         problems.append(

@@ -9,6 +9,7 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.read.assembly.draft import NODES_OF, Draft
 from dualdrain.read.assembly.joints import ENDS, SAME_PLACE_M, stretch_to_nodes
@@ -32,7 +33,7 @@ def split_at_nodes(draft: Draft, links: str) -> None:
         stops = [(0.0, row["from_node"]), *sorted(cuts[id_]), (row["geometry"].length, row["to_node"])]
         pieces += [_piece(row, start, end) for start, end in pairwise(stops)]
         names += [id_, *(f"{id_}.{number}" for number in range(2, len(stops)))]
-        texts[id_] = f"passes through {', '.join(node for _, node in stops[1:-1])}, and is split there."
+        texts[id_] = Message("findings.split", nodes=[node for _, node in stops[1:-1]])
     draft.note(links, texts, "assumption", "split")
     draft.drop(links, cuts)
     draft.add(links, pd.DataFrame(pieces, index=draft.free_ids(links, names)))
@@ -100,7 +101,7 @@ def _spare_short_pieces(draft: Draft, links: str, cuts: Cuts) -> Cuts:
                 kept.setdefault(id_, []).append(last)
     if moved:
         texts = {
-            node: f"is within {SHORT_M:g} m of {other}, which takes its place."
+            node: Message("findings.short_piece", distance=SHORT_M, other=other)
             for node, other in moved.items()
         }
         draft.note(NODES_OF[links], texts, "assumption", "short-piece")

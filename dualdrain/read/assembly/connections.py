@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, ends_of, ids_at, nearest
 from dualdrain.read.assembly.joints import GAP_SNAPS
 from dualdrain.read.features import NO_SHAPE
@@ -24,8 +25,8 @@ def _by_name(draft: Draft, table: str, column: str, known: pd.Index) -> None:
     lost = (names != "") & ~names.isin(known)
     findings = {
         id_: (
-            f"names {name} as its {column.replace('_', ' ')}, which is not in the network",
-            "The nearest is used",
+            Message("findings.unknown_reference", name=name, column=column),
+            Message("assembly.nearest_used"),
         )
         for id_, name in names[lost].items()
     }
@@ -82,9 +83,12 @@ def attach_inlets(draft: Draft) -> None:
     is_pipe = pd.Index(target).isin(draft["pipes"].index) & ~is_node
     _fill(inlets, is_pipe, pipe=target[is_pipe])
     unknown = (target != "") & ~is_node & ~is_pipe & (inlets["sewer_node"] + inlets["pipe"] == "")
-    text = "{count} inlet{|s} {drains|drain} to something not in the network. The nearest pipe is used."
-    draft.note_layers(
-        inlets[unknown & shapely.is_missing(joints)], "warning", "unknown-reference", text, "pipe"
+    draft.note_counts(
+        inlets[unknown & shapely.is_missing(joints)],
+        "warning",
+        "unknown-reference",
+        lambda count: Message("assembly.unknown_targets", count=count),
+        "pipe",
     )
     _by_name(draft, "inlets", "sewer_node", draft["manholes"].index)
     _by_name(draft, "inlets", "pipe", draft["pipes"].index)
@@ -96,8 +100,8 @@ def attach_inlets(draft: Draft) -> None:
 
     off_gutter = (inlets["gutter_node"] == "") & (len(draft["gutters"]) > 0)
     loose = drawn & ((inlets["sewer_node"] + inlets["pipe"] == "") | off_gutter)
-    finding = ("is a line that does not join a gutter node to the sewer", "The nearest are used")
-    remedy = "Move its ends, or raise input.snap_m"
+    finding = (Message("findings.loose_inlet_line"), Message("assembly.nearest_are_used"))
+    remedy = Message("assembly.move_ends")
     draft.infer(
         "inlets", dict.fromkeys(inlets.index[loose], finding), "gap", remedy=remedy, severity="warning"
     )
@@ -119,8 +123,8 @@ def _follow_inlet_links(draft: Draft) -> np.ndarray:
         links["drains_to"].to_numpy()[connected],
     )
     _fill(inlets, targets != "", drains_to=targets[targets != ""])
-    draft.note_layers(
-        links[~connected], "warning", "lone-link", "{count} line{|s} with no inlet {is|are} left out."
+    draft.note_counts(
+        links[~connected], "warning", "lone-link", lambda count: Message("assembly.lone_links", count=count)
     )
     return joints
 
@@ -163,7 +167,7 @@ def attach_lids(draft: Draft) -> None:
     manhole = manhole[np.arange(len(lids)), 1 - street]
     _fill(lids, np.ones(len(lids), bool), gutter_node=gutter_nodes, manhole=ids_at(manholes, manhole))
     loose = ~lids["manhole"].isin(manholes.index) | (lids["gutter_node"] == "")
-    text = "does not join a manhole to a gutter node, and is left out. Move its ends, or raise input.snap_m."
+    text = Message("findings.loose_lid")
     draft.note(
         "lids", dict.fromkeys(lids.index[loose], text), "warning" if draft.settings.guess else "error", "gap"
     )
@@ -196,12 +200,8 @@ def attach_subcatchments(draft: Draft) -> None:
     areas["geometry"] = shapes
     areas["area_m2"] = areas["area_m2"].fillna(pd.Series(shapely.area(shapes), areas.index))
     faults = {
-        **dict.fromkeys(
-            areas.index[~(areas["area_m2"] > 0)], "has no area. Draw its outline, or give its area_m2."
-        ),
-        **dict.fromkeys(
-            areas.index[shapely.is_missing(shapes)], "has no place and no outlet. Give it either."
-        ),
+        **dict.fromkeys(areas.index[~(areas["area_m2"] > 0)], Message("findings.no_area")),
+        **dict.fromkeys(areas.index[shapely.is_missing(shapes)], Message("findings.no_place_or_outlet")),
     }
     draft.note("subcatchments", faults, "error", "missing-area", "area_m2")
     draft.drop("subcatchments", faults)
@@ -231,5 +231,5 @@ def _follow_outlet_lines(draft: Draft) -> None:
     found = np.full(len(areas), "", object)
     found[area[connected]] = outlets[connected]
     _fill(areas, found != "", outlet=found[found != ""])
-    text = "does not join a subcatchment to a node, and is left out. Move its ends, or raise input.snap_m."
+    text = Message("findings.loose_outlet_line")
     draft.note("outlet_links", dict.fromkeys(links.index[~connected], text), "warning", "gap")

@@ -1,7 +1,6 @@
 """The tables of a network while it is being repaired, and the record of what was done to them."""
 
 import json
-import re
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 
@@ -13,6 +12,7 @@ from dualdrain.messages import Message
 from dualdrain.names import UniqueNames
 from dualdrain.network import Terrain
 from dualdrain.network.schema import SOURCE_COLUMNS, STRUCTURE_KINDS, tables_sharing_ids
+from dualdrain.network.subjects import about
 from dualdrain.problems import Origin, Problem, Severity
 from dualdrain.read.columns import MEASURE_OF
 from dualdrain.read.features import NO_SHAPE
@@ -20,20 +20,6 @@ from dualdrain.read.settings import InputSettings
 
 FEW = 0.1
 NODES_OF = {"pipes": "manholes", "gutters": "gutter_nodes"}
-NOUNS = {
-    "manholes": "manhole",
-    "storages": "pond",
-    "pipes": "pipe",
-    "streets": "street",
-    "gutter_nodes": "gutter node",
-    "gutters": "gutter",
-    "inlets": "inlet",
-    "inlet_links": "inlet connection",
-    "lids": "lid",
-    "subcatchments": "subcatchment",
-    "outlet_links": "outlet line",
-    "context": "shape",
-}
 
 
 @dataclass
@@ -90,22 +76,20 @@ class Draft:
     def note(
         self, table: str, findings: Mapping[str, str], severity: Severity, kind: str, field: str = ""
     ) -> None:
-        """Record a finding for each id. Unless it is a Message, it goes on from the object's name."""
+        """Record a finding for each id. One from the catalogue `findings` goes on from the object's name."""
         if not findings:
             return
         rows = self[table].loc[list(findings)]
         places = xy(shapely.point_on_surface(rows["geometry"].to_numpy(dtype=object))).tolist()
         origins = map(Origin, *(rows[column].tolist() for column in SOURCE_COLUMNS))
-        nouns = np.full(len(rows), NOUNS[table].capitalize(), object)
+        nouns = np.full(len(rows), table, object)
         if table in NODES_OF.values():
-            nouns[rows.get("has_shaft", pd.Series(1, rows.index)) == 0] = "Node"
-            nouns[rows["kind"] == "outfall"] = "Outfall"
+            nouns[rows.get("has_shaft", pd.Series(1, rows.index)) == 0] = "nodes"
+            nouns[rows["kind"] == "outfall"] = "outfalls"
         if table == "pipes":
-            nouns = (
-                rows["kind"].str.capitalize().where(rows["kind"].isin(["channel", *STRUCTURE_KINDS]), nouns)
-            )
+            nouns = np.where(rows["kind"].isin(["channel", *STRUCTURE_KINDS]), rows["kind"] + "s", nouns)
         for (id_, text), (x, y), origin, noun in zip(findings.items(), places, origins, nouns, strict=True):
-            message = text if isinstance(text, Message) else f"{noun} {id_} {text}"
+            message = about(noun, id_, text) if _lacks_subject(text) else text
             x, y = (None, None) if np.isnan(x) else (x, y)
             self.problems.append(Problem(severity, kind, message, origin, x, y, table, id_, field))
 
@@ -122,40 +106,44 @@ class Draft:
         """Record each id's fault and what was done about it; or an error, if the study forbids guessing."""
         texts: dict[str, str] = {}
         for id_, (fault, done) in findings.items():
-            if isinstance(fault, Message) and self.settings.guess:
-                texts[id_] = Message("assembly.repaired", fault=fault, done=done)
-            elif isinstance(fault, Message):
-                key = f"input.objects.{table}.{quoted(id_)}.{field or 'ignore'}"
-                texts[id_] = Message("assembly.not_repaired", fault=fault, key=key)
-            elif self.settings.guess:
-                texts[id_] = f"{fault}. {done}."
+            key = f"input.objects.{table}.{quoted(id_)}.{field or 'ignore'}"
+            if self.settings.guess:
+                texts[id_] = Message(
+                    "findings.repaired" if _lacks_subject(fault) else "assembly.repaired",
+                    fault=fault,
+                    done=done,
+                )
             else:
-                texts[id_] = f"{fault}, and guessing is off. {remedy or how_to_set(table, id_, field)}."
+                texts[id_] = Message(
+                    "findings.not_repaired" if _lacks_subject(fault) else "assembly.not_guessed",
+                    fault=fault,
+                    remedy=remedy or Message("assembly.how_to_set", key=key),
+                )
         self.note(table, texts, severity if self.settings.guess else "error", kind, field)
 
     def note_counts(
         self, rows: pd.DataFrame, severity: Severity, kind: str, text: Callable[[int], str], field: str = ""
     ) -> None:
         """Record one finding for each layer that `rows` came from, given their count in it."""
-        for (file, layer), count in rows.groupby(SOURCE_COLUMNS[:2], sort=False).size().items():
-            self.problems.append(Problem(severity, kind, text(count), Origin(file, layer), field=field))
+        self.note_layers(rows, severity, kind, lambda count, _: text(count), field)
 
     def are_few(self, pipes: int) -> bool:
         """Whether so many pipes may be set aside, for the sake of the rest."""
         return self.settings.guess and pipes <= FEW * len(self["pipes"])
 
     def note_layers(
-        self, rows: pd.DataFrame, severity: Severity, kind: str, text: str, field: str = ""
+        self,
+        rows: pd.DataFrame,
+        severity: Severity,
+        kind: str,
+        text: Callable[[int, str], str],
+        field: str = "",
     ) -> None:
-        """Record one finding for each layer that `rows` came from.
-
-        `text` may hold {count}, the layer's {key} in a study, and words for {one|many}.
-        """
+        """The same, for a finding that also names the layer's key in a study."""
         if rows.empty:
             return
         for (file, layer), count in rows.groupby(SOURCE_COLUMNS[:2], sort=False).size().items():
-            message = re.sub(r"\{(\w*)\|(\w*)\}", r"\1" if count == 1 else r"\2", text)
-            message = message.replace("{count}", str(count)).replace("{key}", f"input.layers.{quoted(layer)}")
+            message = text(count, f"input.layers.{quoted(layer)}")
             self.problems.append(Problem(severity, kind, message, Origin(file, layer), field=field))
 
 
@@ -163,8 +151,8 @@ def quoted(key: str) -> str:
     return json.dumps(key, ensure_ascii=False)
 
 
-def how_to_set(table: str, id_: str, field: str) -> str:
-    return f"Give it in the source, or set input.objects.{table}.{quoted(id_)}.{field}"
+def _lacks_subject(text: str) -> bool:
+    return not isinstance(text, Message) or text.key.startswith("findings.")
 
 
 def unique_ids(wanted: Iterable[str], taken: set[str]) -> list[str]:

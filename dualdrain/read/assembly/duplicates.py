@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.read.assembly.draft import NODES_OF, Draft
 from dualdrain.read.assembly.joints import ENDS, SAME_PLACE_M, reverse
@@ -46,8 +47,11 @@ def merge_nodes(draft: Draft, table: str, kept_for: dict[str, str]) -> None:
             nodes.at[kept, column] = other[column]
         if other["kind"] == "outfall":
             nodes.at[kept, "kind"] = "outfall"
-        unused = f" Its {' and '.join(differing)} is not used." if differing else ""
-        texts[gone] = f"lies on {kept}, and the two are taken as one.{unused}"
+        texts[gone] = (
+            Message("findings.duplicate_unlike", other=kept, columns=differing)
+            if differing
+            else Message("findings.duplicate_node", other=kept)
+        )
     draft.note(table, texts, "warning", "duplicate-node")
     draft.drop(table, kept_for)
 
@@ -64,8 +68,9 @@ def drop_duplicate_links(draft: Draft, links: str) -> None:
             if first := next(
                 (one for one in ids[:position] if one not in texts and _same(rows, one, id_)), ""
             ):
-                remedy = f" If both exist, set barrels = 2 for {first}." if links == "pipes" else ""
-                texts[id_] = f"repeats {first}, and is left out.{remedy}"
+                texts[id_] = Message(
+                    "findings.duplicate_pipe" if links == "pipes" else "findings.duplicate_link", other=first
+                )
                 for column in rows.columns.intersection(["diameter_m", "width_m", "roughness"]):
                     if np.isnan(rows.at[first, column]):
                         rows.at[first, column] = rows.at[id_, column]
@@ -105,8 +110,9 @@ def join_listed_objects(draft: Draft, rows: pd.DataFrame) -> pd.DataFrame:
         return rows
     rows.loc[drawn.index] = filled(drawn, listed.loc[drawn["given_id"]])
     joined = unplaced & rows["given_id"].isin(drawn["given_id"])
-    text = "{count} row{|s} {fills|fill} the gaps of the drawn objects of the same name."
-    draft.note_layers(rows[joined], "assumption", "joined-table", text)
+    draft.note_counts(
+        rows[joined], "assumption", "joined-table", lambda count: Message("assembly.rows_fill", count=count)
+    )
     return rows[~joined]
 
 
@@ -124,7 +130,11 @@ def join_listed_links(draft: Draft, links: str) -> None:
         rows.loc[drawn_ids, "from_node"].to_numpy() != rows.loc[drawn_ids.index, "from_node"].to_numpy()
     ]
     reverse(draft, links, rows.index.isin(opposed))
-    text = "{count} row{|s} {takes|take} the line that is drawn between the same nodes."
-    draft.note_layers(rows.loc[drawn_ids.index], "assumption", "joined-table", text)
+    draft.note_counts(
+        rows.loc[drawn_ids.index],
+        "assumption",
+        "joined-table",
+        lambda count: Message("assembly.rows_take_lines", count=count),
+    )
     rows.loc[drawn_ids.index] = filled(rows.loc[drawn_ids.index].assign(geometry=None), rows.loc[drawn_ids])
     draft.drop(links, drawn_ids)

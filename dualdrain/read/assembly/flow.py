@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.parts import connected_parts
 from dualdrain.network.schema import SOURCE_COLUMNS
 from dualdrain.read.assembly.draft import Draft
@@ -102,11 +103,15 @@ def direct_flow(draft: Draft) -> None:
 
     pipes = draft["pipes"]
     turned = pipes[pipes["to_node"] == drawn_from]
-    text = "{count} pipe{|s} drawn against the flow {is|are} turned round."
-    draft.note_layers(turned[~turned["directed"]], "assumption", "reversed", text)
+    draft.note_counts(
+        turned[~turned["directed"]],
+        "assumption",
+        "reversed",
+        lambda count: Message("assembly.pipes_turned", count=count),
+    )
     turned = turned[turned["directed"]]
     texts = {
-        id_: f"points away from the outfall, and is turned round to flow from {start} to {end}."
+        id_: Message("findings.turned", start=start, end=end)
         for id_, start, end in zip(turned.index, turned["from_node"], turned["to_node"], strict=True)
     }
     draft.note("pipes", texts, "assumption", "reversed", "from_node")
@@ -140,10 +145,7 @@ def _detach_from_outfalls(draft: Draft, which: np.ndarray) -> None:
     ids = draft.free_ids("manholes", (f"{id_}a" for id_ in leaving.index))
     draft.add("manholes", nodes.loc[leaving["from_node"]].set_axis(ids).assign(kind="", added=True))
     pipes.loc[leaving.index, "from_node"] = ids
-    texts = {
-        id_: f"leaves outfall {node}, where water leaves the model. It starts at a node of its own instead."
-        for id_, node in leaving["from_node"].items()
-    }
+    texts = {id_: Message("findings.leaves_outfall", node=node) for id_, node in leaving["from_node"].items()}
     draft.note("pipes", texts, "warning", "leaves-outfall", "from_node")
 
 
@@ -169,7 +171,7 @@ def _open_cut_ends(draft: Draft) -> None:
         & open_ended[end]
         & ~outfall[ends].any(axis=1)
     )
-    _make_outfalls(draft, np.unique(end[cut]), "receives flow and has no pipe onward")
+    _make_outfalls(draft, np.unique(end[cut]), Message("findings.no_pipe_onward"))
 
 
 def _open_closed_parts(draft: Draft) -> None:
@@ -190,7 +192,7 @@ def _open_closed_parts(draft: Draft) -> None:
         }
     )[~np.isin(parts, parts[_ways_out(draft)])]
     chosen = choices.sort_values(list(choices.columns)).drop_duplicates("part").index.to_numpy()
-    _make_outfalls(draft, chosen, "is the lowest end of a part of the sewer that has no outfall")
+    _make_outfalls(draft, chosen, Message("findings.lowest_end"))
 
 
 def _open_pits(draft: Draft) -> None:
@@ -206,14 +208,12 @@ def _open_pits(draft: Draft) -> None:
         if drainage.next_node[node] >= 0 and not is_pumped[node]:
             sill[node] = np.fmax(sill[node], sill[drainage.next_node[node]])
     brim = np.where(nodes["rim_m"].isna(), inverts + CLIMB_M, nodes["rim_m"])
-    _make_outfalls(
-        draft, np.flatnonzero(pits & (sill > brim)), "receives flow, and has no way out below its rim"
-    )
+    _make_outfalls(draft, np.flatnonzero(pits & (sill > brim)), Message("findings.pit"))
 
 
 def _make_outfalls(draft: Draft, positions: np.ndarray, reason: str) -> None:
     ids = draft["manholes"].index[positions[draft["manholes"]["kind"].to_numpy()[positions] != "pond"]]
-    findings = dict.fromkeys(ids, (reason, "It is taken as a free outfall"))
-    remedy = 'Draw the outfall, or set kind = "outfall" for a node in [input.objects.manholes]'
+    findings = dict.fromkeys(ids, (reason, Message("assembly.free_outfall")))
+    remedy = Message("assembly.draw_outfall")
     draft.infer("manholes", findings, "missing-outfall", "kind", remedy=remedy)
     draft["manholes"].loc[ids, "kind"] = "outfall"

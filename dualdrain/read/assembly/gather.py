@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.schema import SOURCE_COLUMNS
-from dualdrain.read.assembly.draft import NOUNS, Draft, with_columns
+from dualdrain.read.assembly.draft import Draft, with_columns
 from dualdrain.read.assembly.duplicates import join_listed_objects
 from dualdrain.read.columns import STRUCTURE_ROLES, columns_of
 from dualdrain.read.features import NO_SHAPE, Layer, Source
@@ -31,17 +32,17 @@ _PREFIXES |= {"storages": "POND"}
 _POINT, _LINE, _AREAS = [0], [1], [3, 6]  # shapely's type ids
 _NONE = [-1]  # an object whose place follows from the ids that it names
 _FORMS = {
-    "manholes": (_POINT, "point"),
-    "gutter_nodes": (_POINT, "point"),
-    "storages": (_POINT + _AREAS + _NONE, "point or polygon"),
-    "pipes": (_LINE + _NONE, "line"),
-    "gutters": (_LINE + _NONE, "line"),
-    "streets": (_LINE, "line"),
-    "inlets": (_POINT + _LINE, "point or line"),
-    "inlet_links": (_LINE + _NONE, "line"),
-    "lids": (_POINT + _LINE + _NONE, "point or line"),
-    "subcatchments": (_AREAS + _POINT + _NONE, "polygon or point"),
-    "outlet_links": (_LINE, "line"),
+    "manholes": _POINT,
+    "storages": _POINT + _AREAS + _NONE,
+    "pipes": _LINE + _NONE,
+    "streets": _LINE,
+    "gutter_nodes": _POINT,
+    "gutters": _LINE + _NONE,
+    "inlets": _POINT + _LINE,
+    "inlet_links": _LINE + _NONE,
+    "lids": _POINT + _LINE + _NONE,
+    "subcatchments": _AREAS + _POINT + _NONE,
+    "outlet_links": _LINE,
 }
 _POSITIVE = (
     "diameter_m height_m width_m length_m roadway_m area_m2 storage_m2 roughness barrels units max_flow_m3s "
@@ -52,7 +53,7 @@ _POSITIVE = (
 def gather(source: Source, settings: InputSettings) -> Draft:
     """Return a Draft with every object of the source that has the right form for its role."""
     draft = Draft(settings, source.terrain, problems=list(source.problems))
-    for table in NOUNS:
+    for table in (*_FORMS, "context"):
         layers = [layer for layer in source.layers if TABLE_OF.get(layer.role, layer.role) == table]
         parts = [_rows_of(layer) for layer in layers if len(layer.features)]
         own = [column for column in columns_of(table) if column not in ("x", "y")]
@@ -97,23 +98,28 @@ def _check_forms(draft: Draft, table: str) -> None:
     if table not in _FORMS:
         draft[table] = draft[table][draft[table]["geometry"].notna()]
         return
-    allowed, form = _FORMS[table]
     shapes = draft.shapes(table)
     if table in ("manholes", "gutter_nodes", "inlets"):  # some inventories draw a structure's outline
         shapes = np.where(shapely.get_dimensions(shapes) == 2, shapely.centroid(shapes), shapes)
         draft[table]["geometry"] = shapes
     unplaced = shapely.is_missing(shapes)
-    wrong = ~np.isin(shapely.get_type_id(shapes), allowed)
+    wrong = ~np.isin(shapely.get_type_id(shapes), _FORMS[table])
     rows = draft[table]
     if table == "pipes":  # a structure may be a point
         wrong &= ~(rows["role"].isin(STRUCTURE_ROLES).to_numpy() & (shapely.get_type_id(shapes) == 0))
-    text = f"{{count}} of its objects {{is|are}} left out, because each {NOUNS[table]} must be a {form}."
-    draft.note_layers(rows[wrong & ~unplaced], "warning", "wrong-geometry", text)
+    rule = Message(f"assembly.must_be.{table}")
+    draft.note_counts(
+        rows[wrong & ~unplaced],
+        "warning",
+        "wrong-geometry",
+        lambda count: Message("assembly.wrong_geometry", count=count, rule=rule),
+    )
     if unplaced.all():
-        text = "Its rows have no place. Name their coordinates in {key}.fields.x and .y."
-        draft.note_layers(rows[wrong], "error", "no-place", text)
+        draft.note_layers(
+            rows[wrong], "error", "no-place", lambda _, key: Message("assembly.rows_unplaced", key=key)
+        )
     else:
-        text = "has no place, and is left out. Give it coordinates."
+        text = Message("findings.no_place")
         draft.note(table, dict.fromkeys(rows.index[wrong & unplaced], text), "warning", "no-place")
     draft[table] = rows[~wrong]
     if table == "subcatchments":
@@ -123,7 +129,7 @@ def _check_forms(draft: Draft, table: str) -> None:
 def _repair_outlines(draft: Draft) -> None:
     shapes = draft.shapes("subcatchments")
     crossed = ~shapely.is_valid(shapes) & ~shapely.is_missing(shapes)
-    text = "has an outline that crosses itself. The area inside it is used."
+    text = Message("findings.crossed_outline")
     ids = draft["subcatchments"].index
     draft.note("subcatchments", dict.fromkeys(ids[crossed], text), "warning", "crossed-outline")
     shapes[crossed] = shapely.make_valid(shapes[crossed], method="structure", keep_collapsed=False)
@@ -136,7 +142,5 @@ def report_renamed(draft: Draft) -> None:
         renamed = rows["given_id"][
             (rows["given_id"] != "") & (rows["given_id"] != rows.index) & ~rows["added"]
         ]
-        texts = {
-            id_: f"is called {name} in the source, as is another object." for id_, name in renamed.items()
-        }
+        texts = {id_: Message("findings.repeated_name", name=name) for id_, name in renamed.items()}
         draft.note(table, texts, "warning", "repeated-name", "id")

@@ -79,7 +79,7 @@ def _drop_outlying_levels(draft: Draft) -> None:
     for (table, column), which in zip(
         columns, np.split(wild, np.cumsum([*map(len, levels)])[:-1]), strict=True
     ):
-        _set_aside(draft, table, column, which, "far from the levels round it")
+        _set_aside(draft, table, column, which, Message("assembly.far_from_others"))
 
 
 def _drop_slips(draft: Draft) -> None:
@@ -104,7 +104,7 @@ def _drop_slips(draft: Draft) -> None:
     is_peak = too_deep & (rims > at_nodes(np.fmax, rims_beyond) + SLIP_M)
     is_pit = too_deep & ~is_peak & (floors < np.fmin(lowest, lowest_beyond) - SLIP_M)
     is_sunk = (rims < at_nodes(np.fmin, rims_beyond) - SLIP_M) & (rims < lowest)
-    reason = "far from the levels round it"
+    reason = Message("assembly.far_from_others")
     _set_aside(draft, "manholes", "rim_m", is_peak | is_sunk, reason)
     _set_aside(draft, "manholes", "invert_m", is_pit | (floors < lowest - SLIP_M) & too_deep, reason)
     # The lowest end at a node, if the pipe that carries on from there starts far higher.
@@ -119,7 +119,10 @@ def _set_aside(draft: Draft, table: str, column: str, which: np.ndarray, reason:
     which = np.array(which)
     which[which] = [not draft.is_overridden(table, id_, column) for id_ in rows.index[which]]
     findings = {
-        id_: (f"has {column} = {level:.2f}, {reason}", "That level is not used")
+        id_: (
+            Message("findings.impossible_level", column=column, level=level, reason=reason),
+            Message("assembly.level_not_used"),
+        )
         for id_, level in rows[column][which].items()
     }
     draft.infer(table, findings, "impossible-level", column, severity="warning")
@@ -155,7 +158,7 @@ def _swap_crossed_ends(draft: Draft) -> None:
     levels = pipes[END_LEVELS].to_numpy()
     fits_swapped = (levels[:, ::-1] >= inverts - ROUNDING_M).all(axis=1)
     crossed = (levels < inverts - ROUNDING_M).any(axis=1) & fits_swapped
-    finding = ("has end levels that fit its nodes only the other way round", "They are swapped")
+    finding = (Message("findings.crossed_ends"), Message("assembly.ends_swapped"))
     findings = dict.fromkeys(pipes.index[crossed], finding)
     draft.infer("pipes", findings, "swapped-levels", "from_invert_m", severity="warning")
     pipes.loc[crossed, END_LEVELS] = levels[crossed, ::-1]
@@ -168,7 +171,7 @@ def _swap_rims_and_inverts(draft: Draft) -> None:
     nodes, lowest = draft["manholes"], np.full(len(draft["manholes"]), np.nan)
     np.fmin.at(lowest, end_positions(draft), draft["pipes"][END_LEVELS].to_numpy())
     crossed = (nodes["rim_m"] < nodes["invert_m"] - 0.5) & (abs(nodes["rim_m"] - lowest) <= ROUNDING_M)
-    finding = ("has its rim below its invert, and level with its pipes", "The two are swapped")
+    finding = (Message("findings.rim_under_invert"), Message("assembly.levels_swapped"))
     findings = dict.fromkeys(nodes.index[crossed], finding)
     draft.infer("manholes", findings, "swapped-levels", "rim_m", severity="warning")
     nodes.loc[crossed, ["rim_m", "invert_m"]] = nodes.loc[crossed, ["invert_m", "rim_m"]].to_numpy()
@@ -181,8 +184,8 @@ def _drop_levels_above_ground(draft: Draft) -> None:
     np.fmin.at(lowest, ends, pipes[END_LEVELS].to_numpy())
     bare = (nodes["kind"] == "outfall") | (nodes["has_shaft"] == 0)
     nodes["rim_m"] = nodes["rim_m"].mask(bare & (nodes["rim_m"] <= lowest))
-    _set_aside(draft, "manholes", "rim_m", nodes["rim_m"] <= lowest, "no higher than its invert")
+    _set_aside(draft, "manholes", "rim_m", nodes["rim_m"] <= lowest, Message("assembly.not_over_invert"))
     rims = nodes["rim_m"].to_numpy()
-    _set_aside(draft, "manholes", "invert_m", nodes["invert_m"] >= rims, "no lower than its rim")
+    _set_aside(draft, "manholes", "invert_m", nodes["invert_m"] >= rims, Message("assembly.not_under_rim"))
     for end, column in enumerate(END_LEVELS):
-        _set_aside(draft, "pipes", column, pipes[column] > rims[ends[:, end]], "above its manhole's rim")
+        _set_aside(draft, "pipes", column, pipes[column] > rims[ends[:, end]], Message("assembly.over_rim"))

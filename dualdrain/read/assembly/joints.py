@@ -8,7 +8,7 @@ import shapely
 
 from dualdrain.messages import Message
 from dualdrain.network.schema import SOURCE_COLUMNS
-from dualdrain.read.assembly.draft import NODES_OF, NOUNS, Draft, ends_of, ids_at, nearest, xy
+from dualdrain.read.assembly.draft import NODES_OF, Draft, ends_of, ids_at, nearest, xy
 from dualdrain.read.features import NO_SHAPE
 
 SAME_PLACE_M = 0.05
@@ -44,10 +44,7 @@ def connect_ends(draft: Draft, links: str) -> None:
 
     whole = drawn | (nodes >= 0).all(axis=1)
     errors = {
-        id_: f'has no line of its own, and no node with coordinates is called "{name}". '
-        "Correct the name, or the node's x and y."
-        if name
-        else "has no line of its own, and does not name both of its nodes. Give it either."
+        id_: Message("findings.unknown_node", name=name) if name else Message("findings.no_line_or_nodes")
         for id_, name in zip(rows.index[~whole], names[~whole, nodes[~whole].argmin(axis=1)], strict=True)
     }
     if links == "pipes" and draft.are_few(len(errors)):
@@ -59,8 +56,9 @@ def connect_ends(draft: Draft, links: str) -> None:
     elif len(points):
         draft.note(links, errors, "error", "unknown-node")
     else:
-        text = "{count} row{|s} {has|have} no line, and no node has a place. Add the nodes, with x and y."
-        draft.note_layers(rows[~whole], "error", "no-place", text)
+        draft.note_counts(
+            rows[~whole], "error", "no-place", lambda count: Message("assembly.no_lines", count=count)
+        )
     draft[links] = rows.assign(geometry=lines, directed=(names != "").any(axis=1), listed=~drawn)[whole]
     connected = ids_at(draft[NODES_OF[links]], nodes[whole])
     _connect_loose_ends(draft, links, connected, ends[whole], names[whole])
@@ -103,12 +101,12 @@ def _check_far_names(draft: Draft, links: str, nodes: np.ndarray, ends: np.ndarr
     here = nearest(ends[far], points, draft.settings.snap_m)[0]
     for (row, end), other in zip(np.argwhere(far), here, strict=True):
         id_, name = draft[links].index[row], table.index[nodes[row, end]]
-        text = f"names node {name}, which is {apart[row, end]:.1f} m from its end. "
+        distance = apart[row, end]
         if other >= 0 and other not in nodes[row] and not draft.is_overridden(links, id_, ENDS[end]):
             nodes[row, end] = other
-            text += f"It is joined to {table.index[other]}, on which it ends."
+            text = Message("findings.far_node_passed", node=name, distance=distance, other=table.index[other])
         else:
-            text += "It is drawn on to that node."
+            text = Message("findings.far_node", node=name, distance=distance)
         draft.note(links, {id_: text}, "warning", "far-node", ENDS[end])
 
 
@@ -131,8 +129,11 @@ def _connect_loose_ends(
         node = ids_at(draft[table], near[first])
         if node and not name and first not in on_a_line and node not in connected[members[:, 0]]:
             connected[tuple(members.T)] = node
-            finding = (f"ends {gap[first]:.1f} m from the nearest node, {node}", "It is joined to that node")
-            remedy = f"Move the end, or raise input.snap_m from {snap:g}"
+            finding = (
+                Message("findings.gap", distance=gap[first], node=node),
+                Message("assembly.joined_to_node"),
+            )
+            remedy = Message("assembly.move_end", snap=snap)
             draft.infer(links, {rows.index[members[0, 0]]: finding}, "gap", remedy=remedy, severity="warning")
         elif name in namesakes and _one_structure(group, new[namesakes[name]][1], places, loose):
             new[namesakes[name]] = (name, np.append(new[namesakes[name]][1], group))
@@ -161,10 +162,15 @@ def _add_nodes(draft: Draft, links: str, nodes: pd.DataFrame, ids: list[str]) ->
     """Add `nodes`, which are indexed by the link that ends at each, under these ids."""
     draft.add(NODES_OF[links], nodes.set_axis(ids).assign(added=True))
     findings = {
-        id_: (f"is not in the source, but {NOUNS[links]} {link} ends there", "It is added")
+        id_: (
+            Message(
+                "findings.pipe_ends_here" if links == "pipes" else "findings.gutter_ends_here", link=link
+            ),
+            Message("assembly.added"),
+        )
         for id_, link in zip(ids, nodes.index, strict=True)
     }
-    remedy = f"Draw the node, move the end, or raise input.snap_m from {draft.settings.snap_m:g}"
+    remedy = Message("assembly.draw_node", snap=draft.settings.snap_m)
     draft.infer(NODES_OF[links], findings, "missing-node", remedy=remedy)
 
 
@@ -190,7 +196,7 @@ def _groups(points: np.ndarray, reach: float) -> list[np.ndarray]:
 def _drop_closed(draft: Draft, links: str) -> None:
     rows = draft[links]
     closed = rows[rows["from_node"] == rows["to_node"]]
-    texts = {id_: f"starts and ends at {node}, and is left out." for id_, node in closed["from_node"].items()}
+    texts = {id_: Message("findings.closed_left_out", node=node) for id_, node in closed["from_node"].items()}
     draft.note(links, texts, "warning", "zero-length")
     draft.drop(links, texts)
 

@@ -72,9 +72,12 @@ def _usual_depths(draft: Draft) -> np.ndarray:
 def _inverts_from_pipes(draft: Draft) -> None:
     nodes = draft["manholes"]
     node_inverts = lowest_known(draft)
-    text = "{count} node{|s} with no invert {gets|get} that of {its|their} lowest pipe."
-    draft.note_layers(
-        nodes[nodes["invert_m"].isna() & np.isfinite(node_inverts)], "assumption", "floor", text, "invert_m"
+    draft.note_counts(
+        nodes[nodes["invert_m"].isna() & np.isfinite(node_inverts)],
+        "assumption",
+        "floor",
+        lambda count: Message("assembly.floors_from_pipes", count=count),
+        "invert_m",
     )
     nodes["invert_m"] = node_inverts
 
@@ -87,7 +90,10 @@ def _infer_inverts(draft: Draft, ground: np.ndarray) -> None:
     inverts, reasons = _grade(draft, trace_drainage(draft), ground)
     found = lacking & np.isfinite(inverts)
     findings = {
-        nodes.index[node]: ("has no invert level", f"{inverts[node]:.2f} m is assumed, {reasons[node]}")
+        nodes.index[node]: (
+            Message("findings.no_invert"),
+            Message("assembly.level_assumed", level=inverts[node], reason=reasons[node]),
+        )
         for node in np.flatnonzero(found).tolist()
     }
     draft.infer("manholes", findings, "missing-invert", "invert_m")
@@ -102,10 +108,13 @@ def _infer_inverts(draft: Draft, ground: np.ndarray) -> None:
             nodes.index[~nodes.index.isin([*draft["pipes"]["from_node"], *draft["pipes"]["to_node"]])],
         )
         return
-    text = "{count} pipe{|s} {has|have} no invert levels, and no invert, rim or ground level is near. "
-    text += "Name the fields in {key}.fields.from_invert_m and .to_invert_m, or those of the manholes' "
-    text += "levels, or give a DEM in input.dem."
-    draft.note_layers(pipes, "error", "missing-invert", text, "from_invert_m")
+    draft.note_layers(
+        pipes,
+        "error",
+        "missing-invert",
+        lambda count, key: Message("assembly.no_inverts", count=count, key=key),
+        "from_invert_m",
+    )
 
 
 def _grade(draft: Draft, drainage: Drainage, ground: np.ndarray) -> tuple[np.ndarray, dict[int, str]]:
@@ -127,20 +136,20 @@ def _grade(draft: Draft, drainage: Drainage, ground: np.ndarray) -> tuple[np.nda
             if np.isfinite(above[node]) and not above[onward] <= above[node]:
                 above[onward], distance[onward] = above[node], distance[node] + length
 
-    reasons = {}
+    reasons: dict[int, str] = {}
     for node in drainage.order:
         if np.isfinite(inverts[node]):
             continue
         onward, length = drainage.next_node[node], lengths[drainage.pipe[node]]
         below = inverts[onward] if onward >= 0 else np.nan
         if np.isnan(below):
-            level, reasons[node] = wanted[node], "so that the pipes fall to it under the usual cover"
+            level, reasons[node] = wanted[node], Message("assembly.pipes_fall_to_it")
         elif np.isfinite(above[node]):
             level = below + (above[node] - below) * length / (length + distance[node])
-            reasons[node] = "on the grade between the known inverts above and below it"
+            reasons[node] = Message("assembly.on_the_grade")
         else:
             level = np.fmax(below + GRADE * length, wanted[node])
-            reasons[node] = "so that its pipe falls to the next node, under the usual cover if it can"
+            reasons[node] = Message("assembly.falls_onward")
         inverts[node] = (
             np.fmin(level, np.fmax(shallowest[node], below)) if shallowest[node] < level else level
         )
@@ -156,8 +165,13 @@ def _ends_from_nodes(draft: Draft) -> None:
         draft["manholes"]["invert_m"].to_numpy()[end_positions(draft)],
     )
     taken = (np.isnan(own) & np.isfinite(node_inverts)).any(axis=1) & ~draft.is_structure
-    text = "{count} pipe{|s} with no level at an end {gets|get} that of the node's floor."
-    draft.note_layers(pipes[taken], "assumption", "pipe-at-floor", text, "from_invert_m")
+    draft.note_counts(
+        pipes[taken],
+        "assumption",
+        "pipe-at-floor",
+        lambda count: Message("assembly.ends_at_floors", count=count),
+        "from_invert_m",
+    )
     pipes[END_LEVELS] = np.where(np.isnan(own), node_inverts, own)
 
 
@@ -172,8 +186,8 @@ def _keep_pipes_above_inverts(draft: Draft) -> None:
         drawn = is_kind(nodes["source_file"].iat[node], "drawing")
         if not drawn and not draft.is_overridden("manholes", id_, "invert_m"):
             if invert - lowest[node] > ROUNDING_M:
-                fault = f"has its invert at {invert:.2f} m, above one of its pipes"
-                findings[id_] = (fault, f"It is lowered to {lowest[node]:.2f} m")
+                fault = Message("findings.floor_over_pipe", level=invert)
+                findings[id_] = (fault, Message("assembly.lowered", level=lowest[node]))
             elif invert - lowest[node] > 0.005:
                 rounded.append(id_)
             nodes.at[id_, "invert_m"] = lowest[node]
@@ -189,7 +203,7 @@ def _keep_pipes_above_inverts(draft: Draft) -> None:
     for end, column in enumerate(END_LEVELS):
         under = node_inverts[:, end] - pipes[column]
         texts = {
-            id_: f"ends {depth:.2f} m below the floor of {nodes.index[node]}, and is raised to it."
+            id_: Message("findings.under_floor", depth=depth, node=nodes.index[node])
             for (id_, depth), node in zip(under[under > 0.005].items(), ends[under > 0.005, end], strict=True)
         }
         draft.note("pipes", texts, "warning", "pipe-below-floor", column)
@@ -219,22 +233,29 @@ def _infer_rims(draft: Draft, ground: np.ndarray) -> None:
         ground = np.where(np.isnan(ground), inverts + _usual_depths(draft), ground)
         ground = np.fmin(ground, inverts + _deepest_near(draft, lacking))
     rims = np.maximum(ground, crowns + LEAST_COVER_M).round(3)
-    reasons = np.where(rims > ground + 0.001, "to cover its pipes", "from the levels near it")
+    to_cover, from_near = Message("assembly.to_cover_pipes"), Message("assembly.from_levels_near")
+    is_raised = rims > ground + 0.001
     findings = {
-        nodes.index[node]: ("has no rim level", f"{rims[node]:.2f} m is assumed, {reasons[node]}")
+        nodes.index[node]: (
+            Message("findings.no_rim"),
+            Message(
+                "assembly.level_assumed", level=rims[node], reason=to_cover if is_raised[node] else from_near
+            ),
+        )
         for node in np.flatnonzero(lacking & np.isfinite(rims))
     }
     draft.infer("manholes", findings, "missing-rim", "rim_m")
     nodes.loc[lacking, "rim_m"] = rims[lacking]
     rimless = nodes[lacking & np.isnan(rims)]
-    text = "{count} manhole{|s} {has|have} no rim level, and there is no other to go by. "
-    if rimless["added"].all():
-        text += "Add a layer of manholes with their rims, or give a DEM in input.dem, "
-    else:
-        rimless = rimless[~rimless["added"]]
-        text += "Name the field in {key}.fields.rim_m, or give a DEM in input.dem, "
-    text += "or the ground's height over the pipes in input.cover_m."
-    draft.note_layers(rimless, "error", "missing-rim", text, "rim_m")
+    are_added = rimless["added"].all()
+
+    def text(count: int, key: str) -> str:
+        remedy = Message("assembly.add_manholes") if are_added else Message("assembly.name_rims", key=key)
+        return Message("assembly.no_rims", count=count, remedy=remedy)
+
+    draft.note_layers(
+        rimless if are_added else rimless[~rimless["added"]], "error", "missing-rim", text, "rim_m"
+    )
 
 
 def _deepest_near(draft: Draft, which: np.ndarray) -> np.ndarray:
@@ -253,5 +274,5 @@ def _warn_of_climbs(draft: Draft) -> None:
     pipes = draft["pipes"]
     rise = pipes["to_invert_m"] - pipes["from_invert_m"]
     rise = rise[(rise > pipes["diameter_m"] / 2) & (pipes["kind"] != "force_main") & ~draft.is_structure]
-    texts = {id_: f"rises {metres:.2f} m along the flow. Check its levels." for id_, metres in rise.items()}
+    texts = {id_: Message("findings.rises", rise=metres) for id_, metres in rise.items()}
     draft.note("pipes", texts, "warning", "adverse-pipe", "to_invert_m")

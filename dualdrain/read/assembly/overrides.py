@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from dualdrain.messages import Message
 from dualdrain.problems import Problem
 from dualdrain.read.assembly.draft import Draft, quoted
 from dualdrain.read.assembly.gather import TABLE_OF
@@ -26,7 +27,7 @@ def apply_overrides(draft: Draft, done: set[tuple[str, str]]) -> None:
             _set(draft, table, id_, given | ({"kind": "outfall"} if name == "outfalls" else {}))
             if values.get("ignore"):
                 ignored.append(id_)
-        draft.note(table, dict.fromkeys(ignored, "is left out, as the study asks."), "assumption", "override")
+        draft.note(table, dict.fromkeys(ignored, Message("findings.ignored")), "assumption", "override")
         draft.drop(table, ignored)
 
 
@@ -44,7 +45,13 @@ def _set(draft: Draft, table: str, id_: str, values: Mapping[str, Any]) -> None:
         rows.at[id_, "invert_m" if keeps_rim else "rim_m"] = np.nan
     for column, value in values.items():
         rows.at[id_, column] = str(value) if MEASURE_OF[column] == "text" else float(value)
-        draft.note(table, {id_: f"has {column} = {value} from the study."}, "assumption", "override", column)
+        draft.note(
+            table,
+            {id_: Message("findings.overridden", column=column, value=str(value))},
+            "assumption",
+            "override",
+            column,
+        )
 
 
 def report_unused_overrides(draft: Draft, done: set[tuple[str, str]]) -> None:
@@ -52,5 +59,7 @@ def report_unused_overrides(draft: Draft, done: set[tuple[str, str]]) -> None:
         ids = draft[TABLE_OF.get(name, name)].index
         for id_ in objects:
             if (name, id_) not in done:
-                message = f"input.objects.{name}: there is no {quoted(id_)}. {suggest(id_, ids)}"
+                message = Message(
+                    "assembly.no_such_object", table=name, id=quoted(id_), hint=suggest(id_, ids)
+                )
                 draft.problems.append(Problem("error", "unknown-object", message))

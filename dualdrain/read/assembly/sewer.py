@@ -73,7 +73,7 @@ def _place_lone_outfalls(draft: Draft) -> None:
 
 def _drop_lone_nodes(draft: Draft) -> None:
     lone = draft["manholes"][_degrees(draft) == 0]
-    text = "is joined to no pipe, and is left out."
+    text = Message("findings.lone_node")
     draft.note("manholes", dict.fromkeys(lone.index[lone["kind"] != "inlet"], text), "warning", "lone-node")
     draft.drop("manholes", lone.index)
 

@@ -26,12 +26,15 @@ def name_kinds(draft: Draft, table: str, column: str, choices: tuple[str, ...]) 
     names = rows[column].map(lambda name: name.lower() or choices[0]).astype(object)
     unknown = names[~names.isin(choices)]
     for name in unknown.unique():
-        text = f'{{count}} of its objects {{has|have}} the {column} "{name}". '
-        text += f"{suggest(name, choices)} Say what it means in {{key}}.codes.{column}."
+        text = functools.partial(_unknown_code, column, name, suggest(name, choices))
         draft.note_layers(
             rows.loc[unknown.index[unknown == name]], "error", f"unknown-{column}", text, column
         )
     rows[column] = names.where(names.isin(choices), choices[0])
+
+
+def _unknown_code(column: str, name: str, hint: str, count: int, key: str) -> str:
+    return Message("assembly.unknown_code", count=count, column=column, name=name, hint=hint, key=key)
 
 
 def settle_sections(draft: Draft) -> None:
@@ -89,7 +92,8 @@ def _name_shapes(draft: Draft) -> None:
     shapes = pipes["shape"].map({text: shape_from_text(text) for text in pipes["shape"].unique()})
     unknown = pipes["shape"][shapes.isna() & (pipes["shape"] != "") & (pipes["kind"] != "virtual")]
     findings = {
-        id_: (f'has the unknown shape "{text}"', "It is taken as circular") for id_, text in unknown.items()
+        id_: (Message("findings.unknown_shape", name=text), Message("assembly.taken_as_circular"))
+        for id_, text in unknown.items()
     }
     draft.infer("pipes", findings, "unknown-shape", "shape", severity="warning")
     pipes["shape"] = shapes.astype(object).where(shapes.notna(), "circular")
@@ -102,27 +106,31 @@ def _infer_diameters(draft: Draft) -> None:
     donors = _neighbours_with_sizes(pipes)
     commonest = pipes["diameter_m"].mode()
     if commonest.empty:
-        text = (
-            "{count} pipe{|s} {has|have} no diameter, and no other pipe has one to go by. Name the field in "
+        draft.note_layers(
+            pipes,
+            "error",
+            "missing-diameter",
+            lambda count, key: Message("assembly.no_diameters", count=count, key=key),
+            "diameter_m",
         )
-        text += "{key}.fields.diameter_m, or give one for all in {key}.values.diameter_m."
-        draft.note_layers(pipes, "error", "missing-diameter", text, "diameter_m")
         return
     findings = {}
     for id_ in pipes.index[pipes["diameter_m"].isna()]:
         donor = donors.get(id_)
         size = pipes.at[donor, "diameter_m"] if donor else commonest[0]
-        reason = f"as in pipe {donor}" if donor else "the commonest size"
+        reason = Message("assembly.as_in_pipe", id=donor) if donor else Message("assembly.commonest_size")
         if pipes.at[id_, "kind"] == "virtual":
-            text = f"is a virtual link. It is modelled as a pipe of {size:g} m, {reason}."
+            text = Message("findings.virtual", size=size, reason=reason)
             draft.note("pipes", {id_: text}, "assumption", "virtual-link", "diameter_m")
             if donor:
                 pipes.loc[id_, SECTION] = pipes.loc[donor, SECTION]
         else:
             fault = (
-                "has no diameter" if np.isnan(given[id_]) else f"has an impossible diameter, {given[id_]:g} m"
+                Message("findings.no_diameter")
+                if np.isnan(given[id_])
+                else Message("findings.impossible_diameter", size=given[id_])
             )
-            findings[id_] = (fault, f"{size:g} m is assumed, {reason}")
+            findings[id_] = (fault, Message("assembly.size_assumed", size=size, reason=reason))
         pipes.at[id_, "diameter_m"] = size
     draft.infer("pipes", findings, "missing-diameter", "diameter_m")
 
@@ -158,13 +166,13 @@ def _infer_widths(draft: Draft) -> None:
     ratios = lacking["shape"].map({"vert_ellipse": 1 / 1.55, "horiz_ellipse": 1.55, "arch": 1.55}).fillna(1.0)
     widths = (lacking["diameter_m"] * ratios.astype(float)).round(3)
     findings = {
-        id_: (f"has the shape {shape} but no width", f"{width:g} m is assumed, from its height")
+        id_: (Message("findings.no_width", shape=shape), Message("assembly.width_assumed", width=width))
         for id_, shape, width in zip(lacking.index, lacking["shape"], widths, strict=True)
     }
     draft.infer("pipes", findings, "missing-width", "width_m")
     pipes.loc[lacking.index, "width_m"] = widths
     ids = pipes.index[(pipes["shape"] == "trapezoidal") & pipes["side_slope"].isna()]
-    findings = dict.fromkeys(ids, ("is trapezoidal and has no side slope", "1 to 1 is assumed"))
+    findings = dict.fromkeys(ids, (Message("findings.no_side_slope"), Message("assembly.side_slope_assumed")))
     draft.infer("pipes", findings, "missing-side-slope", "side_slope")
     pipes.loc[ids, "side_slope"] = 1.0
 
@@ -177,7 +185,7 @@ def _measure(draft: Draft) -> None:
     ids = pipes.index[pipes["length_m"] < 0.01]
     findings = dict.fromkeys(
         ids.difference(pipes.index[draft.is_structure], sort=False),
-        ("joins two nodes in one place", f"A length of {SHORTEST_M:g} m is assumed"),
+        (Message("findings.no_length"), Message("assembly.length_assumed", length=SHORTEST_M)),
     )
     draft.infer("pipes", findings, "zero-length", "length_m")
     pipes.loc[ids, "length_m"] = SHORTEST_M
@@ -190,13 +198,25 @@ def _infer_roughness(draft: Draft) -> None:
     by_material = by_material.astype(float)
     if draft.settings.guess:
         for roughness, rows in lacking.groupby(by_material):
-            text = (
-                f"{{count}} pipe{{|s}} {{gets|get}} Manning's n = {roughness:g} from {{its|their}} material."
-            )
-            draft.note_layers(rows, "assumption", "missing-roughness", text, "roughness")
-        text = f"{{count}} pipe{{|s}} {{has|have}} no roughness. Manning's n = {ROUGHNESS:g} is assumed."
-        draft.note_layers(lacking[by_material.isna()], "assumption", "missing-roughness", text, "roughness")
+            text = functools.partial(_by_material, roughness)
+            draft.note_counts(rows, "assumption", "missing-roughness", text, "roughness")
+        draft.note_counts(
+            lacking[by_material.isna()],
+            "assumption",
+            "missing-roughness",
+            lambda count: Message("assembly.usual_roughness", count=count, roughness=ROUGHNESS),
+            "roughness",
+        )
     else:
-        text = "{count} pipe{|s} {has|have} no roughness, and guessing is off. Set {key}.values.roughness."
-        draft.note_layers(lacking, "error", "missing-roughness", text, "roughness")
+        draft.note_layers(
+            lacking,
+            "error",
+            "missing-roughness",
+            lambda count, key: Message("assembly.no_roughness", count=count, key=key),
+            "roughness",
+        )
     pipes["roughness"] = pipes["roughness"].fillna(by_material).fillna(ROUGHNESS)
+
+
+def _by_material(roughness: float, count: int) -> str:
+    return Message("assembly.roughness_by_material", count=count, roughness=roughness)

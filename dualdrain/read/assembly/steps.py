@@ -48,7 +48,7 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
         complete_sewer(draft)
     elif needs_sewer and not any(problem.kind == "no-place" for problem in draft.problems):
         files = ", ".join(dict.fromkeys(layer.file for layer in source.layers))
-        message = 'No pipes were found. Give their layer role = "pipes" in the study\'s [input.layers].'
+        message = Message("assembly.no_pipes")
         unread = next((each.message for each in source.problems if each.kind == "unread-objects"), None)
         message = Message("exchange.no_pipes_because", cause=unread) if unread else message
         draft.problems.append(Problem("error", "no-sewer", message, Origin(files)))

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, ends_of, ids_at, nearest, xy
 from dualdrain.read.assembly.duplicates import merge_nodes
 from dualdrain.read.assembly.joints import ENDS, reverse
@@ -37,7 +38,7 @@ def complete_gutters(draft: Draft) -> None:
     if len(gutters):
         lone = nodes.index[~nodes.index.isin(gutters[ENDS].to_numpy().ravel()) & (nodes["kind"] != "outfall")]
         draft.note(
-            "gutter_nodes", dict.fromkeys(lone, "is on no gutter, and is left out."), "warning", "lone-node"
+            "gutter_nodes", dict.fromkeys(lone, Message("findings.on_no_gutter")), "warning", "lone-node"
         )
         draft.drop("gutter_nodes", lone)
     _infer_levels(draft)
@@ -46,8 +47,12 @@ def complete_gutters(draft: Draft) -> None:
     levels, outfall = nodes["level_m"].to_numpy()[ends], (nodes["kind"] == "outfall").to_numpy()[ends]
     uphill = np.where(outfall.any(axis=1), ~outfall[:, 1], levels[:, 0] < levels[:, 1])
     reverse(draft, "gutters", uphill)
-    text = "{count} gutter{|s} drawn against the flow {is|are} turned round."
-    draft.note_layers(gutters[uphill], "assumption", "reversed", text)
+    draft.note_counts(
+        gutters[uphill],
+        "assumption",
+        "reversed",
+        lambda count: Message("assembly.gutters_turned", count=count),
+    )
     lengths = pd.Series(shapely.length(draft.shapes("gutters")), gutters.index)
     gutters["length_m"] = gutters["length_m"].fillna(lengths)
 
@@ -59,11 +64,15 @@ def _infer_levels(draft: Draft) -> None:
         return
     levels = pd.Series(ground_levels(draft, xy(lacking["geometry"].to_numpy())), lacking.index).round(3)
     findings = {
-        id_: ("has no level", f"{level:.2f} m is assumed, from the ground near it")
+        id_: (Message("findings.no_level"), Message("assembly.level_from_ground", level=level))
         for id_, level in levels.dropna().items()
     }
     draft.infer("gutter_nodes", findings, "missing-level", "level_m")
-    text = "{count} gutter node{|s} {has|have} no level, and none is near. Name the field in "
-    text += "{key}.fields.level_m, or give a DEM in input.dem."
-    draft.note_layers(lacking[levels.isna()], "error", "missing-level", text, "level_m")
+    draft.note_layers(
+        lacking[levels.isna()],
+        "error",
+        "missing-level",
+        lambda count, key: Message("assembly.no_gutter_levels", count=count, key=key),
+        "level_m",
+    )
     nodes.loc[lacking.index, "level_m"] = levels

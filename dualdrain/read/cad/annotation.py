@@ -8,6 +8,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.attach import Attacher, Targets, number
 from dualdrain.read.cad.labels import Labels, find_labels
@@ -153,7 +154,7 @@ def _report(labels: Labels, used: np.ndarray, notes: Notes) -> None:
     layers = pd.Series(labels.layer[used]).value_counts()
     for layer, count in layers.items():
         example = labels.text[used & (labels.layer == layer)][0]
-        notes.evidence[layer].append(f'{count:,} labels, such as "{example}", are each matched to one object')
+        notes.evidence[layer].append(Message("cad.labels_matched", count=count, example=example))
     for row in np.flatnonzero(~used).tolist():
         reading = labels.readings[row]
         if labels.layer[row] in layers and (has_levels(reading) or is_about_pipe(reading)):
@@ -162,6 +163,5 @@ def _report(labels: Labels, used: np.ndarray, notes: Notes) -> None:
                 {"layer": labels.layer[row], "handle": labels.handle[row], "x": x, "y": y},
                 "warning",
                 "unmatched-label",
-                f'The label "{labels.text[row]}" is not used: no object near it lacks one. '
-                "Move it nearer to its object, or add a leader.",
+                Message("cad.unmatched_label", text=labels.text[row]),
             )

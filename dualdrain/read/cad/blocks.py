@@ -11,6 +11,7 @@ from ezdxf.entities.dxfentity import DXFTagStorage
 from ezdxf.lldxf.const import DXFError
 from ezdxf.math import Matrix44, Vec3
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.cad import limits
 from dualdrain.read.cad.entities import READERS, Point, Shape, attribute_values, decode, extended_data
@@ -173,15 +174,23 @@ class ModelSpace:
         key = name.casefold()
         if key in (outer.casefold() for outer in within):
             raise InputError(
-                f'{self._file.name}: block "{decode(name)}" contains itself '
-                f"({decode(' > '.join((*within, name)))}). Run AUDIT in a CAD program, or delete the block."
+                Message(
+                    "cad.block_in_itself",
+                    file=self._file.name,
+                    block=decode(name),
+                    chain=decode(" > ".join((*within, name))),
+                )
             )
         if key not in self._blocks and len(within) < limits.MAX_NESTING:
             self._blocks[key] = self._read(entities, (*within, name))
         if key not in self._blocks or len(within) + self._blocks[key].depth >= limits.MAX_NESTING:
             raise InputError(
-                f'{self._file.name}: block "{decode((*within, name)[0])}" has blocks nested more than '
-                f"{limits.MAX_NESTING} deep, which is the limit. Explode it in a CAD program."
+                Message(
+                    "cad.blocks_too_deep",
+                    file=self._file.name,
+                    block=decode((*within, name)[0]),
+                    most=limits.MAX_NESTING,
+                )
             )
         return self._blocks[key]
 
@@ -199,11 +208,7 @@ class ModelSpace:
 
     def _check_count(self, count: int) -> None:
         if count > limits.MAX_ENTITIES:
-            raise InputError(
-                f"{self._file.name}: with its blocks expanded, the drawing has more than "
-                f"{limits.MAX_ENTITIES:,} entities, which is the limit. Copy the layers that the model needs "
-                "to a new drawing (WBLOCK)."
-            )
+            raise InputError(Message("cad.too_many_entities", file=self._file.name, most=limits.MAX_ENTITIES))
 
 
 def _layer_of(entity: Any) -> str:

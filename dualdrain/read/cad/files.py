@@ -11,6 +11,7 @@ import ezdxf
 from ezdxf import recover
 from ezdxf.document import Drawing
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.read.cad import limits
 from dualdrain.read.cad.dwg import convert_dwg
@@ -34,7 +35,7 @@ def open_drawing(path: Path) -> DrawingFile:
     """Load a DXF or a DWG, told apart by their content."""
     head, tail = _ends(path)
     if not head.strip():
-        raise InputError(f"{path.name}: the file is empty. Save or copy the drawing again.")
+        raise InputError(Message("cad.empty_file", file=path.name))
     if re.match(rb"AC[\d.]{3}", head):
         with tempfile.TemporaryDirectory(prefix="dualdrain-") as folder:
             dxf = Path(folder, "drawing.dxf")
@@ -42,12 +43,9 @@ def open_drawing(path: Path) -> DrawingFile:
             _check_size(dxf, path.name)
             return _load_dxf(dxf, path.name, tuple(unread))
     if not re.search(rb"^\W*0\s+SECTION|^AutoCAD Binary DXF", head.replace(b"\0", b""), re.MULTILINE):
-        raise InputError(
-            f"{path.name}: this is not a DXF or DWG drawing, whatever its name says. "
-            "Save the drawing as DXF from a CAD program."
-        )
+        raise InputError(Message("cad.not_a_drawing", file=path.name))
     if b"EOF" not in tail.replace(b"\0", b""):
-        raise InputError(f"{path.name}: the drawing is cut off before its end. Save or copy it again.")
+        raise InputError(Message("cad.cut_off", file=path.name))
     return _load_dxf(path, path.name)
 
 
@@ -66,10 +64,7 @@ def _ends(path: Path) -> tuple[bytes, bytes]:
 def _check_size(path: Path, name: str) -> int:
     size = path.stat().st_size
     if size > limits.MAX_FILE_MB * 1e6:
-        raise InputError(
-            f"{name}: the drawing takes {size / 1e6:,.0f} MB, and the limit is {limits.MAX_FILE_MB} MB. "
-            "Copy the layers that the model needs to a new drawing (WBLOCK)."
-        )
+        raise InputError(Message("cad.too_large", file=name, size=size / 1000000.0, most=limits.MAX_FILE_MB))
     return size
 
 
@@ -85,8 +80,6 @@ def _load_dxf(path: Path, name: str, unread: tuple[tuple[str, str], ...] = ()) -
             return DrawingFile(name, ezdxf.read(io.StringIO(data.decode(encoding), newline=None)), unread)
         document, _ = recover.read(io.BytesIO(data))
     except Exception:
-        raise InputError(
-            f"{name}: the drawing is damaged ({fault}). Run RECOVER on it in a CAD program, and save it."
-        ) from None
-    message = f"The drawing is damaged ({fault}), and was read as far as it could be. Check the counts."
+        raise InputError(Message("cad.damaged", file=name, cause=fault)) from None
+    message = Message("cad.recovered", cause=fault)
     return DrawingFile(name, document, unread, (Problem("warning", "damaged-file", message, Origin(name)),))

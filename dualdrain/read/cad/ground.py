@@ -7,6 +7,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.network import Terrain
 from dualdrain.problems import Origin
 from dualdrain.read.cad import table
@@ -51,13 +52,11 @@ def read_ground(shapes: pd.DataFrame, rules: Mapping[str, LayerSettings], notes:
     layers = list(shapes.layer.unique())
     terrain = terrain_from_points(x, y, z, Origin(notes.file, ", ".join(layers)))
     if terrain is None:
-        message = (
-            "It gives fewer than three ground levels, and is not used. Give its entities a Z, or labels."
-        )
+        message = Message("cad.no_ground")
         notes.on_layer(", ".join(layers), "warning", "no-ground", message)
     else:
         notes.evidence[layers[0]].append(
-            f"the ground has {len(z):,} levels, from {z.min():.2f} to {z.max():.2f} m"
+            Message("cad.ground_levels", count=len(z), low=z.min(), high=z.max())
         )
     return terrain
 

@@ -27,14 +27,11 @@ class Notes:
         self.problems.append(Problem(severity, kind, message, origin, x, y))
 
     def guessed_unit(self, layer: str, column: str, unit: str) -> None:
-        message = (
-            f'Its {column.removesuffix("_m")}s have no unit, and are read as "{unit}". '
-            f"If that is wrong, set units.{column}."
-        )
+        message = Message("cad.guessed_unit", name=column.removesuffix("_m"), unit=unit, column=column)
         self.on_layer(layer, "assumption", "guessed-unit", message)
 
     def left_out(self, shapes: pd.DataFrame, kind: str, why: str, severity: Severity = "assumption") -> None:
         """Record, for each layer, how many of its shapes are not used. The first one gives the place."""
         for layer, rows in shapes.groupby("layer") if len(shapes) else ():
-            self.evidence[layer].append(f"{len(rows):,} left out as {why}")
+            self.evidence[layer].append(Message("cad.count_left_out", count=len(rows), why=why))
             self.on_shape(rows.iloc[0], severity, kind, Message("cad.left_out", why=why, count=len(rows)))

@@ -85,7 +85,7 @@ def _with_symbols_on_pipe_layers(
     is_new = table.node_at(table.starts(symbols), nodes, tolerance) < 0
     found = node_symbols(symbols[is_new].assign(role="manholes"), notes)
     for layer, count in found.layer.value_counts().items():
-        notes.evidence[layer].append(f"{count:,} symbols at pipes' ends are manholes")
+        notes.evidence[layer].append(Message("cad.symbols_are_manholes", count=count))
     return pd.concat([nodes, found])
 
 

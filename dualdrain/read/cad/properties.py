@@ -5,6 +5,7 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.quantities import written_unit
 from dualdrain.read.columns import MEASURE_OF
@@ -51,7 +52,7 @@ def stated_values(objects: pd.DataFrame, rules: Mapping[str, LayerSettings], not
         for column, names in rule.fields.items() if len(raw) else ():
             if any(names) and not any(find_field(name, raw.columns) for name in names):
                 hint = suggest(names[0], raw.columns)
-                message = f'fields.{column}: nothing on the layer has "{names[0]}". {hint}'
+                message = Message("cad.no_such_field", column=column, name=names[0], hint=hint)
                 notes.on_layer(layer, "error", "unknown-field", message)
         parts.append(_read(raw, _with_written_units(raw, rule, layer, notes), notes.unit_m))
     return pd.concat(parts).reindex(objects.index)
@@ -97,10 +98,10 @@ def drawn_values(
         if "depth_m" in values:  # only a POINT with no thickness says that there is no manhole
             values["depth_m"] = values.depth_m.where((values.depth_m > 0) | (raw.entity == "POINT"))
         unknown = known.reindex(index=values.index, columns=values.columns).isna() & values.notna()
-        if used := [f"{column} from {fields[column]}" for column in values if unknown[column].any()]:
-            message = f"Its objects take {', '.join(used)}. If that is wrong, set the layer's fields."
-            notes.on_layer(layer, "assumption", "guessed-field", message)
-            notes.evidence[layer].append(", ".join(used))
+        given = [column for column in values if unknown[column].any()]
+        if used := [Message("gis.column_from", column=column, fields=[fields[column]]) for column in given]:
+            notes.on_layer(layer, "assumption", "guessed-field", Message("cad.fields_taken", sources=used))
+            notes.evidence[layer].append(Message("cad.fields", sources=used))
         parts.append(values)
     return pd.concat(parts).reindex(objects.index)
 

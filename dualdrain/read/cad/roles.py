@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.strays import at_pipe_ends, spans_of
 from dualdrain.read.cad.structure_labels import states_values
@@ -105,15 +106,15 @@ def _lines(layers: Mapping[str, pd.DataFrame]) -> pd.DataFrame:
 
 def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
     if word := find_word(_NOT_THE_PLAN, name):
-        return Guess("ignore", f'its name has "{word}"')
+        return Guess("ignore", Message("gis.named", word=word))
     if word := is_other_service(name):
-        return Guess("backdrop", f'its name has "{word}", so it is not of the sewer')
+        return Guess("backdrop", Message("cad.other_service", word=word))
     forms = [form for form, count in shapes.form.value_counts().items() if form and count]
     if (word := find_word(_LABELS, name)) and not (find_word(_SPOT_LEVELS, name) and "point" in forms):
-        return Guess("labels", f'its name has "{word}"')
+        return Guess("labels", Message("gis.named", word=word))
     for form in forms:
         if (works := works_role(name, form)) and (form == "area" or states_values(shapes, works[0])):
-            return Guess(works[0], f'its name has "{works[1]}"')
+            return Guess(works[0], Message("gis.named", word=works[1]))
     named = [(form, role_from_name(name, form)) for form in forms]
     if "area" in forms:  # a closed line may also be a kerb, a contour or a square manhole
         others = (role_from_name(name, form) for form in ("point", "line"))
@@ -122,8 +123,7 @@ def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
         named = [("", ("ground", word))]
     for form, found in named:
         if found and _shapes_fit_role(found[0], name, shapes):
-            holds = {"point": "points or symbols", "line": "lines", "area": "outlines", "": "levels"}[form]
-            return Guess(found[0], f'its name has "{found[1]}", and it holds {holds}')
+            return Guess(found[0], Message(f"cad.named_with.{form or 'level'}", word=found[1]))
     if len(blocks := shapes.block[shapes.kind == "block"]) > len(shapes) / 2:
         block = blocks.mode()[0]
         if (
@@ -131,7 +131,7 @@ def _by_name(name: str, shapes: pd.DataFrame) -> Guess | None:
             and not find_word(_LABELS, block)
             and not is_other_service(block)
         ):
-            return Guess(found[0], f'it holds blocks called "{block}"')
+            return Guess(found[0], Message("cad.holds_blocks", block=block))
     return None
 
 
@@ -179,13 +179,13 @@ def _pipes_by_shape(
             and is_new
             and (hints[name] or not nameless or joins.sum() > 2)
         ):
-            guesses[name] = Guess(
-                "pipes", f"{joins.sum():,} of its {len(lines):,} lines run from node to node"
-            )
+            guesses[name] = Guess("pipes", Message("cad.node_to_node", count=joins.sum(), total=len(lines)))
             taken.update(spans)
         elif hints[name] and nameless and (pipes.empty or hints[name] == "a size"):
-            told = hints[name] if hints[name] == "a size" else f'"{hints[name]}"'
-            guesses[name] = Guess("pipes", f"its name has {told}, and it holds lines")
+            by_word = Message("cad.named_with.line", word=hints[name])
+            guesses[name] = Guess(
+                "pipes", Message("cad.size_in_name") if hints[name] == "a size" else by_word
+            )
     return guesses
 
 
@@ -198,7 +198,7 @@ def _manholes_by_shape(unknown: Mapping[str, pd.DataFrame], pipes: pd.DataFrame)
         on_pipe = at_pipe_ends(nodes, pipes, _tolerance(pipes))
         if len(nodes) and on_pipe.mean() >= _MOST:
             guesses[name] = Guess(
-                "manholes", f"{on_pipe.sum():,} of its {len(nodes):,} symbols are at pipes' ends"
+                "manholes", Message("cad.at_pipe_ends", count=on_pipe.sum(), total=len(nodes))
             )
     return guesses
 
@@ -211,9 +211,7 @@ def _markers(guessed: Mapping[str, pd.DataFrame], known: pd.DataFrame) -> dict[s
         nodes = symbols[name]
         says_nothing = not (nodes.z.any() or nodes.thickness.any() or any(nodes.data))
         if len(nodes) and says_nothing and (table.node_at(table.starts(nodes), known, 1e-3) >= 0).all():
-            guesses[name] = Guess(
-                "ignore", f"its {len(nodes):,} symbols only mark the manholes of another layer"
-            )
+            guesses[name] = Guess("ignore", Message("cad.only_markers", count=len(nodes)))
         else:
             known = pd.concat([known, nodes]) if len(known) else nodes
     return guesses
@@ -229,7 +227,7 @@ def _contours(unknown: Mapping[str, pd.DataFrame]) -> dict[str, Guess]:
     steps = np.diff(max(levels.values(), key=len, default=[]))
     if len(steps) < 2:
         return {}
-    why = f"its lines are level, at steps of {steps.min():g}, as contours are"
+    why = Message("cad.like_contours", step=steps.min())
     multiples = {name: own / steps.min() for name, own in levels.items()}
     return {
         name: Guess("ground", why)
@@ -246,11 +244,11 @@ def _has_walls(faces: pd.DataFrame) -> bool:
 def _background(shapes: pd.DataFrame) -> Guess:
     faces, points = shapes[shapes.kind == "face"], shapes[shapes.kind == "point"]
     if len(faces) > len(shapes) / 2 and faces.z.nunique() > 2 and not _has_walls(faces):
-        return Guess("ground", f"it holds {len(faces):,} faces in three dimensions")
+        return Guess("ground", Message("cad.faces", count=len(faces)))
     if len(points) >= 10 and points.z.nunique() > len(points) / 10 + 1 and not points.thickness.any():
-        return Guess("ground", f"it holds {len(points):,} points at differing levels")
+        return Guess("ground", Message("cad.spot_levels", count=len(points)))
     if shapes.form.isin(["line", "area"]).any():
-        return Guess("backdrop", "nothing shows it to be drainage")
+        return Guess("backdrop", Message("cad.not_drainage"))
     if any(shapes.text) or any(shapes.data) or (shapes.kind == "leader").any():
-        return Guess("labels", "it holds texts, attributes or leaders, and no linework")
-    return Guess("ignore", "nothing shows it to be drainage, and it has no linework")
+        return Guess("labels", Message("cad.only_texts"))
+    return Guess("ignore", Message("cad.nothing_drawn"))

@@ -6,19 +6,11 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.columns import LENGTH_UNITS
 
 HEADER_UNITS = {1: "in", 2: "ft", 4: "mm", 5: "cm", 6: "m", 21: "us_ft"}  # by $INSUNITS
-UNIT_NAMES = {
-    "m": "metres",
-    "cm": "centimetres",
-    "mm": "millimetres",
-    "in": "inches",
-    "ft": "feet",
-    "us_ft": "US survey feet",
-}
-
 # Each unit's prior, as minus the logarithm of its odds: in general, and when the header names it.
 # Inches and millimetres are what a new drawing's header says, so there they count for little.
 _DOUBT = {"m": 0.0, "mm": 1.5, "ft": 2.0, "cm": 3.0, "in": 5.0}
@@ -35,7 +27,7 @@ class SizeClue(NamedTuple):
 
 
 def width_clue(width: float) -> SizeClue:
-    return SizeClue("the drawing's width", width, 600.0, 5.0)
+    return SizeClue(Message("cad.size_of.drawing"), width, 600.0, 5.0)
 
 
 def sewer_clues(shapes: pd.DataFrame) -> list[SizeClue]:
@@ -43,10 +35,15 @@ def sewer_clues(shapes: pd.DataFrame) -> list[SizeClue]:
     pipes = shapes[(shapes.role == "pipes") & (shapes.form == "line")]
     manholes = shapes[shapes.role == "manholes"]
     return [
-        SizeClue("a typical pipe's length", table.typical_length(pipes), 45.0, 2.2),
-        SizeClue("a typical pipe's thickness", _median(pipes.thickness), 0.4, 2.5),
-        SizeClue("a typical manhole's radius", _median(manholes["size"][manholes.form == "point"]), 0.8, 2.5),
-        SizeClue("a typical manhole's thickness", _median(manholes.thickness), 2.2, 2.0),
+        SizeClue(Message("cad.size_of.pipe_length"), table.typical_length(pipes), 45.0, 2.2),
+        SizeClue(Message("cad.size_of.pipe_thickness"), _median(pipes.thickness), 0.4, 2.5),
+        SizeClue(
+            Message("cad.size_of.manhole_radius"),
+            _median(manholes["size"][manholes.form == "point"]),
+            0.8,
+            2.5,
+        ),
+        SizeClue(Message("cad.size_of.manhole_thickness"), _median(manholes.thickness), 2.2, 2.0),
     ]
 
 
@@ -77,9 +74,13 @@ def judge_unit(stated: str | None, clues: list[SizeClue]) -> str:
 
 
 def explain_unit(unit: str, stated: str | None, clues: list[SizeClue]) -> str:
-    header = f"its header says {UNIT_NAMES[stated]}" if stated else "its header names no usual unit"
-    sizes = " and ".join([f"{clue.what} is {clue.size:,.6g}" for clue in clues if clue.size > 0][:2])
-    return (
-        f"The drawing is taken to be in {UNIT_NAMES[unit]}: {header}, "
-        f"and {sizes or 'it has nothing to measure'}. If that is wrong, set input.drawing_unit."
+    header = (
+        Message("cad.header_says", unit=Message(f"cad.unit.{stated}")) if stated else Message("cad.no_header")
+    )
+    sizes = [Message("cad.size_is", what=clue.what, size=clue.size) for clue in clues if clue.size > 0][:2]
+    return Message(
+        "cad.drawing_unit",
+        unit=Message(f"cad.unit.{unit}"),
+        header=header,
+        sizes=sizes or [Message("cad.nothing_to_measure")],
     )

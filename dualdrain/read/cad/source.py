@@ -96,18 +96,15 @@ def _layers(
     for name, rule in found.rules.items():
         guess = found.guesses.get(name)
         role = rule.role or "ignore"
-        why = (
-            guess.why if guess else f"the {'study' if stated_for(name, settings).role else 'mapping'} says so"
-        )
+        stated = Message("cad.study_says" if stated_for(name, settings).role else "cad.mapping_says")
+        why = guess.why if guess else stated
         if guess and role not in _ONLY_SHOWN:
             why = Message("cad.read_though_off", why=why) if name in found.hidden else why
-            message = f'The layer is read as "{role}": {why}. If that is wrong, give its role in the study.'
+            message = Message("cad.read_as", role=role, why=why)
             notes.on_layer(name, "assumption", "guessed-role", message)
         if role not in (*_ONLY_SHOWN, "ground") and role not in features[name] and not guess:
             held = ", ".join(f"{count:,} {kind}" for kind, count in counts[name].items())
-            message = (
-                f'Its role is "{role}", but none of its entities ({held}) is used as such. Check its role.'
-            )
+            message = Message("cad.role_unfilled", role=role, held=held)
             notes.on_layer(name, "warning", "empty-layer", message)
         own, evidence = features[name].pop(role, nothing), (why, *notes.evidence[name])
         layers.append(

@@ -6,6 +6,7 @@ from itertools import pairwise
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.notes import Notes
 
@@ -23,7 +24,7 @@ def spans(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float, notes: Not
 
 def _count_by_layer(layers: pd.Series, what: str, notes: Notes) -> None:
     for layer, count in layers.value_counts().items():
-        notes.evidence[layer].append(f"{count:,} {what}")
+        notes.evidence[layer].append(Message(f"cad.lines.{what}", count=count))
 
 
 def _joined(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float, notes: Notes) -> pd.DataFrame:
@@ -53,7 +54,7 @@ def _joined(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float, notes: N
             path += paths[entry % count][1:] if entry < count else paths[entry % count][-2::-1]
             absorbed[entry % count], end = True, (entry + count) % (2 * count)
         paths[row] = path if first < count else path[::-1]
-    _count_by_layer(lines.layer[absorbed], "joined to the line that they continue", notes)
+    _count_by_layer(lines.layer[absorbed], "joined", notes)
     return table.measured(lines.assign(points=paths)[~absorbed])
 
 
@@ -76,7 +77,7 @@ def _cut(lines: pd.DataFrame, nodes: pd.DataFrame, notes: Notes) -> pd.DataFrame
             rows.append(row)
             paths.append(path[start : stop + 1])
             handles.append(f"{handle}.{number}" if row in cuts else handle)
-    _count_by_layer(lines.layer.iloc[list(cuts)], "cut at the manholes on their corners", notes)
+    _count_by_layer(lines.layer.iloc[list(cuts)], "cut", notes)
     return table.measured(lines.iloc[rows].assign(points=paths, handle=handles))
 
 
@@ -93,5 +94,5 @@ def _extended(lines: pd.DataFrame, nodes: pd.DataFrame, tolerance: float, notes:
         moved |= short
     if not moved.any():
         return lines
-    _count_by_layer(lines.layer[moved], "carried on to the centre of a manhole's symbol", notes)
+    _count_by_layer(lines.layer[moved], "extended", notes)
     return table.measured(lines.assign(points=paths))

@@ -7,6 +7,7 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import dijkstra
 from scipy.spatial import KDTree
 
+from dualdrain.messages import Message
 from dualdrain.read.cad import table
 from dualdrain.read.cad.notes import Notes
 from dualdrain.read.cad.wording import Reading
@@ -38,7 +39,7 @@ def street_names(lines: pd.DataFrame, spare: pd.DataFrame, notes: Notes) -> list
     for row, source in zip(named, sources[sources >= 0], strict=True):
         readings[row] = {_COLUMNS[roles[row]]: names[source]}
     for layer, count in lines.layer.iloc[named].value_counts().items():
-        message = f"{count:,} of its lines take the name of the street that is written along them."
+        message = Message("cad.street_names", count=count)
         notes.on_layer(layer, "assumption", "street-name", message)
     return readings
 

@@ -68,7 +68,7 @@ def _merged(nodes: pd.DataFrame, place: np.ndarray, notes: Notes) -> pd.DataFram
     )
     further = nodes.place.duplicated()
     for layer, count in nodes.layer[further].value_counts().items():
-        notes.evidence[layer].append(f"{count:,} concentric with another symbol, and one node with it")
+        notes.evidence[layer].append(Message("cad.concentric", count=count))
     return pd.concat([nodes[~further].drop(columns="place"), apart])
 
 

@@ -11,6 +11,7 @@ import pandas as pd
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.messages import Message
+from dualdrain.network.subjects import about
 from dualdrain.read.cad import table
 from dualdrain.read.cad.annotation import Annotation, lengths_differ
 from dualdrain.read.cad.attach import LEVEL_SLACK
@@ -25,7 +26,7 @@ from dualdrain.read.columns import LENGTH_UNITS
 from dualdrain.read.settings import InputSettings, LayerSettings
 from dualdrain.read.vocabulary import inlet_form
 
-_CHECKED = {"rim_m": "rim", "invert_m": "invert", "diameter_m": "diameter"}
+_CHECKED = ("rim_m", "invert_m", "diameter_m")
 
 
 class ValueCollector:
@@ -68,7 +69,7 @@ class ValueCollector:
                 more = self._allowed(
                     in_si(readings, objects.layer, self._rules, self._notes, grades), objects
                 )
-                values = self._either(group, values, more, "label or attribute")
+                values = self._either(group, values, more, Message("cad.label_or_attribute"))
         return values
 
     def _allowed(self, values: pd.DataFrame, objects: pd.DataFrame) -> pd.DataFrame:
@@ -100,18 +101,17 @@ class ValueCollector:
             if source and column in _CHECKED and (column == "diameter_m") == (group == "pipes"):
                 for row in np.flatnonzero((first[column] - second[column]).abs() > 0.011):
                     used, other = first[column][row], second[column][row]
-                    text = (
-                        f"has the {_CHECKED[column]} {used:g} m, which is used, but its {source} says "
-                        f"{other:g} m. Correct one of them."
-                    )
+                    text = Message(f"cad.disagree.{column}", used=used, source=source, other=other)
                     self._warn(group, row, first, "values-disagree", text)
         return pd.DataFrame(columns, index=first.index)
 
     def _warn(self, group: str, row: np.integer, values: pd.DataFrame, kind: str, text: str) -> None:
         name = values["id"][row] if "id" in values else None
-        noun = "pipe" if group == "pipes" else "node"
-        subject = f'{noun.capitalize()} "{name}"' if isinstance(name, str) else f"This {noun}"
-        self._notes.on_shape(self._objects[group].iloc[row], "warning", kind, f"{subject} {text}")
+        if isinstance(name, str):
+            message = about("pipes" if group == "pipes" else "nodes", f'"{name}"', text)
+        else:
+            message = Message("cad.this_pipe" if group == "pipes" else "cad.this_node", finding=text)
+        self._notes.on_shape(self._objects[group].iloc[row], "warning", kind, message)
 
     def _nodes(self, ends: np.ndarray) -> pd.DataFrame:
         nodes, pipes = self._objects["nodes"], self._objects["pipes"]
@@ -119,10 +119,7 @@ class ValueCollector:
         if {"rim_m", "invert_m", "depth_m"} <= set(values):
             rim, invert, depth = values.rim_m, values.invert_m, values.depth_m
             for row in np.flatnonzero(((rim - depth - invert).abs() > LEVEL_SLACK) & (depth > 0)):
-                text = (
-                    f"has the rim {rim[row]:.2f} m and the invert {invert[row]:.2f} m, which are used, "
-                    f"but the depth {depth[row]:.2f} m. Correct its label."
-                )
+                text = Message("cad.depth_disagrees", rim=rim[row], invert=invert[row], depth=depth[row])
                 self._warn("nodes", row, values, "levels-disagree", text)
         if "inflow_m" in values:
             lowest = values.inflow_m.map(min, na_action="ignore") * self._written_m
@@ -155,12 +152,12 @@ class ValueCollector:
             named = self._allowed(
                 in_si([sizes[layer] for layer in pipes.layer], pipes.layer, self._rules, notes), pipes
             )
-            values = self._either("pipes", values, named, "layer's name")
+            values = self._either("pipes", values, named, Message("cad.layer_name"))
             for row in (
                 pipes.layer[named.diameter_m.notna()].drop_duplicates().index if "diameter_m" in named else ()
             ):
                 notes.evidence[pipes.layer[row]].append(
-                    f"its name gives the diameter {named.diameter_m[row]:g} m"
+                    Message("cad.diameter_in_name", size=named.diameter_m[row])
                 )
         return values
 
@@ -185,10 +182,6 @@ class ValueCollector:
         layers = self._objects["pipes"].layer
         stated = layers.isin([layer for layer in layers.unique() if "length_m" in self._rules[layer].fields])
         for row in np.flatnonzero(lengths_differ(values.length_m.to_numpy(), drawn_m) & ~stated):
-            text = (
-                f"is drawn {drawn_m[row]:.1f} m long, which is used, but is said to be "
-                f"{values.length_m[row]:.1f} m. Check that the label is its own, or give its length_m in "
-                "the study."
-            )
+            text = Message("cad.length_disagrees", drawn=drawn_m[row], stated=values.length_m[row])
             self._warn("pipes", row, values, "lengths-disagree", text)
         values["length_m"] = values.length_m.where(stated)

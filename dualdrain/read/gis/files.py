@@ -19,6 +19,7 @@ import pyogrio
 import shapely
 
 from dualdrain.gdal_files import to_read
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.formats import LAYER_KINDS, format_of, is_kind, suffixes
@@ -92,7 +93,7 @@ def open_layers(path: Path) -> list[RawLayer]:
             found = [_open_layer(source, path.name, name, path.stem if single else name) for name in names]
     except (pyogrio.errors.DataSourceError, pyogrio.errors.DataLayerError, pyogrio.errors.CRSError) as error:
         reason = str(error).replace(str(source), path.name).split(";")[0].rstrip(".")
-        raise InputError(f"{path.name}: this file cannot be read ({reason}). Export it again.") from None
+        raise InputError(Message("input.unreadable_layers", file=path.name, cause=reason)) from None
     return [part for layer in found for part in _by_form(layer)]
 
 
@@ -114,13 +115,10 @@ def _check_kind(path: Path) -> None:
     suffix = path.suffix.lower()
     if not (found := format_of(path)) or not found.signature:
         drawings, layers = ", ".join(suffixes("drawing", "exchange")), ", ".join(suffixes(*LAYER_KINDS))
-        raise InputError(
-            f"{path.name}: dualdrain does not read this kind of file. Give a drawing ({drawings}), a SWMM "
-            f"model (.inp), GIS layers or tables ({layers}), or a folder of them."
-        )
+        raise InputError(Message("input.unknown_format", file=path.name, drawings=drawings, layers=layers))
     start = read_bytes(path, 4096)
     if not re.match(found.signature, start) or b"<OGRVRT" in start:
-        raise InputError(f"{path.name}: this is not a {suffix} file, or it is empty. Export it again.")
+        raise InputError(Message("input.not_its_format", file=path.name, suffix=suffix))
     if suffix == ".shp":
         _check_shapefile(path)
 
@@ -130,9 +128,7 @@ def _check_shapefile(path: Path) -> None:
     parts = (path.with_suffix(s) for suffix in (".shx", ".dbf") for s in (suffix.upper(), suffix))
     beside = {part.suffix.lower(): part for part in (path, *parts) if part.is_file()}
     if lacking := [part for part in (".shx", ".dbf") if part not in beside]:
-        raise InputError(
-            f"{path.name}: its {' and '.join(lacking)} must be beside it. Copy all of its files."
-        )
+        raise InputError(Message("input.shapefile_parts", file=path.name, parts=lacking))
     for suffix in (".shp", ".shx", ".dbf"):
         head = read_bytes(beside[suffix], 32).ljust(32, b"\xff")
         if suffix == ".dbf":
@@ -141,9 +137,7 @@ def _check_shapefile(path: Path) -> None:
         else:
             stated_bytes = 2 * struct.unpack_from(">I", head, 24)[0]
         if beside[suffix].stat().st_size < stated_bytes:
-            raise InputError(
-                f"{beside[suffix].name}: this file is cut off or damaged. Copy or export it again."
-            )
+            raise InputError(Message("input.cut_off", file=beside[suffix].name))
 
 
 def _plain_geojson(path: Path, scratch: Path) -> str:
@@ -160,7 +154,7 @@ def _plain_geojson(path: Path, scratch: Path) -> str:
     try:
         content = json.loads(read_text(path), object_hook=unlinked)
     except (json.JSONDecodeError, RecursionError) as error:
-        raise InputError(f"{path.name}: this is not valid JSON, or it is cut off ({error}).") from None
+        raise InputError(Message("input.not_json", file=path.name, cause=error)) from None
     copy = scratch / "layer.geojson"
     copy.write_text(json.dumps(content), encoding="utf-8")
     return f"GeoJSON:{copy}"
@@ -230,9 +224,7 @@ def _open_zip(path: Path) -> list[RawLayer]:
                 and "__MACOSX" not in member.filename
             ]
             if sum(member.file_size for member in members) > MOST_UNZIPPED_BYTES:
-                raise InputError(
-                    f"{path.name}: this zip is too large to open. Unzip it, and name its folder."
-                )
+                raise InputError(Message("input.zip_too_large", file=path.name))
             folders = {Path(archive.extract(member, scratch)).parent for member in members}
             inside = [file for folder in sorted({Path(scratch), *folders}) for file in files_in(folder)]
             inside += [
@@ -240,9 +232,9 @@ def _open_zip(path: Path) -> list[RawLayer]:
             ]
             layers = [replace(layer, file=path.name) for file in inside for layer in open_layers(file)]
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError) as error:
-        raise InputError(f"{path.name}: this zip cannot be opened ({error}). Unzip it yourself.") from None
+        raise InputError(Message("input.zip_damaged", file=path.name, cause=error)) from None
     if not layers:
-        raise InputError(f"{path.name}: this zip holds no GIS layers or tables.")
+        raise InputError(Message("input.zip_empty", file=path.name))
     return layers
 
 

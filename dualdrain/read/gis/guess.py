@@ -36,24 +36,24 @@ def guess_role(plan: Plan) -> None:
 def _likeliest_role(plan: Plan) -> tuple[str, str]:
     layer = plan.layer
     if layer.fields.index.empty:
-        return "ignore", "it is empty"
+        return "ignore", Message("gis.empty")
     if (word := find_word(_OTHER_UTILITIES, layer.name)) and not find_word(SEWER_WORDS, layer.name):
-        return "ignore", f'its name has "{word}", which is another utility'
+        return "ignore", Message("gis.other_utility", word=word)
     pipe, node = (fields_by_name(layer.fields, role) for role in ("pipes", "manholes"))
     links = {"from_node", "to_node"} <= pipe.keys()
     form: Form | None = layer.form or ("line" if links else "point" if {"x", "y"} <= node.keys() else None)
     if (works := works_role(layer.name, form)) and _has_its_values(plan, works[0], form):
-        return works[0], f'its name has "{works[1]}"'
+        return works[0], Message("gis.named", word=works[1])
     if (
         form == "line"
         and {"diameter_m", "from_invert_m"} <= pipe.keys()
         and not find_word("leads?|laterals?", layer.name)
     ):
-        return "pipes", f"it has lines with {pipe['diameter_m']} and {pipe['from_invert_m']}"
+        return "pipes", Message("gis.lines_with", fields=[pipe["diameter_m"], pipe["from_invert_m"]])
     tried: list[Form] = [form] if form else ["point", "line", "area"]
     for named in filter(None, (role_from_name(layer.name.split(" (")[0], each) for each in tried)):
         if form or "id" in fields_by_name(layer.fields, named[0]):
-            return named[0], f'its name has "{named[1]}"'
+            return named[0], Message("gis.named", word=named[1])
     telling = {
         "line": ("pipes", [pipe.get(c) for c in ("diameter_m", "from_invert_m", "to_invert_m")]),
         "point": ("manholes", [node.get(c) for c in ("invert_m", "rim_m", "depth_m")]),
@@ -63,10 +63,13 @@ def _likeliest_role(plan: Plan) -> tuple[str, str]:
     if form in telling:
         role, fields = telling[form]
         if any(fields):
-            return role, f"it has {form}s with {', '.join(filter(None, fields))}"
+            named_fields = list(filter(None, fields))
+            return role, Message(
+                "gis.lines_with" if form == "line" else "gis.points_with", fields=named_fields
+            )
         if word := find_word(SEWER_WORDS, layer.name):
-            return role, f'it has {form}s, and its name has "{word}"'
-    return "backdrop" if layer.form else "ignore", "neither its name nor its fields suggest a role"
+            return role, Message("gis.lines_named" if form == "line" else "gis.points_named", word=word)
+    return "backdrop" if layer.form else "ignore", Message("gis.no_role")
 
 
 def _runoff_fields(plan: Plan) -> list[str]:
@@ -180,7 +183,7 @@ def _guess_target(plan: Plan, column: str, sewer: Sequence[Plan], but: Sequence[
     for name in plan.layer.fields.columns.difference(but):
         named = np.array([shapes.get(text) for text in as_text(plan.layer.fields[name])], dtype=object)
         if (share := shapely.dwithin(named, plan.layer.shapes, LEAD_M).mean()) > 0.4:
-            plan.guess("fields", column, name, f"{name} names a nearby pipe or node for {share:.0%} of them")
+            plan.guess("fields", column, name, Message("gis.names_targets", field=name, share=share))
             return
 
 
@@ -209,10 +212,8 @@ def _guess_node_field(plan: Plan, column: str, end: int, nodes: Sequence[Plan]) 
         if name not in used and len(pipe) and not find_word("object ?id|fid|gid", name)
     }
     if shares and shares[best := max(shares, key=lambda name: shares[name])] > 0.7:
-        where = ("start", "end")[end]
-        plan.guess(
-            "fields", column, best, f"{best} names the node at the {where} of {shares[best]:.0%} of the pipes"
-        )
+        reason = Message("gis.names_ends" if end else "gis.names_starts", field=best, share=shares[best])
+        plan.guess("fields", column, best, reason)
 
 
 def _guess_id_field(plan: Plan, named: set[str]) -> None:
@@ -224,4 +225,4 @@ def _guess_id_field(plan: Plan, named: set[str]) -> None:
     best = max(counts, key=lambda name: (counts[name], name in by_name), default="")
     if best and counts[best] > 0.3 * min(len(named), len(plan.layer.shapes)):
         fields = [best, *(name for name in by_name if name != best)]
-        plan.guess("fields", "id", fields, f"the pipes name {counts[best]} of its objects by {best}")
+        plan.guess("fields", "id", fields, Message("gis.named_by_pipes", count=counts[best], field=best))

@@ -7,6 +7,7 @@ import numpy as np
 import pyproj
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.features import NO_SHAPE
 
@@ -24,7 +25,7 @@ def parse_crs(text: str) -> pyproj.CRS:
             return crs
     except pyproj.exceptions.CRSError:
         pass
-    raise InputError(f'input.crs: "{text}" is not a known coordinate system. Write one such as "EPSG:25831".')
+    raise InputError(Message("input.unknown_crs", name=text))
 
 
 def unit_of(crs: str) -> float:

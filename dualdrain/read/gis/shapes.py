@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 import shapely
 
+from dualdrain.messages import Message
 from dualdrain.network.curves import profile_text
 from dualdrain.problems import Origin, Problem
 from dualdrain.read.features import NO_SHAPE
@@ -92,17 +93,16 @@ def bring_together(
                 shapely.transform(each, lambda xy: xy * unit_m) for each in (layer.shapes, plan.left_out)
             )
         if crs not in (layer.crs, settings.crs) or crs is None:
-            taken = (
-                f"in {parse_crs(crs).name}"
-                if crs
-                else "in metres"
-                if unit_m == 1
-                else f"in units of {unit_m:g} m"
-            )
-            message = f"It states no coordinate system, and is taken to be {taken}. Set input.crs if not."
+            if crs:
+                taken = Message("gis.in_system", name=parse_crs(crs).name)
+            else:
+                taken = Message("gis.in_metres") if unit_m == 1 else Message("gis.in_units", size=unit_m)
+            message = Message("gis.no_crs", taken=taken)
             problems.append(Problem("assumption", "missing-crs", message, Origin(layer.file, layer.name)))
         elif target and not parse_crs(crs).equals(parse_crs(target), ignore_axis_order=True):
-            plan.evidence.append(f"projected from {parse_crs(crs).name} to {parse_crs(target).name}")
+            plan.evidence.append(
+                Message("gis.projected", source=parse_crs(crs).name, target=parse_crs(target).name)
+            )
         plan.layer = replace(layer, shapes=shapes, crs=crs)
     return target, problems
 

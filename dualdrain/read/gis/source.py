@@ -46,9 +46,9 @@ def read_layers(
         known = mapping.layers[key] if key else None
         plan = Plan(layer, given, mapped=bool(known and known.fields and known.role == given.role))
         if stated_for(layer.name, settings).role:
-            plan.evidence.append("the study gives its role")
+            plan.evidence.append(Message("gis.role_from_study"))
         elif given.role:
-            plan.evidence.append(f"the {mapping.name} mapping knows it")
+            plan.evidence.append(Message("gis.role_from_mapping", mapping=mapping.name))
         guess_role(plan)
         problems += _check_stated(plan, settings)
         plans.append(plan)
@@ -95,13 +95,13 @@ def _check_stated(plan: Plan, settings: InputSettings) -> list[Problem]:
         return []
     wanted = [*stated.fields.values(), *((name,) for name in (*stated.filter, *stated.exclude))]
     messages = [
-        f'It has no field "{names[0]}". {suggest(names[0], layer.fields)}'
+        Message("gis.no_such_field", field=names[0], hint=suggest(names[0], layer.fields))
         for names in wanted
         if any(names) and not any(find_field(name, layer.fields) for name in names)
     ]
     columns = columns_of(plan.role or "")
     messages += [
-        f'It is read as {plan.role}, which have no "{column}". Give its role in the study.'
+        Message("gis.no_such_column", role=plan.role, column=column)
         for column in {**stated.fields, **stated.values}
         if column not in columns
     ]
@@ -113,8 +113,8 @@ def _check_stated(plan: Plan, settings: InputSettings) -> list[Problem]:
 def _filter(plan: Plan) -> None:
     keep, rule = kept_rows(plan.layer.fields, plan.rule).to_numpy(), plan.rule
     if not keep.all():
-        by = ", ".join(name for name in (*rule.filter, *rule.exclude) if find_field(name, plan.layer.fields))
-        plan.evidence.append(f"{(~keep).sum()} of {len(keep)} are left out by {by}")
+        by = [name for name in (*rule.filter, *rule.exclude) if find_field(name, plan.layer.fields)]
+        plan.evidence.append(Message("gis.filtered", count=(~keep).sum(), total=len(keep), fields=by))
         plan.left_out = plan.layer.shapes[~keep]
         plan.layer = plan.layer.taking(keep)
 
@@ -137,20 +137,18 @@ def _read(plan: Plan, problems: list[Problem]) -> Layer:
     for row in bridged:
         place, message = (
             layer.shapes[row].centroid,
-            "This line's parts do not meet, and are joined end to end.",
+            Message("gis.parts_bridged"),
         )
         feature = Origin(layer.file, layer.name, values.index[row])
         problems.append(Problem("warning", "multi-part", message, feature, place.x, place.y))
     features = gpd.GeoDataFrame(values.iloc[rows].reset_index(drop=True), geometry=gpd.GeoSeries(shapes))
 
     if guessed := plan.guessed.get("fields"):
-        plan.evidence.append(
-            "fields: "
-            + ", ".join(f"{column} from {' or '.join(plan.fields_of(column))}" for column in guessed)
-        )
+        sources = [Message("gis.column_from", column=each, fields=plan.fields_of(each)) for each in guessed]
+        plan.evidence.append(Message("gis.fields", sources=sources))
     if plan.guessed and role != "backdrop":
         problems.append(
-            Problem("assumption", "layer", f"Read as {role}: {'; '.join(plan.evidence)}.", origin)
+            Problem("assumption", "layer", Message("gis.read_as", role=role, evidence=plan.evidence), origin)
         )
     evidence = (*plan.evidence, *plan.doubts)
     return Layer(layer.file, layer.name, role, features, layer.counts, evidence, plan.guessed)
@@ -172,12 +170,11 @@ def _cleaned(plan: Plan, problems: list[Problem]) -> pd.DataFrame:
             if column == "diameter_m":
                 texts = texts[written_sizes(texts).one.isna()]
             if len(words := texts[texts != ""]):
-                message = f'{name} has text such as "{words.iloc[0]}" in {len(words)} of its values. '
-                message += "They are taken as missing."
+                message = Message("gis.not_numbers", field=name, text=words.iloc[0], count=len(words))
                 origin = Origin(layer.file, layer.name, words.index[0])
                 problems.append(Problem("warning", "not-a-number", message, origin, field=column))
     if coded:
-        plan.evidence.append(f"taken as missing: {', '.join(coded)}")
+        plan.evidence.append(Message("gis.missing_codes", codes=coded))
     return fields
 
 

@@ -78,7 +78,7 @@ def test_a_layer_with_no_coordinate_system_takes_that_of_the_others(tmp_path):
 def test_a_layer_in_the_wrong_coordinate_system_is_an_error(tmp_path):
     manholes, pipes = street_frames()
     network = read(saved(tmp_path, manholes=manholes.set_crs("EPSG:25830", allow_override=True), pipes=pipes))
-    assert "km from the pipes" in found(network, "far-layer")[0].message
+    assert " m from the pipes" in found(network, "far-layer")[0].message
 
 
 def test_one_geojson_may_hold_points_and_lines_in_projected_coordinates(tmp_path):
