@@ -10,6 +10,7 @@ FindingKind = Literal[
     "own-false-storage",  # the same, in a user's model that is run as it is
     "runoff-continuity",  # the error, %
     "local-continuity",  # the worst node's imbalance, % of all inflow
+    "above-channels",  # m³ that the engine holds at the end but leaves out of its balance
     "lost-water",  # m³
     "unconverged",  # % of the steps
     "oscillating-inlets",  # how many
@@ -21,6 +22,8 @@ FindingKind = Literal[
     "structure-idle",  # how many work in only one of the two
     "flood-made",  # m³ of overflow that nothing explains
     "flood-explained",  # m³ of overflow
+    "flood-smaller",  # by how many m³
+    "street-flood",  # its depth, m, where neither sewer overflows
     "outflow-changed",  # m³ by which the outfalls differ, more than the streets explain
     "outflow-explained",  # the same, and no more
     # Of reruns:

@@ -17,6 +17,8 @@ from dualdrain.messages import Message
 from dualdrain.network import Network
 
 _ON_NODE_M = 1.0
+# Paved land that sheds about what one street carries below its curbs: 0.8 m³/s, at 60 mm/h.
+_MOST_PAVED_M2, _UNPAVED_AS_PAVED = 5e4, 0.3
 _MOST_MANHOLES = 8  # an outline that holds more is a district, whose lots join the sewer all through it
 
 
@@ -149,13 +151,16 @@ def _shared_pieces(parents: pd.DataFrame, above: pd.Series, lots_to_sewer: float
 def lead_to_streets(network: Network, settings: SubcatchmentSettings) -> Network:
     """Return the network with whole subcatchments moved from their manholes to the gutters above them.
 
-    The smallest move first, since a large one stands for streets and drains that the model leaves out.
+    The smallest move first, since a large one stands for streets and drains that the model leaves out. For
+    that reason too, no place gets more land than one street can drain.
     """
     rows, above = network.subcatchments, _over_outlets(network)
     areas = rows.area_m2[above.index].fillna(0).sort_values(kind="stable")
     moved = areas.index[
         (areas.cumsum() - areas / 2 < (1 - settings.lots_to_sewer) * areas.sum()) & (areas > 0)
     ]
+    as_paved = areas[moved] * rows.impervious[moved].fillna(1).clip(lower=_UNPAVED_AS_PAVED)
+    moved = moved[as_paved.groupby(above[moved]).cumsum() <= _MOST_PAVED_M2]
     if moved.empty:
         return network
     share = areas[moved].sum() / rows.area_m2.sum()

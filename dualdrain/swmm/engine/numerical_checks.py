@@ -9,6 +9,7 @@ from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.results.findings import Finding
 from dualdrain.results.run import Run
+from dualdrain.swmm.engine.sewer_storage import above_channels
 
 CONTINUITY_LIMIT_PCT = 1.0
 UNCONVERGED_LIMIT_PCT = 25.0
@@ -65,7 +66,9 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
     table, places = _node_places(imbalance, network)
     local = 100 * imbalance.max() / max(balance.runoff + balance.other_inflow, _LEAST_M3)
     error = balance.routing_error_pct
-    if not abs(error) <= CONTINUITY_LIMIT_PCT:
+    if error > CONTINUITY_LIMIT_PCT and (explained := _above_channels(run, network, imbalance)):
+        yield explained
+    elif not abs(error) <= CONTINUITY_LIMIT_PCT:
         message = Message("checks.routing_continuity", error=error, where=_at(places))
         yield Finding("routing-continuity", "fault", error, message, table, places)
     elif local > _LOCAL_LIMIT_PCT:
@@ -74,6 +77,20 @@ def _continuity(run: Run, network: Network) -> Iterator[Finding]:
     if not abs(error := balance.runoff_error_pct) <= CONTINUITY_LIMIT_PCT:
         message = Message("checks.runoff_continuity", error=error)
         yield Finding("runoff-continuity", "fault", error, message)
+
+
+def _above_channels(run: Run, network: Network, imbalance: pd.Series) -> Finding | None:
+    """Return a note if the balance closes with the water that the engine holds but leaves out of it."""
+    balance, standing = run.balance, above_channels(run.node_depth, network)
+    missing = imbalance.where(run.nodes.imbalance_m3 > 0, 0)[standing.index]
+    standing = standing.clip(0, missing)
+    entered = max(balance.runoff + balance.other_inflow + balance.initial_storage, _LEAST_M3)
+    error, volume = balance.routing_error_pct, float(standing.sum())
+    if abs(rest := error - 100 * volume / entered) > CONTINUITY_LIMIT_PCT:
+        return None
+    table, places = _node_places(standing, network)
+    message = Message("checks.above_channels", error=error, volume=volume, where=_at(places), rest=rest)
+    return Finding("above-channels", "note", volume, message, table, places)
 
 
 def _false_storage(run: Run, network: Network, as_written: bool) -> Iterator[Finding]:

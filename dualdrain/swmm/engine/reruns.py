@@ -101,6 +101,7 @@ def _next_adjustments(
     on_street = run.nodes[run.nodes.index.isin(network.surface.nodes)]
     overtopped = tuple(on_street.max_depth_m[on_street.max_ponded_m3 > 0].nlargest(5).index)
     kinds = {finding.kind for finding in findings}
+    is_off &= "above-channels" not in kinds
     # In a model of ours, water that the sewer has no room for is water that too long a step has mislaid.
     is_rough = is_off or (bool(kinds & {"oscillating-inlets", "false-storage"}) and not gave_up)
     is_runoff_off = (

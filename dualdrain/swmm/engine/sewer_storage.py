@@ -74,7 +74,7 @@ def sewer_storage(
     held = in_pipes.sum(axis=1) + room_in_nodes + beyond - beyond[since]
     sampling = np.abs(np.diff(net)).max() * np.diff(seconds).max() / 2
     slack = _ROOM_SLACK * room + _INFLOW_SLACK * (came - came[since]) + sampling + _LEAST_SLACK_M3
-    slack += _channel_slack(depth, network, link_volume)
+    slack += _channel_slack(depth, network, link_volume) + _ebb_slack(depth, network, link_volume, since)
     if not is_topped[-1].any():  # then the error at the end is water mislaid, and not stored
         slack += abs(record.totals["routing"]["pctError"]) / 100 * came[-1]
     worst = int(np.argmax(np.where(is_topped.any(axis=1), (held - room) / slack, -np.inf)))
@@ -93,6 +93,39 @@ def _channel_slack(depth: pd.DataFrame, network: Network, link_volume: pd.DataFr
         above += np.maximum(levels[channels[f"{end}_node"]].to_numpy() - tops, 0)
     # A V's surface, the widest for its volume, is twice that volume over its height. Each end has half.
     return np.asarray((_ROOM_SLACK * volume + volume.max(axis=0) / heights * above).sum(axis=1))
+
+
+def _ebb_slack(
+    depth: pd.DataFrame, network: Network, link_volume: pd.DataFrame, since: np.ndarray
+) -> np.ndarray:
+    """Return the water (m³) that a falling tide takes from the volumes of outfalls' conduits with no flow."""
+    conduits = network.conduits[network.conduits.index.isin(link_volume.columns)]
+    outfalls = pd.concat([conduits.from_node, conduits.to_node]).loc[
+        lambda ends: ends.isin(network.outfalls.index)
+    ]
+    stage, volume = depth[outfalls].to_numpy(float), link_volume[outfalls.index].to_numpy(float)
+    # No section's area falls faster than a V's.
+    left = np.minimum(stage / np.maximum(stage[since], 1e-6), 1) ** 2
+    return np.asarray((volume[since] * (1 - left) * (stage[since] > stage)).sum(axis=1))
+
+
+def above_channels(depth: pd.DataFrame, network: Network) -> pd.Series:
+    """Return the least water (m³) that a run leaves above the tops of the channels at each node.
+
+    The engine lends a node a channel's surface at any height (dwflow.c), but lists no water over its top.
+    """
+    channels = network.pipes[network.pipes.kind == "channel"]
+    widening = channels.side_slope.fillna(0) * channels.diameter_m
+    # It takes the mean of the widths at the end and at the middle, where the water is at least half as deep.
+    bed_share = np.where(channels["shape"].isin(["rect_open", "trapezoidal"]), 1, 0.5)
+    widths = (channels.width_m * (1 + bed_share) + 3 * widening) / 2
+    areas = (widths * channels.length_m / 2 * channels.barrels).fillna(0)
+    levels, gains = depth.iloc[[0, -1]] + network.node_levels(), []
+    for end in ("from", "to"):
+        nodes, tops = channels[f"{end}_node"], channels[f"{end}_invert_m"] + channels.diameter_m
+        first, last = np.maximum(levels[nodes].to_numpy() - tops.to_numpy(), 0)
+        gains.append((areas * (last - first)).set_axis(nodes))
+    return pd.concat(gains).groupby(level=0).sum()
 
 
 def _full_volumes(pipes: pd.DataFrame) -> np.ndarray:

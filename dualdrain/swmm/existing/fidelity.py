@@ -16,6 +16,8 @@ KINDS = (
     "structure-idle",
     "flood-made",
     "flood-explained",
+    "flood-smaller",
+    "street-flood",
     "outflow-changed",
     "outflow-explained",
 )
@@ -26,13 +28,21 @@ _RECIRCULATION = 10  # times that water can be counted as it leaves one inlet an
 _MORE_LOST = 0.25  # of the original's overflow, by which other routing and a shorter step can move it
 _NEAR_STREET_M = 0.5
 _IDLE = 0.1  # of what a structure passes in the other model
+_CURB_M = 0.15
 _PLACES_NAMED = 5
 
 
 def against_original(dual: Run, original: Run, network: Network) -> list[Finding]:
     """Return a fault for each difference that the streets cannot explain, and a note for the others."""
     both = _Both(dual, original, network)
-    return [*both.inflows(), *both.structures(), *both.flood(), *both.outflow()]
+    return [
+        *both.inflows(),
+        *both.structures(),
+        *both.flood(),
+        *both.smaller_flood(),
+        *both.street_flood(),
+        *both.outflow(),
+    ]
 
 
 class _Both:
@@ -113,6 +123,40 @@ class _Both:
         else:
             message = Message("checks.flood_explained", dual=now, original=before, places=places)
             yield Finding("flood-explained", "note", float(overflow.sum()), message, "manholes", places)
+
+    def smaller_flood(self) -> Iterator[Finding]:
+        """Say why, if most of the original's flood is gone: that is as much a claim as a new one."""
+        now, before = float(self._overflow_m3.sum()), self._flooded_m3
+        if now >= before / 2 - self._slack_m3:
+            return
+        nodes, network = self._runs[1].nodes, self._network
+        gone = nodes.flooded_m3.sub(self._overflow_m3, fill_value=0).clip(lower=0)
+        places = tuple(gone[gone > 0].nlargest(_PLACES_NAMED).index)
+        lids = network.lids.gutter_node.map(network.gutter_nodes.level_m).groupby(network.lids.manhole).min()
+        raised = lids - (network.node_levels() + nodes.full_depth_m).reindex(lids.index)
+        has_no_rims = gone.reindex(raised.index[raised > _CURB_M]).sum() > gone.sum() / 2
+        message = Message(
+            "checks.flood_below_street" if has_no_rims else "checks.flood_smaller",
+            dual=now,
+            original=before,
+            places=places,
+        )
+        yield Finding("flood-smaller", "note", before - now, message, "manholes", places)
+
+    def street_flood(self) -> Iterator[Finding]:
+        """Where the original is dry, water over the curbs comes of what the upgrade added."""
+        dual, surface = self._runs[0], self._network.surface
+        depths = dual.nodes.max_depth_m.reindex(self._network.gutter_nodes.index)
+        if self._flooded_m3 > self._slack_m3 or not depths.max() > _CURB_M:
+            return
+        places = tuple(depths[depths > _CURB_M].nlargest(_PLACES_NAMED).index)
+        entered = float(self._volumes(-dual.outfall_flow[surface.outfalls].clip(upper=0)).sum())
+        if entered > self._slack_m3:
+            message = Message("checks.tailwater_flood", volume=entered, depth=depths.max(), places=places)
+            yield Finding("flood-made", "fault", entered, message, "gutter_nodes", places)
+        elif self._overflow_m3.sum() <= self._slack_m3:
+            message = Message("checks.street_flood", depth=depths.max(), places=places)
+            yield Finding("street-flood", "note", float(depths.max()), message, "gutter_nodes", places)
 
     def _lost(self) -> Iterator[Finding]:
         """A node with no street floods as in the original, but for water that the streets bring or free."""

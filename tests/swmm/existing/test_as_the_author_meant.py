@@ -82,6 +82,58 @@ def test_channels_alone_that_overflow_pass_the_checks_and_say_what_was_lost(tmp_
     assert "lost-water" in [finding.kind for finding in dual.run.findings]
 
 
+def findings_of(outcome):
+    return {finding.kind: finding for finding in outcome.run.findings}
+
+
+@pytest.mark.parametrize("boundary", ["FIXED 11.5", "TIDAL tide", "TIMESERIES lake"])
+def test_no_street_is_laid_into_the_receiving_water(tmp_path, boundary):
+    text = edited(
+        swap={"O 9 FREE": f"O 9 {boundary}"},
+        CURVES="tide Tidal 0 9 12 11.5 24 9",
+        TIMESERIES="lake 0:00 9\nlake 1:00 11.5",
+    )
+    assert read(tmp_path, text).network.pipes.takes_street.to_dict() == {"P1": True, "P2": True, "P3": False}
+
+
+def test_a_lake_that_stays_below_every_rim_floods_no_street(tmp_path):
+    swap = {"O 9 FREE": "O 9 FIXED 11.5", "CIRCULAR 0.3": "CIRCULAR 0.9"}
+    swap |= {"B 11 2 0": "B 11 2 0.5", "C 10 2 0": "C 10 2 1.5"}
+    dual = results_of(tmp_path, edited(swap=swap)).dual
+    assert dual.summary["street_depth_max_m"] < 0.15 and dual.run.trusted
+
+
+def test_a_district_that_one_subcatchment_stands_for_is_not_poured_onto_one_street(tmp_path):
+    def outlets(hectares):
+        text = edited(swap={"A 2 100": f"A {hectares} 100", "B 1 100": "B 40 100"})
+        return models_of(read(tmp_path, text)).network.subcatchments.outlet
+
+    assert outlets(30).tolist() == ["A", "B"]
+    assert outlets(3)["S1"] != "A"
+
+
+def test_a_flood_that_only_assumed_rims_take_away_is_said_to_rest_on_them(tmp_path):
+    text = edited(swap={"B 11 2": "B 11 0", "S1 G A 2": "S1 G A 0.01", "S2 G B 1": "S2 G B 0.7"})
+    scenario = results_of(tmp_path, text)
+    finding = findings_of(scenario.dual)["flood-smaller"]
+    assert finding.places == ("B",) and finding.message.key == "checks.flood_below_street"
+
+
+def test_a_falling_tide_in_the_outfalls_channel_is_no_false_storage(tmp_path):
+    swap = {"O 9 FREE NO": "O 5 TIMESERIES ebb YES", "P3 CIRCULAR 0.3 0": "P3 TRIANGULAR 4 30"}
+    text = edited(swap=swap, TIMESERIES="ebb 0:00 8.5\nebb 1:30 6")
+    assert not run(models_of(read(tmp_path, text)), "dual", tmp_path).sewer_storage.is_overfull
+
+
+def test_water_left_above_a_channels_top_is_counted_in_the_balance(tmp_path):
+    """A pond backs 1.5 m up over a ditch 0.5 m deep, of which the engine lends it half of 100 m by 2 m."""
+    swap = {"C 10 2 0 0 0\n": "", "P2 CIRCULAR 0.3 0": "P2 RECT_OPEN 0.5 2", "B 11 2": "B 13 2"}
+    swap |= {"A 12 2": "A 14 2", "P1 CIRCULAR 0.3": "P1 CIRCULAR 0.8", "P3 CIRCULAR 0.3": "P3 CIRCULAR 0.02"}
+    dual = results_of(tmp_path, edited(swap=swap, STORAGE="C 10 2 0 FUNCTIONAL 0 0 250")).dual
+    assert dual.run.balance.routing_error_pct == pytest.approx(100 * 150 / 900, rel=0.1)
+    assert findings_of(dual)["above-channels"].value == pytest.approx(150, rel=0.05) and dual.run.trusted
+
+
 @pytest.fixture(scope="module")
 def roomy(tmp_path_factory):
     """An upgrade whose pipes take all the runoff: its dual run, its original's and its network."""
@@ -105,6 +157,14 @@ def test_an_upgrade_that_loses_an_inflow_or_makes_a_flood_fails_its_checks(roomy
     assert faults(dataclasses.replace(dual, outfall_flow=3 * dual.outfall_flow), *others) == [
         "outflow-changed"
     ]
+
+
+def test_deep_streets_over_a_dry_original_are_told_and_fail_if_the_sea_came_in(roomy):
+    dual, original, network = roomy
+    deep = dataclasses.replace(dual, nodes=dual.nodes.assign(max_depth_m=0.4))
+    assert "street-flood" in [finding.kind for finding in against_original(deep, original, network)]
+    sea = dual.outfall_flow.assign(**dict.fromkeys(network.surface.outfalls, -0.1))
+    assert "flood-made" in faults(dataclasses.replace(deep, outfall_flow=sea), original, network)
 
 
 def test_the_findings_beside_the_original_are_stored_and_come_back(tmp_path):

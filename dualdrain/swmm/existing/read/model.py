@@ -93,7 +93,9 @@ def read_model(
     kinds = pipe_kinds(source, objects, roles, settings)
     raise_errors(source.problems)
     tables = Tables(source, objects, roles, read_places(source, objects, crs))
-    network = tables.network(kinds, None if roles.streets else find_street_sewer(source, objects, kinds))
+    network = tables.network(
+        kinds, None if roles.streets else find_street_sewer(source, objects, kinds, files)
+    )
     for row in [node.row for node in objects.nodes.values() if node.is_dead_end]:
         source.document.add("OUTFALLS", [(row.name, row["elevation"], "FREE")])
         row.remove()

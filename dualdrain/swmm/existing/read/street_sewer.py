@@ -1,12 +1,16 @@
 """Which of a pipes-only model's nodes and pipes are a sewer under streets, as its author meant them."""
 
+import math
 from collections import defaultdict
 from collections.abc import Mapping
+from pathlib import Path
 
 from dualdrain.messages import Message
 from dualdrain.swmm.existing.read.objects import Link, Node, Objects
 from dualdrain.swmm.existing.read.source import Source
-from dualdrain.swmm.inp.fields import keyword
+from dualdrain.swmm.inp.curves import read_curves
+from dualdrain.swmm.inp.fields import keyword, upper_name
+from dualdrain.swmm.inp.time_series import read_series
 from dualdrain.swmm.inp.values import is_on
 
 _LID_HEAD_M = 0.3  # a surcharge depth up to this is a lid's weight, and not a seal
@@ -16,11 +20,12 @@ _TALLEST_M = 4.0
 _LONGEST_M = 500.0
 _STEEPEST, _STEP_M = 0.35, 2.0  # a fall beyond this grade and step is no street's
 _FASTEST_MS, _LEAST_SWAMPING_M3S = 3.0, 0.5  # a steady inflow past both is more than its pipes could take
+_FREEBOARD_M = 0.25  # by which a gutter's end can lie below the middle of its street
 _NAMED = 5
 
 
 def find_street_sewer(
-    source: Source, objects: Objects, kinds: Mapping[Link, str]
+    source: Source, objects: Objects, kinds: Mapping[Link, str], files: Mapping[str, Path]
 ) -> tuple[set[Node], set[Link]]:
     """Return the manholes that can take inlets and a lid, and the pipes that get a street."""
     if any(source.rows("DWF", "RDII")) and not any(source.rows("SUBCATCHMENTS", "INFLOWS", "FILES")):
@@ -40,8 +45,9 @@ def find_street_sewer(
             left_out[reason].append(node)
         else:
             manholes.add(node)
+    stages_m = _highest_stages(source, files)
     for link in gravity:
-        if reason := _why_no_street(link, manholes):
+        if reason := _why_no_street(link, manholes, stages_m):
             left_out[reason].append(link)
         else:
             pipes.add(link)
@@ -72,7 +78,33 @@ def _why_no_inlets(node: Node, steady_m3s: float, *, can_pond: bool) -> str:
     return ""
 
 
-def _why_no_street(link: Link, manholes: set[Node]) -> str:
+def _highest_stages(source: Source, files: Mapping[str, Path]) -> dict[str, float]:
+    """Return the highest elevation (m) of each outfall's receiving water, by upper-case name."""
+    rows = [row for row in source.rows("OUTFALLS") if row.has("stage")]
+    names = [row["stage"] for row in rows]
+    curves, series = read_curves(source.document, names), read_series(source.document, names, files)
+    highest = {}
+    for row in rows:
+        name = upper_name(row["stage"])
+        if keyword(row["type"], ["FIXED"]):
+            stages = [row.value("stage")]
+        elif keyword(row["type"], ["TIDAL"]):
+            stages = [stage for _, stage in curves[name]]
+        else:
+            stages = series[name].values if name in series else []
+        highest[row.key] = max(stages, default=-math.inf) * source.units.length
+    return highest
+
+
+def _is_submerged(link: Link, stages_m: Mapping[str, float]) -> bool:
+    """Whether a street over a pipe, as far above it as at its manhole, would run into the receiving water."""
+    outfall, manhole = (link.end, link.start) if link.end.is_outfall else (link.start, link.end)
+    above_m = max(manhole.invert_m + manhole.depth_m - link.level_at(manhole), link.height_m)
+    street_m = link.level_at(outfall) + above_m
+    return stages_m.get(outfall.row.key, -math.inf) > street_m - _FREEBOARD_M
+
+
+def _why_no_street(link: Link, manholes: set[Node], stages_m: Mapping[str, float]) -> str:
     ends = link.start, link.end
     covers = [
         node.invert_m + node.depth_m - link.level_at(node) - link.height_m
@@ -83,4 +115,6 @@ def _why_no_street(link: Link, manholes: set[Node]) -> str:
         return "tunnel"
     if link.length_m > _LONGEST_M or abs(link.start_m - link.end_m) > _STEEPEST * link.length_m + _STEP_M:
         return "schematic"
+    if _is_submerged(link, stages_m):
+        return "submerged"
     return "no_manhole" if manholes.isdisjoint(ends) else ""
