@@ -85,7 +85,9 @@ def test_an_overflow_has_its_volume_peak_duration_and_number_of_spills(tmp_path)
 def test_a_first_flush_tank_holds_its_ratio_for_each_paved_hectare(tmp_path, ratio, volume):
     tank = {"action": "add_first_flush_tank", "node": "B", "ratio": ratio, "depth_m": 1.0}
     network = dualdrain.open(combined_sewer(tmp_path), settings={"edits": [tank]}).network
-    assert network.manholes.storage_m2["B"] * tank["depth_m"] == approx(volume)  # half of two hectares is paved
+    assert network.manholes.storage_m2["B"] * tank["depth_m"] == approx(
+        volume
+    )  # half of two hectares is paved
 
 
 def test_each_storm_has_its_own_hydrograph_and_one_that_lacks_it_is_refused(tmp_path):

@@ -88,13 +88,22 @@ def seal_sewer(
 
 
 def must_stay_junctions(draft: Draft) -> set[str]:
-    """Return the nodes that would act otherwise as storage nodes: dividers, and those that pumps empty."""
+    """Return the nodes that would act otherwise as storage nodes.
+
+    They are dividers, and those emptied by a link that takes all inflow or by a pump that goes by volume.
+    """
     rows = draft.rows("JUNCTIONS")
     sections = draft.rows("XSECTIONS")
     dummies = (
         row for row in draft.rows("CONDUITS").values() if keyword(sections[row.key]["shape"], ["DUMMY"])
     )
-    emptied = {upper_name(row["from_node"]) for row in (*dummies, *draft.rows("PUMPS").values())}
+    by_depth = {
+        row.key
+        for row in draft.document.rows("CURVES")
+        if keyword("".join(row.after("name")[:1]), ("PUMP2", "PUMP3", "PUMP4", "PUMP5"))
+    }
+    pumps = (row for row in draft.rows("PUMPS").values() if upper_name(row["curve"]) not in by_depth)
+    emptied = {upper_name(row["from_node"]) for row in (*dummies, *pumps)}
     return set(draft.rows("DIVIDERS")) | (emptied & rows.keys())
 
 

@@ -134,6 +134,16 @@ def test_water_left_above_a_channels_top_is_counted_in_the_balance(tmp_path):
     assert findings_of(dual)["above-channels"].value == pytest.approx(150, rel=0.05) and dual.run.trusted
 
 
+def test_a_pump_on_a_manhole_works_as_it_did_and_does_not_set_the_step(tmp_path):
+    swap = {"P3 C O 100 0.013 0 0 0 0\n": "", "P3 CIRCULAR 0.3 0 0 0 1\n": "", "rain 0:00 60": "rain 0:00 8"}
+    text = edited(swap=swap, PUMPS="lift C O by_depth OFF 0.2 0.05", CURVES="by_depth Pump4 0 0 1 0.1")
+    models = models_of(read(tmp_path, text))
+    dual, original = (run(models, kind, tmp_path) for kind in ("dual", "traditional"))
+    assert dual.trusted and not faults(dual, original, models.network)
+    assert dual.link_flow["lift"].sum() == pytest.approx(original.link_flow["lift"].sum(), rel=0.05)
+    assert Document((tmp_path / "run/dual.inp").read_text()).option("ROUTING_STEP") == "5"
+
+
 @pytest.fixture(scope="module")
 def roomy(tmp_path_factory):
     """An upgrade whose pipes take all the runoff: its dual run, its original's and its network."""
