@@ -10,9 +10,10 @@ from pydantic import Field
 from dualdrain.hydraulics.hazard import HazardCriterion, HazardScale
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.resources import TEMPLATES
-from dualdrain.settings import Settings, read_toml, suggest, validate
+from dualdrain.settings import Settings, named, read_toml, suggest, validate
 
 _SHIPPED_FILES = ("sections.toml", "inlets.toml", "hazard.toml")
 
@@ -40,7 +41,8 @@ class Catalogue(Settings):
 def look_up(entries: Mapping[str, Entry], name: str, what: str) -> Entry:
     """Return an entry of one of the catalogue's tables, or raise an InputError that offers the nearest."""
     if name not in entries:
-        raise InputError(f'There is no {what} "{name}" in the catalogue. {suggest(name, entries)}')
+        hint = suggest(name, entries)
+        raise InputError(Message("settings.not_in_catalogue", what=named(what), name=name, hint=hint))
     return entries[name]
 
 

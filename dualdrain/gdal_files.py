@@ -13,6 +13,7 @@ from pathlib import Path
 import pyogrio
 from pyogrio.errors import DataLayerError, DataSourceError
 
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError
 
 
@@ -49,8 +50,6 @@ def to_write(path: Path) -> Iterator[Path]:
         try:
             yield place
         except (DataSourceError, DataLayerError) as error:
-            raise DualdrainError(
-                f"A GeoPackage cannot be written. Make room on the disk, and run again. GDAL says: {error}"
-            ) from None
+            raise DualdrainError(Message("machine.geopackage", error=error)) from None
         if place != path.absolute():
             shutil.move(place, path)

@@ -11,9 +11,9 @@ from dualdrain.units import UnitSystem
 Severity = Literal["error", "warning", "assumption"]
 
 _REMEDIES = (
-    dict.fromkeys([errno.ENOSPC, errno.EDQUOT, errno.EFBIG], "Make room on the disk, and run again.")
-    | dict.fromkeys([errno.EACCES, errno.EPERM, errno.EROFS], "Close it if it is open, or use another place.")
-    | {errno.ENAMETOOLONG: "Use a shorter path."}
+    dict.fromkeys([errno.ENOSPC, errno.EDQUOT, errno.EFBIG], "full")
+    | dict.fromkeys([errno.EACCES, errno.EPERM, errno.EROFS], "locked")
+    | {errno.ENAMETOOLONG: "long"}
 )
 
 
@@ -103,11 +103,14 @@ def in_words(error: Exception) -> str:
     'dual.inp: No space left on device. Make room on the disk, and run again.'
     """
     if isinstance(error, MemoryError):
-        return "There is not enough memory. Give a smaller --jobs, a smaller area or a shorter record."
+        return Message("machine.memory")
     if not isinstance(error, OSError) or not error.strerror:
-        return str(error)
+        is_keyed = len(error.args) == 1 and isinstance(error.args[0], Message)
+        return error.args[0] if is_keyed else str(error)
     place = f"{error.filename}: " if error.filename else ""
-    return f"{place}{error.strerror}. {_REMEDIES.get(error.errno or 0, '')}".rstrip()
+    return Message(
+        f"machine.failed.{_REMEDIES.get(error.errno or 0, 'other')}", reason=place + error.strerror
+    )
 
 
 def install_hint(*requirements: str) -> str:
@@ -116,4 +119,4 @@ def install_hint(*requirements: str) -> str:
     >>> print(install_hint("starlette", "uvicorn"))
     Install it with: python -m pip install "starlette" "uvicorn"
     """
-    return "Install it with: python -m pip install " + " ".join(f'"{name}"' for name in requirements)
+    return Message("machine.install", names=" ".join(f'"{name}"' for name in requirements))

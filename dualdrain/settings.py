@@ -28,12 +28,12 @@ from dualdrain.units import US_ENDINGS
 
 # What most often makes a typed line invalid TOML, the first that fits.
 _TYPING_ERRORS = {
-    r"[\xa0\u200b\u202f]": "It has a no-break space, as copied text often does. Type its spaces again.",
-    r"[“”‘’]": "Use straight quotes, not curly ones.",
-    r'"[^"]*\\': "Write a Windows path with / or in 'single quotes'.",
-    r"=\s*-?\d+,\d": "Write decimals with a point.",
-    r"=\s*(True|TRUE|False|FALSE)\b": "Write true and false in small letters.",
-    r"=\s*[^\W\d]": "Put text in quotes.",
+    "space": r"[\xa0\u200b\u202f]",
+    "quotes": r"[“”‘’]",
+    "backslash": r'"[^"]*\\',
+    "comma": r"=\s*-?\d+,\d",
+    "capitals": r"=\s*(True|TRUE|False|FALSE)\b",
+    "bare_text": r"=\s*[^\W\d]",
 }
 
 
@@ -50,14 +50,31 @@ def suggest(name: str, choices: Iterable[str]) -> str:
     return Message("settings.choose_from", names=names) if names else Message("settings.no_choices")
 
 
+def named(noun: str) -> Message:
+    """Return the word for a kind of thing, such as "gutter node"."""
+    return Message(f"nouns.{noun.replace(' ', '_')}")
+
+
+def no_such(noun: str, name: str, known: Iterable[str]) -> Message:
+    """Say that nothing of a kind has this name, and offer the nearest.
+
+    >>> print(no_such("pipe", "P-2x", ["P-2", "M-1"]))
+    there is no pipe "P-2x". Did you mean "P-2"?
+    """
+    return Message("settings.no_such", what=named(noun), name=name, hint=suggest(name, known))
+
+
+def at_key(key: str, fault: str) -> Message:
+    """Return a fault as that of a key of the study."""
+    return Message("settings.at_key", key=key, fault=fault)
+
+
 def _relative_to_its_file(path: Path, info: ValidationInfo) -> Path:
     folder = (info.context or {}).get("folder", Path())
     if re.search(r"[\x00-\x1f]", str(path)):  # "data\new.dxf" is valid TOML, with a line break in it
-        raise ValueError(
-            "in double quotes, a backslash starts a code. Write the path with / or in 'single quotes'."
-        )
+        raise ValueError(Message("settings.backslash"))
     if re.search(r"[\ud800-\udfff]", str((folder / path).absolute())):  # unzipped from Windows, as a rule
-        raise ValueError(f"a name in {str(folder / path)!a} is in an old code page. Rename it.")
+        raise ValueError(Message("settings.code_page", path=f"{str(folder / path)!a}"))
     if os.sep == "/" and "\\" in str(path) and not os.path.lexists(folder / path):  # typed on Windows
         path = Path(str(path).replace("\\", "/"))
     return (folder / os.path.expanduser(path)).absolute()  # noqa: PTH111 - Path's raises for ~name.dxf
@@ -126,7 +143,7 @@ def only_format(known: int) -> AfterValidator:
 
     def check(version: int) -> int:
         if version != known:
-            raise ValueError(f"this dualdrain reads format {known}, not {version}. Upgrade dualdrain.")
+            raise ValueError(Message("settings.later_format", known=known, version=version))
         return version
 
     return AfterValidator(check)
@@ -178,17 +195,24 @@ class Settings(BaseModel):
             case "too_long":
                 return Message("settings.too_many", count=context["max_length"])
             case "extra_forbidden":
-                return f"unknown key. {suggest(str(error['loc'][-1]), cls.model_fields)}"
+                return Message("settings.unknown_key", hint=suggest(str(error["loc"][-1]), cls.model_fields))
             case "missing":
-                return "this key is required. Add it."
+                return Message("settings.required")
             case "setting":
                 return error["ctx"]["text"]
             case "value_error":
                 raised = error["ctx"]["error"]
                 return next((each for each in raised.args if isinstance(each, Message)), str(raised))
             case "model_type" | "dict_type":
-                return f"should be a table of keys, not {given}."
-        return f"{error['msg'].removeprefix('Input ')}, not {given}."
+                return Message("settings.not_a_table", given=given)
+            case "literal_error":
+                choices = re.findall(r"'[^']*'|\d+", context["expected"])
+                return Message("settings.not_a_choice", choices=choices, given=given)
+            case "string_type" | "path_type":
+                return Message("settings.not_text", given=given)
+            case "bool_type" | "bool_parsing":
+                return Message("settings.not_a_flag", given=given)
+        return Message("settings.refused", reason=error["msg"].removeprefix("Input "), given=given)
 
 
 S = TypeVar("S", bound=Settings)
@@ -212,9 +236,7 @@ def faults_of(failure: ValidationError) -> list[tuple[tuple[int | str, ...], str
 
 
 def _at_key(location: tuple[int | str, ...], message: str) -> str:
-    return (
-        Message("settings.at_key", key=".".join(map(str, location)), fault=message) if location else message
-    )
+    return at_key(".".join(map(str, location)), message) if location else message
 
 
 def read_toml(path: Path) -> dict[str, Any]:
@@ -223,18 +245,17 @@ def read_toml(path: Path) -> dict[str, Any]:
     try:
         return tomllib.loads(text)
     except RecursionError:
-        raise InputError(f"{path.name}: its brackets are nested too deeply. Check that it is TOML.") from None
+        raise InputError(Message("settings.too_deep", file=path.name)) from None
     except ValueError as error:
-        raise InputError(f"{path.name}: this is not valid TOML: {error}{_advice(text, str(error))}") from None
+        raise InputError(_not_toml(path.name, text, str(error))) from None
 
 
-def _advice(text: str, error: str) -> str:
-    """Quote the line that `error` points at, with the likeliest remedy."""
+def _not_toml(file: str, text: str, error: str) -> Message:
+    """Quote the line that the parser's `error` points at, with the likeliest remedy."""
     if not (place := re.search(r"at line (\d+)", error)):
-        return ". Close its last quote or bracket, or save it again if it is cut off."
+        return Message("settings.toml_cut_off", file=file, error=error)
     line = text.split("\n")[int(place[1]) - 1][:120]
-    remedies = (remedy for pattern, remedy in _TYPING_ERRORS.items() if re.search(pattern, line))
-    usual = "Each line is a [table], a key = value, or a comment that starts with #."
-    if re.search("overwrite|twice", error):
-        return f": `{line.strip()}`. Give each table and each key once."
-    return f": `{line.strip()}`. {next(remedies, usual)}"
+    slips = (slip for slip, pattern in _TYPING_ERRORS.items() if re.search(pattern, line))
+    slip = "twice" if re.search("overwrite|twice", error) else next(slips, "other")
+    remedy = Message(f"settings.typing.{slip}")
+    return Message("settings.not_toml", file=file, error=error, line=line.strip(), remedy=remedy)

@@ -5,6 +5,7 @@ import os
 from collections.abc import Iterator
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 
@@ -23,10 +24,7 @@ def whole_file(path: Path) -> Iterator[Path]:
         yield draft
         draft.replace(place)
     except (PermissionError, IsADirectoryError, NotADirectoryError, FileExistsError) as error:
-        raise InputError(
-            f"{path}: cannot be written ({error.strerror}). Close it if it is open in another program, or "
-            "name another place."
-        ) from None
+        raise InputError(Message("machine.unwritable", path=path, reason=error.strerror)) from None
     finally:
         with contextlib.suppress(OSError):
             draft.unlink()

@@ -5,7 +5,7 @@ from dualdrain.catalogue import Catalogue
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem
 from dualdrain.read.observed import read_observed
-from dualdrain.settings import suggest
+from dualdrain.settings import at_key, no_such
 
 
 def check_settings(network: Network, settings: ReportSettings, *, catalogue: Catalogue) -> list[Problem]:
@@ -16,7 +16,7 @@ def check_settings(network: Network, settings: ReportSettings, *, catalogue: Cat
         ("hazard_scale", "hazard scale", [settings.hazard_scale], catalogue.hazard_scales),
     ]
     problems = [
-        Problem("error", "bad-setting", f'report.{key}: there is no {what} "{name}". {suggest(name, known)}')
+        Problem("error", "bad-setting", at_key(f"report.{key}", no_such(what, name, known)))
         for key, what, names, known in named
         for name in names
         if name not in known

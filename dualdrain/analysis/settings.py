@@ -4,6 +4,7 @@ from typing import Self
 
 from pydantic import Field, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings, UserPath
 
 
@@ -34,5 +35,5 @@ class ReportSettings(Settings):
     @model_validator(mode="after")
     def _velocities_in_order(self) -> Self:
         if self.velocity_min_ms >= self.velocity_max_ms:
-            raise ValueError("velocity_min_ms must be below velocity_max_ms. Change either.")
+            raise ValueError(Message("settings.velocities"))
         return self

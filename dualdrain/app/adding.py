@@ -40,7 +40,7 @@ def add_files(session: Session, root: Path, use: str | None) -> dict[str, list[s
         _beside_namesakes(root, session)
         names = names_in(root, filter(Path.is_file, sorted(root.rglob("*"))))
         if not all(is_inside(session.folder / name, session.folder) for name in names):
-            raise InputError("A link in the study's folder leads outside it. Remove the link.")
+            raise InputError(Message("app.link_outside"))
         if has_study and not names:
             raise InputError(Message("app.second_study"))
         inputs, rain = sorted_files(root)

@@ -7,6 +7,7 @@ import zlib
 from dataclasses import dataclass
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 OUTPUT = "workbench-out"
@@ -40,9 +41,7 @@ def safe_name(name: str) -> str | None:
     """
     name = name.replace("\\", "/").removeprefix("./")
     if len(name) > 200 or any(_UNSAFE_PART.fullmatch(part) for part in name.split("/")):
-        raise InputError(
-            f"{name[:200]}: this name leads outside the study's folder, or is unsafe. Rename it."
-        )
+        raise InputError(Message("app.unsafe_name", name=name[:200]))
     return None if _NEEDLESS.search(name) else name
 
 
@@ -55,8 +54,12 @@ def check_unpacked_size(path: Path, limits: Limits, before: int = 0) -> int:
         return before
     if before + sum(sizes) > limits.unpacked_bytes or len(sizes) > limits.members:
         raise TooLarge(
-            f"{path.name}: unpacked, it passes the limit of {limits.unpacked_bytes / MB:,g} MB or "
-            f"{limits.members:,} files. Give only the files that the study needs."
+            Message(
+                "app.zip_too_large",
+                file=path.name,
+                size=f"{limits.unpacked_bytes / MB:,g}",
+                count=limits.members,
+            )
         )
     return before + sum(sizes)
 
@@ -75,4 +78,4 @@ def unpack(path: Path, folder: Path, limits: Limits) -> None:
                     with archive.open(member) as packed, (folder / name).open("wb") as file:
                         shutil.copyfileobj(packed, file)
     except (zipfile.BadZipFile, zlib.error, RuntimeError, EOFError, OSError) as error:
-        raise InputError(f"{path.name}: this zip cannot be opened ({error}). Unzip it yourself.") from None
+        raise InputError(Message("app.bad_zip", file=path.name, reason=error)) from None

@@ -13,6 +13,7 @@ from typing import Any
 from pydantic import BaseModel
 
 from dualdrain.app.archives import Limits, check_unpacked_size, unpack
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.formats import LAYER_KINDS, is_kind, suffixes
 from dualdrain.study.settings import StudySettings
@@ -56,24 +57,19 @@ def is_inside(path: Path, folder: Path) -> bool:
 
 def check_keys(settings: StudySettings, folder: Path) -> None:
     if settings.scheduler is not None:
-        raise InputError("scheduler: the workbench runs models on this computer only. Remove this key.")
+        raise InputError(Message("app.no_scheduler"))
     if settings.input.crs and not re.fullmatch(r"(?i)(epsg|esri):\d+(\+\d+)?", settings.input.crs):
-        raise InputError('input.crs: the workbench takes only a code, such as "EPSG:25831".')
+        raise InputError(Message("app.crs_code"))
     for key, path in named_paths(settings):
         if not is_inside(path, folder):
-            raise InputError(
-                f"{key}: {path} is outside the study's folder. "
-                "Add the file to the study, and give its name alone."
-            )
+            raise InputError(Message("app.path_outside", key=key, path=path))
 
 
 def named_files(settings: StudySettings, folder: Path) -> list[Path]:
     """Return the files that a reader may open: those the study names, their side files, and its folders'."""
     for path in folder.rglob("*"):
         if not is_inside(path, folder):
-            raise InputError(
-                f"{path.name}: this is a link to outside the study's folder. Put a copy in its place."
-            )
+            raise InputError(Message("app.is_link", file=path.name))
     files = set()
     for _, path in named_paths(settings):
         if path.is_dir():
@@ -105,16 +101,13 @@ def check_file(path: Path, folder: Path, limits: Limits) -> None:
 
 
 def _linking(path: Path) -> InputError:
-    return InputError(
-        f"{path.name}: this file can name other files or addresses, so the workbench does not open it. "
-        "Export its data as a plain GeoPackage or GeoTIFF."
-    )
+    return InputError(Message("app.linking", file=path.name))
 
 
 def _check_geodatabase(path: Path, folder: Path, limits: Limits) -> None:
     """GDAL would try any other folder as a set of layers in some other format."""
     if not (path / "a00000001.gdbtable").is_file():
-        raise InputError(f"{path.name}: this is not a whole file geodatabase. Add all of its files.")
+        raise InputError(Message("app.part_of_gdb", file=path.name))
     for file in path.iterdir():
         check_file(file, folder, limits)
 
@@ -137,7 +130,7 @@ def _has_links(path: Path) -> bool:
         with closing(sqlite3.connect(f"{path.as_uri()}?immutable=1", uri=True)) as database:
             statements = database.execute("SELECT sql FROM sqlite_master WHERE sql IS NOT NULL").fetchall()
     except sqlite3.Error as error:
-        raise InputError(f"{path.name}: this file cannot be read ({error}). Export it again.") from None
+        raise InputError(Message("app.unreadable", file=path.name, reason=error)) from None
     return any(_LINKING_SQL.search(str(sql)) for (sql,) in statements)
 
 
@@ -151,14 +144,13 @@ def _check_model(path: Path, folder: Path) -> None:
     for mention in mentions(document):
         if not mention.is_written and _leaves(mention.name, path, folder):
             raise InputError(
-                f'{path.name}, line {mention.row.number}: "{mention.name}" is outside the study\'s folder. '
-                "Add the file to the study, and give its name alone."
+                Message("app.model_outside", file=path.name, line=mention.row.number, name=mention.name)
             )
     # The engine reads the tail of a long line, even of a comment, as a line of its own.
     for block in document.blocks:
         for line in block.lines:
             if len(line.encode()) > ENGINE_LINE_BYTES and (block.name in _NAMING_SECTIONS or "[" in line):
-                raise InputError(f"{path.name}: a line in [{block.name}] is too long for SWMM. Split it.")
+                raise InputError(Message("app.long_line", file=path.name, section=block.name))
 
 
 def localise_model(path: Path, folder: Path) -> list[str]:

@@ -11,6 +11,7 @@ import tomlkit
 from tomlkit.exceptions import TOMLKitError
 from tomlkit.items import AoT, InlineTable, Table
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 Change = tuple[Sequence[str], Any]
@@ -21,7 +22,7 @@ def parse(text: str) -> tomlkit.TOMLDocument:
     try:
         return tomlkit.parse(text.rstrip() + "\n")
     except TOMLKitError as error:
-        raise InputError(f"study.toml: this is not valid TOML: {error}.") from None
+        raise InputError(Message("app.not_toml", reason=error)) from None
 
 
 def changed(text: str, changes: Sequence[Change]) -> str:
@@ -46,7 +47,7 @@ def _with(text: str, key: Sequence[str], value: Any) -> str:
             written = tomlkit.dumps(document).rstrip() + "\n"
             if _pruned(tomllib.loads(written)) == wanted:
                 return written
-    raise InputError(f"{'.'.join(key)}: this key cannot be changed from here. Edit it in study.toml.")
+    raise InputError(Message("app.fixed_key", key=".".join(key)))
 
 
 def _replaced(table: Any, key: Sequence[str], value: Any) -> Any:

@@ -23,6 +23,7 @@ from dualdrain.app.session import STUDY, Session
 from dualdrain.app.sorting import is_named_as_rain, names_in, unused_files
 from dualdrain.app.tasks import Kind
 from dualdrain.app.workspace import Workspace
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.report import assets
 from dualdrain.report.packing import pack
@@ -60,11 +61,11 @@ async def _body(request: Request) -> Given:
     body = b""
     async for chunk in request.stream():
         if len(body := body + chunk) > _MOST_JSON_BYTES:
-            raise TooLarge(f"This request passes the limit of {_MOST_JSON_BYTES // MB} MB.")
+            raise TooLarge(Message("app.request_too_large", size=_MOST_JSON_BYTES // MB))
     try:
         return dict(json.loads(body or "{}"))
     except (ValueError, TypeError):
-        raise InputError("This request is not a JSON object. Reload the page.") from None
+        raise InputError(Message("app.bad_request")) from None
 
 
 async def _receive(request: Request, workspace: Workspace, folder: Path) -> None:
@@ -73,8 +74,9 @@ async def _receive(request: Request, workspace: Workspace, folder: Path) -> None
         return
     limits, received = workspace.limits, workspace.received[folder]
     refusal = TooLarge(
-        f"{name}: this passes the limit of {limits.packed_bytes / MB:,g} MB or {limits.members:,} files. "
-        "Give only what the study needs."
+        Message(
+            "app.upload_too_large", name=name, size=f"{limits.packed_bytes / MB:,g}", count=limits.members
+        )
     )
     received["files"] += 1
     stated = int(request.headers.get("content-length", 0))

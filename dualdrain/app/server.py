@@ -14,6 +14,7 @@ from dualdrain.app.archives import Limits
 from dualdrain.app.guards import Guards
 from dualdrain.app.routes import make_app
 from dualdrain.app.workspace import Workspace
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 LOOPBACK = "127.0.0.1"
@@ -27,7 +28,7 @@ class Workbench:
         try:
             self.socket = socket.create_server((LOOPBACK, port))
         except OSError as error:
-            raise InputError(f"Port {port} cannot be used ({error.strerror}). Give another --port.") from None
+            raise InputError(Message("app.port", port=port, reason=error.strerror)) from None
         port, token = self.socket.getsockname()[1], secrets.token_urlsafe(24)
         self.link = f"http://{LOOPBACK}:{port}/{token}/"
         app = Guards(make_app(self.workspace), port, token)

@@ -57,7 +57,7 @@ class Session:
         """Return the study, or what `text` would make of it, once its keys are seen to be harmless."""
         settings = validate(StudySettings, parse(self.text() if text is None else text).unwrap(), self.file)
         if not settings.input.path:
-            raise InputError(f'{STUDY}: it names no input. Add path = "your-drawing.dxf" under [input].')
+            raise InputError(Message("study.no_input", file=STUDY))
         check_keys(settings, self.folder)
         return settings
 

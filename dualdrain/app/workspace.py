@@ -13,6 +13,7 @@ from dualdrain.app.confinement import is_inside, localise_model
 from dualdrain.app.editing import changed, parse
 from dualdrain.app.session import STUDY, Session
 from dualdrain.app.sorting import sorted_files
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.read.formats import is_kind
 from dualdrain.resources import EXAMPLES
@@ -35,9 +36,7 @@ class Workspace:
         try:
             self.scratch.mkdir(parents=True, exist_ok=True)
         except OSError as error:
-            raise InputError(
-                f"{folder}: cannot be written ({error.strerror}). Give another --folder."
-            ) from None
+            raise InputError(Message("app.unwritable", folder=folder, reason=error.strerror)) from None
 
     def studies(self) -> list[dict[str, Any]]:
         """Return the studies, the latest first."""
@@ -47,7 +46,7 @@ class Workspace:
 
     def session(self, name: str) -> Session:
         if all(study["name"] != name for study in self.studies()):
-            raise InputError(f'There is no study "{name}" in {self.folder}.')
+            raise InputError(Message("app.no_study", name=name, folder=self.folder))
         with self._lock:
             session = Session((self.folder / name).resolve(), self.limits, self.scratch)
             return self._sessions.setdefault(name, session)
@@ -66,7 +65,7 @@ class Workspace:
     def upload_folder(self, upload: str) -> Path:
         """Return where the files of one drop gather."""
         if not re.fullmatch(r"[a-z0-9]{1,40}", upload):
-            raise InputError("This upload has no proper name. Reload the page.")
+            raise InputError(Message("app.bad_upload"))
         return self.scratch / f"upload-{upload}"
 
     def open_demo(self, language: str) -> str:
@@ -109,7 +108,7 @@ class Workspace:
     def _opened(self, dropped: Path) -> tuple[Path, str]:
         """Unpack an upload. Return the folder that holds its files, and comments on what was changed."""
         if not dropped.is_dir():
-            raise InputError("No usable file arrived. Drop a drawing, GIS files, a SWMM model or a study.")
+            raise InputError(Message("app.no_usable_file"))
         named = "".join(read_text(file) for file in dropped.rglob("*.toml") if file.is_file())
         zips = [
             file for file in dropped.rglob("*") if file.suffix.lower() == ".zip" and file.name not in named
@@ -151,12 +150,8 @@ def _first_study(root: Path, language: str) -> tuple[str, str]:
     """Return a study's text and name. It states no guesses, so that each is still shown with its evidence."""
     inputs, rain = sorted_files(root)
     if not inputs:
-        names = ", ".join(file.name for file in sorted(root.iterdir())[:5]) or "The upload"
-        raise InputError(
-            f"{names}: there is nothing here that the workbench opens. Drop a drawing (.dxf, .dwg), "
-            "GIS layers (.gpkg, .shp with its other files, .geojson), a SWMM model (.inp), or a study.toml "
-            "with its files."
-        )
+        names = ", ".join(file.name for file in sorted(root.iterdir())[:5]) or Message("app.the_upload")
+        raise InputError(Message("app.nothing_to_open", names=names))
     keys = [(["format"], STUDY_FORMAT), (["language"], language), (["input", "path"], inputs)]
     text = changed("", [*keys, (["rain", "file"], next(iter(rain), None))])
     return _HEADING + text.lstrip(), Path(inputs[0]).stem

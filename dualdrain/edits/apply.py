@@ -9,6 +9,7 @@ from dualdrain.edits import inflows, inlets, runoff, scaling, sewer, storage, st
 from dualdrain.edits.anchoring import by_name
 from dualdrain.edits.inlets import InletStock
 from dualdrain.edits.settings import AnyEdit
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 
@@ -54,7 +55,9 @@ def apply_edits(
     errors: list[Problem] = []
     for number, edit in enumerate(edits, 1):
         where, known = (
-            places[number - 1] if places else f"{name}, edit {number} ({edit.action})",
+            places[number - 1]
+            if places
+            else Message("edits.place", name=name, number=number, action=edit.action),
             network.problems,
         )
         named, doubts = by_name(network, edit)

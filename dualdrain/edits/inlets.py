@@ -22,6 +22,7 @@ from dualdrain.edits.settings import AddInlets, ClogInlets, InletChoice, RemoveI
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import default_clogging
 from dualdrain.layout.inlets.values import USUAL_TYPE
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 
@@ -48,7 +49,7 @@ def remove_inlets(network: Network, edit: RemoveInlets) -> Network:
 def replace_inlets(network: Network, edit: ReplaceInlets, stock: InletStock) -> Network:
     ids = select(network, "inlets", edit)
     if edit.type is None and (untyped := ids[network.inlets["type"][ids] == ""]).size:
-        refuse([f"inlet {untyped[0]} is the model's own and has no type from the catalogue. Give a type."])
+        refuse([Message("edits.untyped_inlet", id=untyped[0])])
     # An inlet at both curbs of a whole street has one connection, and the table has each curb's share.
     caps = edit.max_flow_m3s and edit.max_flow_m3s / network.inlets.sides[ids].to_numpy()
     network = with_values(network, "inlets", ids, type=edit.type, units=edit.units, max_flow_m3s=caps)
@@ -75,7 +76,7 @@ def add_inlets(network: Network, edit: AddInlets, stock: InletStock) -> Network:
     ]
     network = with_rows(network, "inlets", rows)
     far = {
-        row["id"]: f"New inlet {row['id']} is {distance:.0f} m from the sewer that it drains to."
+        row["id"]: Message("edits.long_lead", id=row["id"], distance=distance)
         for row, (_, distance) in zip(rows, connections, strict=True)
         if distance > _NOTABLE_LEAD_M
     }
@@ -101,7 +102,7 @@ def _chosen_nodes(network: Network, edit: AddInlets) -> list[str]:
     points = shapely.points(in_metres(network, edit.at))
     nearest = nodes.iloc[shapely.STRtree(nodes.geometry.to_numpy()).nearest(points)]
     refuse(
-        f"[{x:.10g}, {y:.10g}] is {distance:,.0f} m from the nearest gutter node. Give a place on a street."
+        Message("edits.off_street", x=f"{x:.10g}", y=f"{y:.10g}", distance=distance)
         for (x, y), distance in zip(
             edit.at, shapely.distance(points, nearest.geometry.to_numpy()), strict=True
         )
@@ -118,7 +119,7 @@ def sewer_connections(
         inverts = pd.concat([network.manholes.invert_m, network.outfalls.invert_m])
         refuse(unknown([sewer_node], inverts.index, "manhole or outfall"))
         too_low = (node for node in nodes if network.gutter_nodes.level_m[node] <= inverts[sewer_node])
-        refuse(f"gutter node {node} lies below {sewer_node}. Choose another sewer_node." for node in too_low)
+        refuse(Message("edits.under_sewer", node=node, sewer=sewer_node) for node in too_low)
         return [({"sewer_node": sewer_node}, 0.0)] * len(nodes)
     existing = network.inlets.drop_duplicates("gutter_node").set_index("gutter_node")
     known = existing[["sewer_node", "pipe", "station_m"]].to_dict("index")
@@ -144,4 +145,4 @@ def _nearest_pipe(
         if len(distances):
             pipe = distances.idxmin()
             return {"pipe": pipe, "station_m": (share * near.length_m)[pipe]}, distances[pipe]
-    raise InputError(f"no sewer within {reach_m:.0f} m lies below gutter node {node}. Give a sewer_node.")
+    raise InputError(Message("edits.no_sewer", reach=reach_m, node=node))

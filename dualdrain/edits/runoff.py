@@ -2,6 +2,7 @@
 
 from dualdrain.edits.selection import free_names, refuse, select, with_rows, with_values
 from dualdrain.edits.settings import AddPermeablePaving, AddRoofStorage, SetImpervious
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 
@@ -20,9 +21,7 @@ def add_retention(network: Network, edit: AddPermeablePaving | AddRoofStorage) -
     ids = select(network, "subcatchments", edit, among)
     taken_share = network.retention.groupby("subcatchment").share.sum().reindex(ids, fill_value=0)
     if (full := taken_share[taken_share + edit.share > 1 + 1e-9]).size:
-        refuse(
-            [f"earlier edits take {full.iloc[0]:.0%} of the paving of {full.index[0]}. Give a smaller share."]
-        )
+        refuse([Message("edits.paving_taken", share=full.iloc[0], id=full.index[0])])
     values = {
         "kind": kind,
         "share": edit.share,

@@ -4,6 +4,7 @@ import math
 
 from dualdrain.edits.selection import free_names, refuse, select, with_values
 from dualdrain.edits.settings import Parameter, Scale
+from dualdrain.messages import Message
 from dualdrain.network import Network
 
 # The table and columns of each parameter, and the most that they can be.
@@ -29,7 +30,7 @@ def scale(network: Network, edit: Scale) -> Network:
     ids = select(network, table, edit, has_own if table == "pipes" else None)
     values = getattr(network, table).loc[ids, list(columns)]
     if values.isna().all(axis=None):
-        refuse([f"these {table} have no {edit.parameter} to scale. Leave it out."])
+        refuse([Message("edits.nothing_to_scale", table=table, parameter=edit.parameter)])
     scaled = (values * edit.factor).clip(upper=values.clip(lower=most))
     return with_values(network, table, ids, **{column: scaled[column] for column in columns})
 

@@ -7,12 +7,13 @@ import pandas as pd
 import shapely
 
 from dualdrain.edits.settings import Place, Selection
+from dualdrain.messages import Message
 from dualdrain.names import UniqueNames
 from dualdrain.network import Network, make_table
 from dualdrain.network.places import middles
 from dualdrain.problems import InputError
 from dualdrain.read.observed import read_observed
-from dualdrain.settings import suggest
+from dualdrain.settings import named, no_such, suggest
 
 ADDED_TAG = "added"
 _COLUMNS = {"tags": "tag", "layers": "source_layer"}
@@ -25,7 +26,7 @@ def refuse(faults: Iterable[str]) -> None:
 
 
 def unknown(names: Iterable[str], known: pd.Index, noun: str) -> list[str]:
-    return [f'there is no {noun} "{name}". {suggest(name, known)}' for name in names if name not in known]
+    return [no_such(noun, name, known) for name in names if name not in known]
 
 
 def select(network: Network, table: str, selection: Selection, among: pd.Series | None = None) -> pd.Index:
@@ -42,17 +43,26 @@ def select(network: Network, table: str, selection: Selection, among: pd.Series 
             known = [name for name in rows[column].unique() if name]
             folded = {name.casefold() for name in known}
             missing = (name for name in wanted if name.casefold() not in folded)
-            faults += [f'no {noun} has the {key[:-1]} "{name}". {suggest(name, known)}' for name in missing]
+            faults += [
+                Message(f"edits.none_has.{key}", what=named(noun), name=name, hint=suggest(name, known))
+                for name in missing
+            ]
             chosen &= rows[column].str.casefold().isin([name.casefold() for name in wanted]).to_numpy()
     refuse(faults)
     for outline in _outlines(network, selection):
         chosen &= shapely.intersects(outline, middles(rows.geometry.to_numpy()))
     if not chosen.any():
-        hint = "Check what it names." if len(rows) else "The network has none."
+        hint = Message("edits.check_names") if len(rows) else Message("edits.none_at_all")
         if len(rows) and selection.polygon:
             west, south, east, north = rows.total_bounds / network.source_unit_m
-            hint = f"They lie at x {west:.0f} to {east:.0f} and y {south:.0f} to {north:.0f}."
-        refuse([f"it selects no {noun}. {hint}"])
+            hint = Message(
+                "edits.extent",
+                west=f"{west:.0f}",
+                east=f"{east:.0f}",
+                south=f"{south:.0f}",
+                north=f"{north:.0f}",
+            )
+        refuse([Message("edits.selects_nothing", what=named(noun), hint=hint)])
     return rows.index[chosen]
 
 
@@ -64,7 +74,7 @@ def _outlines(network: Network, selection: Selection) -> list[shapely.Geometry]:
         keys = "polygon_file", "polygon_layer"
         shapes = read_observed(selection.polygon_file, selection.polygon_layer, network, keys).geometry
         if not (shapes.area > 0).any():
-            refuse([f"{selection.polygon_file.name} holds no closed outline. Draw one."])
+            refuse([Message("edits.no_outline", file=selection.polygon_file.name)])
         outlines.append(shapes[shapes.area > 0].union_all())
     shapely.prepare(outlines)
     return outlines

@@ -7,7 +7,7 @@ from pydantic import BeforeValidator, Field, field_validator, model_validator
 from dualdrain.messages import Message
 from dualdrain.network.curves import rises
 from dualdrain.network.schema import PIPE_SHAPES
-from dualdrain.settings import Settings, UserPath, suggest
+from dualdrain.settings import Settings, UserPath, no_such, suggest
 
 Place = tuple[float, float]
 Name = Annotated[str, Field(min_length=1, max_length=60)]
@@ -51,7 +51,7 @@ class Selection(Settings):
     @model_validator(mode="after")
     def _layer_has_file(self) -> Self:
         if self.polygon_layer and not self.polygon_file:
-            raise ValueError("polygon_layer is a layer of polygon_file. Give that file too.")
+            raise ValueError(Message("edits.layer_without_file"))
         return self
 
     @property
@@ -60,7 +60,7 @@ class Selection(Settings):
 
     def _needs_any(self, *keys: str) -> Self:
         if all(getattr(self, key) is None for key in keys):
-            raise ValueError(f"this edit changes nothing. Give one of {', '.join(keys)}.")
+            raise ValueError(Message("edits.changes_nothing", keys=keys))
         return self
 
 
@@ -127,13 +127,13 @@ class AddInlets(InletChoice):
     @model_validator(mode="after")
     def _has_places(self) -> Self:
         if self.at is None and self.selects_all:
-            raise ValueError("say where: give at = [[x, y]], or the ids or a polygon of gutter nodes.")
+            raise ValueError(Message("edits.no_place"))
         return self
 
 
 def _known_shape(shape: Any) -> Any:
     if isinstance(shape, str) and shape not in PIPE_SHAPES:
-        raise ValueError(f'there is no shape "{shape}". {suggest(shape, PIPE_SHAPES)}')
+        raise ValueError(no_such("shape", shape, PIPE_SHAPES))
     return shape
 
 
@@ -275,7 +275,7 @@ class AddPump(NewStructure):
         if bool(self.flow_m3s) == bool(self.heads_m) or (self.heads_m and self.stop_depth_m is None):
             raise ValueError(Message("structures.pump_duty"))
         if self.stop_depth_m is None and self.full_depth_m <= self.start_depth_m:
-            raise ValueError(f"full_depth_m ({self.full_depth_m:g}) must be above start_depth_m. Raise it.")
+            raise ValueError(Message("edits.pump_depths", depth=self.full_depth_m))
         return self
 
 
@@ -573,8 +573,9 @@ ACTIONS: dict[str, type[Settings]] = {kind.model_fields["action"].default: kind 
 
 def _known_action(edit: Any) -> Any:
     if isinstance(edit, dict) and (action := str(edit.get("action", ""))) not in ACTIONS:
-        fault = f'there is no action "{action}".' if action else "it needs an action."
-        raise ValueError(f"{fault} {suggest(action, ACTIONS)}")
+        if action:
+            raise ValueError(no_such("action", action, ACTIONS))
+        raise ValueError(Message("edits.no_action", hint=suggest("", ACTIONS)))
     return edit
 
 

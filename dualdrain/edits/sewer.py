@@ -25,6 +25,7 @@ from dualdrain.edits.settings import (
     ResizePipes,
     SetStage,
 )
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.checks import TOLERANCE_M
 from dualdrain.network.schema import CONDUIT_KINDS, PIPE_SHAPES
@@ -34,9 +35,7 @@ def resize_pipes(network: Network, edit: ResizePipes) -> Network:
     before = network.pipes
     has_size = before.kind.isin(CONDUIT_KINDS) & (before.kind != "virtual")
     ids = select(network, "pipes", edit, has_size)
-    refuse(
-        f"{id_} is not a pipe or a channel, so it has no size. Leave it out." for id_ in ids[~has_size[ids]]
-    )
+    refuse(Message("edits.no_size", id=id_) for id_ in ids[~has_size[ids]])
     sizes = edit.model_dump(include={"diameter_m", "width_m", "shape", "barrels", "roughness"})
     network = with_values(network, "pipes", ids, **sizes)
     pipes = network.pipes.loc[ids]
@@ -44,12 +43,12 @@ def resize_pipes(network: Network, edit: ResizePipes) -> Network:
         network = with_values(network, "pipes", ids, conveyance_share=1.0)
         needs_width = pipes["shape"].map(PIPE_SHAPES)
         faults = {
-            "is {}, which takes no size here. Give a shape.": needs_width.isna(),
-            "is {}, which needs a width. Give width_m.": needs_width.eq(True) & pipes.width_m.isna(),
-            "is {}, which has no width. Give a shape.": needs_width.eq(False) & bool(edit.width_m),
+            "takes_no_size": needs_width.isna(),
+            "needs_width": needs_width.eq(True) & pipes.width_m.isna(),
+            "has_no_width": needs_width.eq(False) & bool(edit.width_m),
         }
         refuse(
-            f"pipe {id_} {fault.format(pipes['shape'][id_])}"
+            Message(f"edits.resized.{fault}", id=id_, shape=pipes["shape"][id_])
             for fault, has in faults.items()
             for id_ in ids[has]
         )
@@ -88,7 +87,7 @@ def _warn_above_ground(network: Network, ids: pd.Index) -> Network:
         )
     )
     messages = {
-        id_: f"The crown of pipe {id_} now stands {metres:.2f} m above a manhole's rim. Lay it deeper."
+        id_: Message("edits.over_rim", id=id_, height=metres)
         for id_, metres in above[above > TOLERANCE_M].items()
     }
     found = network.problems_at("pipes", messages, "warning", "no-cover", "diameter_m") if messages else []
@@ -97,14 +96,14 @@ def _warn_above_ground(network: Network, ids: pd.Index) -> Network:
 
 def _new_node(network: Network, edit: NewNode) -> dict[str, Any]:
     if edit.name in network.node_levels().index:
-        refuse([f'there is a node "{edit.name}" already. Give another name.'])
+        refuse([Message("edits.node_exists", name=edit.name)])
     point = shapely.Point(in_metres(network, [edit.at])[0])
     return {"id": edit.name, "geometry": point, "invert_m": edit.invert_m}
 
 
 def add_manhole(network: Network, edit: AddManhole) -> Network:
     if edit.rim_m <= edit.invert_m:
-        refuse(["rim_m must be above invert_m. Correct one of them."])
+        refuse([Message("edits.rim_under_floor")])
     return with_rows(network, "manholes", [_new_node(network, edit) | {"rim_m": edit.rim_m}])
 
 
@@ -116,11 +115,11 @@ def new_link(network: Network, edit: NewLink) -> dict[str, Any]:
     points = network.node_points()
     faults = unknown([edit.from_node, edit.to_node], points.index, "node")
     if edit.name in network.pipes.index or edit.name in network.gutters.index:
-        faults.append(f'there is a pipe or gutter "{edit.name}" already. Give another name.')
+        faults.append(Message("edits.link_exists", name=edit.name))
     if edit.from_node == edit.to_node:
-        faults.append(f"it starts and ends at {edit.to_node}. Correct one end.")
+        faults.append(Message("edits.one_node", id=edit.to_node))
     if edit.from_node in network.outfalls.index:
-        faults.append(f"it starts at the outfall {edit.from_node}. Swap its ends.")
+        faults.append(Message("edits.from_outfall", id=edit.from_node))
     refuse(faults)
     start, end = shapely.get_coordinates(points[[edit.from_node, edit.to_node]].to_numpy())
     line = shapely.LineString([start, *in_metres(network, edit.via), end])
@@ -132,19 +131,17 @@ def _new_conduit(network: Network, edit: NewConduit) -> dict[str, Any]:
     for key, node in ("from_invert_m", edit.from_node), ("to_invert_m", edit.to_node):
         row[key] = inverts[node] if getattr(edit, key) is None else getattr(edit, key)
         if row[key] < inverts[node] - TOLERANCE_M:
-            faults.append(f"{key} is below the floor of {node}, at {inverts[node]:.2f} m. Raise it.")
+            faults.append(Message("edits.under_floor", key=key, node=node, level=inverts[node]))
     row["length_m"] = edit.length_m or row["geometry"].length
     if row["length_m"] <= abs(row["from_invert_m"] - row["to_invert_m"]):
-        faults.append(f"it is only {row['length_m']:.1f} m long, which is less than its fall. Give length_m.")
+        faults.append(Message("edits.too_short", length=row["length_m"]))
     refuse(faults)
     return row
 
 
 def add_pipe(network: Network, edit: AddPipe) -> Network:
     if PIPE_SHAPES[edit.shape] != bool(edit.width_m):
-        refuse(
-            [f"a {edit.shape} pipe {'has no' if edit.width_m else 'needs a'} width_m. Change one of the two."]
-        )
+        refuse([Message("edits.idle_width" if edit.width_m else "edits.no_width", shape=edit.shape)])
     sizes = edit.model_dump(
         include={"diameter_m", "width_m", "shape", "barrels", "roughness"}, exclude_none=True
     )

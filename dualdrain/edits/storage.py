@@ -111,10 +111,10 @@ def add_tank(network: Network, edit: AddTank, overflow_to: str | None = None) ->
 def _check_tank(edit: AddTank, tank: Any, leaving: pd.Index) -> None:
     room = tank.rim_m - tank.invert_m
     faults = {
-        f"{edit.node} is a tank already. Choose another manhole.": tank.storage_m2 > 0,
-        f"no pipe leaves {edit.node}, so the tank could not empty. Add one first.": leaving.empty,
-        f"{edit.node} has no rim, so the tank's roof is unknown. Choose another manhole.": math.isnan(room),
-        f"{edit.node} is only {room:.2f} m deep. Give a depth_m below that.": edit.depth_m >= room,
+        Message("edits.is_a_tank", id=edit.node): tank.storage_m2 > 0,
+        Message("edits.tank_cannot_empty", id=edit.node): leaving.empty,
+        Message("edits.tank_without_roof", id=edit.node): math.isnan(room),
+        Message("edits.tank_too_deep", id=edit.node, depth=room): edit.depth_m >= room,
     }
     refuse([fault for fault, is_so in faults.items() if is_so][:1])
 

@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 from pydantic import Field, PositiveFloat, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings
 
 # What a criterion can limit, and its key for the limit.
@@ -54,7 +55,7 @@ class HazardCriterion(Settings):
     def _has_a_limit(self) -> Self:
         if not self.limits:
             keys = [key for key in type(self).model_fields if key in LIMIT_KEYS.values()]
-            raise ValueError(f"a criterion needs a limit. Give one or more of {', '.join(keys)}.")
+            raise ValueError(Message("catalogue.no_limit", keys=keys))
         return self
 
     @property

@@ -5,6 +5,7 @@ from typing import Literal, NamedTuple, Self
 
 from pydantic import Field, NonNegativeFloat, field_validator, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings
 
 Kind = Literal["upc_grate", "hec22_grate", "curb", "combination", "slotted", "table"]
@@ -90,7 +91,7 @@ class InletType(Settings):
     @classmethod
     def _is_known(cls, pattern: str) -> str:
         if pattern and pattern not in BAR_PATTERNS:
-            raise ValueError(f'"{pattern}" is not a HEC-22 grate. Choose from: {", ".join(BAR_PATTERNS)}.')
+            raise ValueError(Message("catalogue.unknown_pattern", name=pattern, names=BAR_PATTERNS))
         return pattern
 
     @field_validator("depth_curve", "flow_curve", "return_curve")
@@ -99,13 +100,10 @@ class InletType(Settings):
         if curve and curve[0][0] > 0:
             curve = ((0.0, 0.0), *curve)
         if curve and (curve[0][1] > 0 or curve[-1][1] == 0):
-            raise ValueError("the flow must be 0 at 0, and above 0 at the last pair.")
+            raise ValueError(Message("catalogue.curve_ends"))
         for before, pair in pairwise(curve):
             if pair[0] <= before[0] or pair[1] < before[1]:
-                raise ValueError(
-                    f"{list(pair)} follows {list(before)}. Put the pairs in rising order, with a flow that "
-                    "never falls."
-                )
+                raise ValueError(Message("catalogue.curve_order", pair=list(pair), before=list(before)))
         return curve
 
     @model_validator(mode="after")
@@ -113,27 +111,27 @@ class InletType(Settings):
         needed, optional = _KEYS[self.kind]
         faults = []
         if missing := [key for key in needed if not getattr(self, key)]:
-            faults.append(f'kind = "{self.kind}" needs {" and ".join(missing)}, above 0.')
+            faults.append(Message("catalogue.kind_needs", kind=self.kind, keys=missing))
         given = self.model_dump(exclude_defaults=True)
         if unused := [key for key in given if key not in (*_COMMON_KEYS, *needed, *optional)]:
-            faults.append(f'kind = "{self.kind}" does not use {" or ".join(unused)}. Remove it.')
+            faults.append(Message("catalogue.kind_lacks", kind=self.kind, keys=unused))
         if faults := faults or self._mismatches():
-            raise ValueError(" ".join(faults))
+            raise ValueError(Message("catalogue.faults", faults=faults))
         return self
 
     def _mismatches(self) -> list[str]:
         faults = [
-            f"{first} and {second} go together. Give both or neither."
+            Message("catalogue.together", first=first, second=second)
             for first, second in (("coefficient_a", "exponent_b"), ("depression_m", "depression_width_m"))
             if bool(getattr(self, first)) != bool(getattr(self, second))
         ]
         described = self.pattern or (self.open_share and self.splash_over_ms)
         if self.kind in ("hec22_grate", "combination") and not described:
-            faults.append("give the grate a pattern, or both open_share and splash_over_ms.")
+            faults.append(Message("catalogue.no_pattern"))
         if self.kind == "table" and not (self.depth_curve or self.flow_curve):
-            faults.append('kind = "table" needs a depth_curve, a flow_curve or both.')
+            faults.append(Message("catalogue.no_curve"))
         if any(captured > flow for flow, captured in self.flow_curve):
-            faults.append("flow_curve captures more than arrives. Each pair is gutter flow, then capture.")
+            faults.append(Message("catalogue.captures_more"))
         return faults
 
     @property

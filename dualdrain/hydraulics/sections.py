@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 from pydantic import Field, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings
 
 Floats = NDArray[np.float64]
@@ -43,14 +44,14 @@ class Section(Settings):
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
         if (self.shape == "median") != (self.median_m > 0):
-            raise ValueError('shape = "median" and a median_m above 0 go together. Give both or neither.')
+            raise ValueError(Message("catalogue.median"))
         if self.depression_m and not self.gutter_width_m:
-            raise ValueError("depression_m needs the gutter's width. Add gutter_width_m.")
+            raise ValueError(Message("catalogue.depression"))
         if self.gutter_width_m >= self.lane_m:
-            raise ValueError("the gutters and median leave no roadway. Raise roadway_m.")
+            raise ValueError(Message("catalogue.no_roadway"))
         stations = [station for station, _ in self.points]
         if (self.shape == "surveyed") != (len(stations) > 1) or stations != sorted(stations):
-            raise ValueError('shape = "surveyed" goes with two or more points, in order of station.')
+            raise ValueError(Message("catalogue.surveyed"))
         return self
 
     @property

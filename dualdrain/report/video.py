@@ -15,6 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 from dualdrain.analysis import Scenario
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError
 from dualdrain.report.exports.target import SEAL
 from dualdrain.report.figures.flood_map import SIZE_IN, FloodMap
@@ -90,7 +91,7 @@ def _encode(frames: Iterable[bytes], path: Path, kind: Format) -> None:
     try:
         program = imageio_ffmpeg.get_ffmpeg_exe()
     except RuntimeError:
-        raise DualdrainError("imageio-ffmpeg has no ffmpeg for this computer. Install ffmpeg.") from None
+        raise DualdrainError(Message("machine.no_ffmpeg")) from None
     source = f"-v error -f rawvideo -pix_fmt rgba -s {kind.size} -r {kind.frames_per_s} -i pipe:0"
     command = [program, *source.split(), *kind.options.split(), str(path.absolute())]
     with tempfile.TemporaryFile() as log:
@@ -102,8 +103,8 @@ def _encode(frames: Iterable[bytes], path: Path, kind: Format) -> None:
             cast(IO[bytes], ffmpeg.stdin).writelines(frames)
         if ffmpeg.wait():
             log.seek(0)
-            reason = log.read().decode(errors="replace") or "check that the disk has room."
-            raise DualdrainError(f"ffmpeg could not write the video: {reason}")
+            reason = log.read().decode(errors="replace") or Message("machine.check_disk")
+            raise DualdrainError(Message("machine.video", reason=reason))
 
 
 def write_video(

@@ -6,7 +6,8 @@ from typing import Annotated, Any, Literal, Self, get_args
 from pydantic import Field, field_validator, model_validator
 
 from dualdrain.edits.settings import Name, Parameter, Selection
-from dualdrain.settings import OneOrMore, Settings, UserPath, suggest
+from dualdrain.messages import Message
+from dualdrain.settings import OneOrMore, Settings, UserPath, no_such
 from dualdrain.tables import DateOrder
 
 Fitted = Literal[Parameter, "return_coefficient"]
@@ -25,7 +26,7 @@ class Group(Selection):
     @classmethod
     def _is_known(cls, name: Any) -> Any:
         if name not in get_args(Fitted):
-            raise ValueError(f'there is no parameter "{name}". {suggest(str(name), get_args(Fitted))}')
+            raise ValueError(no_such("parameter", str(name), get_args(Fitted)))
         return name
 
     @model_validator(mode="after")
@@ -33,14 +34,12 @@ class Group(Selection):
         low, high = self.bounds
         if self.parameter == "clogging":
             if not 0 <= low < high <= 1:
-                raise ValueError("give the least blocked share and then a greater one, such as [0, 0.9].")
+                raise ValueError(Message("calibration.clogging_range"))
         elif self.parameter == "return_coefficient":
             if not 0 < low < high <= 1 or not self.selects_all:
-                raise ValueError(
-                    "it is one value for all inlets, above 0 and up to 1. Give, say, [0.2, 0.8]."
-                )
+                raise ValueError(Message("calibration.coefficient_range"))
         elif not 0 < low < high <= 1000:
-            raise ValueError("give the least factor and then a greater one, both above 0, such as [0.5, 2].")
+            raise ValueError(Message("calibration.factor_range"))
         return self
 
 
@@ -73,9 +72,9 @@ class Gauge(Settings):
     @model_validator(mode="after")
     def _has_one_place(self) -> Self:
         if (self.node is None) == (self.link is None):
-            raise ValueError("give the `node` or the `link` that was measured, and not both.")
+            raise ValueError(Message("calibration.node_or_link"))
         if self.link is not None and self.quantity == "level":
-            raise ValueError('a level belongs to a node. Give the `node`, or quantity = "depth".')
+            raise ValueError(Message("calibration.level_of_link"))
         return self
 
     @property
@@ -131,12 +130,12 @@ class CalibrationSettings(Settings):
         last = datetime.min
         for name, (start, end) in sorted(events.items(), key=lambda event: event[1]):
             if not last <= start < end:
-                raise ValueError(f'"{name}" must end after it starts, and overlap no other event.')
+                raise ValueError(Message("calibration.bad_event", name=name))
             last = end
         return events
 
     @model_validator(mode="after")
     def _has_observations(self) -> Self:
         if not self.gauges and not self.floods:
-            raise ValueError("there is nothing to fit. Add [[calibration.gauges]] or [[calibration.floods]].")
+            raise ValueError(Message("calibration.nothing_observed"))
         return self

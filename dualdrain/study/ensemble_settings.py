@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import Field, field_validator, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import OneOrMore, Settings
 
 Range = tuple[float, float]
@@ -37,7 +38,7 @@ class Factors(Settings):
     @classmethod
     def _rises(cls, limits: Range | None) -> Range | None:
         if limits and not 0 < limits[0] <= limits[1] <= 100:
-            raise ValueError("give the least factor and then the greatest, both above 0, such as [0.8, 1.2].")
+            raise ValueError(Message("study.factor_range"))
         return limits
 
     @property
@@ -64,7 +65,7 @@ class EnsembleSettings(Settings):
     @model_validator(mode="after")
     def _varies_something(self) -> Self:
         if not 0 <= self.clogging[0] < self.clogging[1] <= 1:
-            raise ValueError("clogging is the least share and then a greater one, such as [0.1, 0.9].")
+            raise ValueError(Message("study.clogging_range"))
         if not self.vary_clogging and not self.factors.ranges:
-            raise ValueError("nothing varies. Add [ensemble.factors], or remove vary_clogging.")
+            raise ValueError(Message("study.nothing_varies"))
         return self

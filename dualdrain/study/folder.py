@@ -66,13 +66,9 @@ def read_manifest(path: Path) -> dict[str, Any]:
         manifest = json.loads(file.read_bytes())
         version, _ = manifest["format"], dict(manifest["files"])
     except (ValueError, KeyError, TypeError, IsADirectoryError):
-        raise InputError(
-            f"{file}: dualdrain did not write this, or it is damaged. Use another folder."
-        ) from None
+        raise InputError(Message("folder.damaged", file=file)) from None
     if version != FOLDER_FORMAT:
-        raise InputError(
-            f"{file}: this folder has format {version}, from a later dualdrain. Upgrade dualdrain."
-        )
+        raise InputError(Message("folder.later_format", file=file, version=version))
     return manifest
 
 
@@ -111,7 +107,7 @@ class OutputFolder:
     def __init__(self, path: Path, inputs: Iterable[Path] = ()) -> None:
         self.path = path.absolute()
         if any(place.is_file() for place in (self.path, *self.path.parents)):
-            raise InputError(f"{path}: a file is in the way of this folder. Give --out another folder.")
+            raise InputError(Message("folder.blocked", path=path))
         self.work = self.path / _WORK
         self.cache = self.path / _CACHE  # for the summaries of trials, which outlive `publish`
         self.manifest: dict[str, Any] = {}
@@ -164,20 +160,18 @@ class OutputFolder:
         for name in dict.fromkeys([*names, *(name for name in outdated if name in ours)]):
             file = self.path / name
             if file.parent.is_file():
-                reason = "a file stands where its folder should be"
+                reason = Message("folder.no_folder")
             elif not file.exists():
                 continue
             elif file.resolve() in self._inputs:
-                reason = "it is an input of this study"
+                reason = Message("folder.is_input")
             elif file.is_dir() or not (own := [n for n in spellings[_alike(name)] if self._is(n, file)]):
-                reason = "dualdrain did not write it"
+                reason = Message("folder.not_ours")
             elif _is_edited(file, [each for spelling in own for each in ours[spelling]]):
-                reason = "it was edited after dualdrain wrote it"
+                reason = Message("folder.edited")
             else:
                 continue
-            message = (
-                f"this file is not replaced, since {reason}. Move it away, or give --out another folder."
-            )
+            message = Message("folder.kept", reason=reason)
             problems.append(Problem("error", "foreign-file", message, Origin(str(file))))
         raise_errors(problems)
 
@@ -245,7 +239,9 @@ class OutputFolder:
                 raise _in_use(file) from None
             # SQLite would apply the old file's log to the new one.
             if file.suffix == ".gpkg" and (log := file.with_name(f"{file.name}-wal")).exists():
-                raise InputError(f"{_in_use(file)} If no program has it open, delete {log.name}.")
+                raise InputError(
+                    Message("folder.has_journal", fault=_in_use(file).problems[0].message, name=log.name)
+                )
 
     def _move(self, moves: Sequence[Move]) -> None:
         """Make all of `moves` or none. After a kill, their journal lets the next command undo them."""
@@ -277,7 +273,4 @@ class OutputFolder:
 
 
 def _in_use(file: Path) -> InputError:
-    return InputError(
-        f"{file}: this file is read-only, or open in another program. Close it and run again: the finished "
-        "models are kept."
-    )
+    return InputError(Message("folder.in_use", file=file))

@@ -43,9 +43,7 @@ def read_input(settings: StudySettings) -> Reading:
         source = read.read_source(settings.input)
         return Reading(read.assemble(source, settings.input), source)
     if len(models) > 1:
-        raise InputError(
-            f"{models[1].name}: a study takes one SWMM model, and has {models[0].name}. Remove one."
-        )
+        raise InputError(Message("study.two_models", second=models[1].name, first=models[0].name))
     own_rain = not settings.rain.gives_storms
     model = read_model(models[0], settings.model, own_rain=own_rain, crs=settings.input.crs)
     others = settings.input.model_copy(update={"path": tuple(path for path in paths if path not in models)})
@@ -66,7 +64,7 @@ def _idle_settings(settings: StudySettings, model: ExistingModel) -> list[Proble
         Problem(
             "warning",
             "idle-setting",
-            f"The study's [{table}] is not used: the model has its own.",
+            Message("study.idle_table", table=table),
             Origin(model.name),
         )
         for table in idle

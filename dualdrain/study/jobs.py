@@ -10,6 +10,7 @@ from dualdrain.execution.fingerprints import model_fingerprint
 from dualdrain.execution.tasks import Progress, Trial, Workers
 from dualdrain.execution.workers import side_by_side
 from dualdrain.log import note, stage
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import Run
 from dualdrain.study.folder import OutputFolder, folder_names
@@ -33,7 +34,7 @@ class Job(Trial):
 
     @property
     def label(self) -> str:
-        return f"{self.scenario}, {self.kind}"
+        return Message("study.job", scenario=self.scenario, model=Message(f"study.model.{self.kind}"))
 
     @property
     def stem(self) -> str:
@@ -54,7 +55,7 @@ def plan_jobs(project: Project) -> list[Job]:
     names = [f"{storm}+{variant}" if variant else storm for storm, variant in pairs]
     if len(set(names)) < len(names):
         twice = max(names, key=names.count)
-        raise InputError(f'Two scenarios would be called "{twice}". Rename a storm or a variant.')
+        raise InputError(Message("study.same_name", name=twice))
     folders = folder_names(names)
     return [
         Job(cases[variant], kind, project.storms[storm], name, folders[name], variant)

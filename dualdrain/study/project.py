@@ -93,7 +93,7 @@ class Project:
         settings, base = self.settings, self._unedited
         stated: dict[str, AnyEdit] = {**(storage_edits(settings) if self.reading.model else {})}
         for number, inflow in enumerate(settings.inflows, 1):
-            stated[f"inflows, entry {number}"] = AddInflow.model_construct(**dict(inflow))
+            stated[Message("study.inflow_entry", number=number)] = AddInflow.model_construct(**dict(inflow))
         if isinstance(base, ExistingModels) and not (
             stated or settings.edits or settings.losses.method != "none"
         ):
@@ -159,13 +159,11 @@ class Project:
         scaled = {edit.parameter for edit in edits if edit.action == "scale"}
         has_numbers = self.settings.infiltration.method == "curve_number"
         if "curve_number" in scaled and not self.reading.model and not has_numbers:
-            raise InputError(
-                f"{name}: the study's infiltration uses no curve numbers. Leave that factor out."
-            )
+            raise InputError(Message("study.no_curve_numbers", place=name))
         if self.reading.model:
             has_numbers = self.reading.network.subcatchments.curve_number.notna().all()
         if "infiltration" in scaled and has_numbers:
-            raise InputError(f"{name}: curve numbers have no rates of infiltration. Scale curve_number.")
+            raise InputError(Message("study.no_rates", place=name))
         stock = InletStock(self.catalogue.inlet_types, self.settings.inlets.clogging)
         return apply_edits(network or self.network, edits, stock, name)
 
@@ -221,10 +219,7 @@ class Project:
             for models in (self.models, *self.variants.values()):
                 check_storms(models.network, storms)
             return storms
-        raise InputError(
-            f"{self.settings.input.path[0].name}: there is no rain to run. Give --rain FILE, with time "
-            "in its first column and a storm in each of the others. `dualdrain storm` makes one."
-        )
+        raise InputError(Message("study.no_rain", file=self.settings.input.path[0].name))
 
     def narrowed(self, settings: StudySettings, storms: Collection[str]) -> "Project":
         """Return this base case, as already read, with only these storms and the variants of `settings`."""

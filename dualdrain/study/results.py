@@ -15,6 +15,7 @@ from dualdrain.analysis import Scenario, analyse
 from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue
+from dualdrain.messages import Message
 from dualdrain.network.store import load_network
 from dualdrain.problems import InputError
 from dualdrain.rain.storm import Storm
@@ -124,18 +125,14 @@ def load(folder: str | os.PathLike[str]) -> Results:
     path = Path(folder).absolute()
     manifest = read_manifest(path)
     if not (run := manifest.get("run")):
-        raise InputError(
-            f"{folder}: there is no finished run here. Give the --out folder of `dualdrain run`."
-        )
+        raise InputError(Message("folder.no_run", folder=folder))
     try:
         check_unchanged(path, manifest, _files_read(run))
         return _reopen(path, run)
     except InputError:
         raise
     except (OSError, RuntimeError, KeyError, TypeError, ValueError) as error:
-        raise InputError(
-            f"{folder}: a file of the run is missing or changed ({error}). Run it again."
-        ) from None
+        raise InputError(Message("folder.run_changed", folder=folder, reason=error)) from None
 
 
 def _files_read(run: Mapping[str, Any]) -> list[str]:

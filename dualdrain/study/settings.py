@@ -10,6 +10,7 @@ from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue, load_catalogue
 from dualdrain.edits.settings import Edit, Inflow, Name, Predevelopment, Storage, Variant
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.settings import InputSettings
@@ -90,7 +91,7 @@ class StudySettings(ModelSettings, Catalogue):
 def load_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> StudySettings:
     """Return the study at `path`, or the plain study of any other input, with `overrides` over its keys."""
     if not path.exists():
-        raise InputError(f"{path}: there is no such file or folder. Check its name.")
+        raise InputError(Message("study.no_file", path=path))
     if path.suffix.lower() != ".toml":
         return validate(StudySettings, _merged({"input": {"path": path}}, overrides or {}))
     tables = read_toml(path)
@@ -98,7 +99,7 @@ def load_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> Stu
         tables["rain"] = _rain_for_another_file(tables.get("rain"))
     settings = validate(StudySettings, _merged(tables, overrides or {}), path)
     if not settings.input.path:
-        raise InputError(f'{path.name}: it names no input. Add path = "your-drawing.dxf" under [input].')
+        raise InputError(Message("study.no_input", file=path.name))
     return settings
 
 

@@ -3,6 +3,7 @@
 from collections.abc import Mapping
 
 from dualdrain.analysis import Scenario
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.settings import suggest
 
@@ -14,5 +15,5 @@ def choose_scenario(scenarios: Mapping[str, Scenario], name: str | None) -> Scen
         alike = [scenario for scenario in scenarios.values() if scenario.variant == base]
         return max(alike, key=lambda scenario: scenario.dual.summary["ponded_peak_m3"])
     if name not in scenarios:
-        raise InputError(f'There is no scenario "{name}". {suggest(name, scenarios)}')
+        raise InputError(Message("figures.no_scenario", name=name, hint=suggest(name, scenarios)))
     return scenarios[name]

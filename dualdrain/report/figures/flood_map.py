@@ -7,6 +7,7 @@ from matplotlib.patches import PathPatch
 from matplotlib.path import Path
 
 from dualdrain.analysis import Scenario
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.report.figures.flood import Flood, Moment, Ribbons
 from dualdrain.report.figures.labels import Labels
@@ -74,7 +75,13 @@ def plot_map(scenario: Scenario, style: Style, time_min: float | None = None) ->
     first, last = scenario.dual.hydrographs.index[[0, -1]]
     if time_min is not None and not first <= time_min <= last:
         raise InputError(
-            f'time_min={time_min:g} is outside "{scenario.name}". Give minutes from {first:g} to {last:g}.'
+            Message(
+                "figures.no_such_time",
+                time=f"{time_min:g}",
+                scenario=scenario.name,
+                first=f"{first:g}",
+                last=f"{last:g}",
+            )
         )
     flood_map = FloodMap(scenario, style)
     flood_map.show(time_min)

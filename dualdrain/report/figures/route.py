@@ -7,6 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 from dualdrain.settings import suggest
@@ -50,16 +51,14 @@ def find_route(network: Network, start: str, end: str) -> tuple[list[Stop], list
     nodes = network.node_levels().index
     for name in (start, end):
         if name not in nodes:
-            raise InputError(f'There is no manhole, outfall or gutter node "{name}". {suggest(name, nodes)}')
+            raise InputError(Message("figures.no_node", name=name, hint=suggest(name, nodes)))
     if start == end:
-        raise InputError(f'The long section starts and ends at "{start}". Name two different nodes.')
+        raise InputError(Message("figures.one_node", name=start))
     if pipes := _shortest(network.pipes, start, end):
         return pipes, []
     if gutters := _shortest(network.gutters, start, end):
         return [], gutters
-    raise InputError(
-        f'Neither pipes nor gutters join "{start}" to "{end}". Name two nodes of one sewer, or of one street.'
-    )
+    raise InputError(Message("figures.not_joined", start=start, end=end))
 
 
 def ground_along(network: Network, stations: pd.DataFrame, pipes: list[Stop]) -> pd.DataFrame:

@@ -13,6 +13,7 @@ from dualdrain.analysis.surface import gutter_water
 from dualdrain.edits.settings import Scale
 from dualdrain.execution.tasks import Trial
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 from dualdrain.results.run import Run
@@ -43,7 +44,7 @@ def member(project: Project, job: Job, drawn: Draw) -> Trial:
     network, storm, factors = job.models.network, job.storm, dict(drawn.factors)
     if rain := factors.pop("rain", None):
         if storm is None:
-            raise InputError("ensemble.factors.rain: a model's own rain cannot be scaled. Give --rain FILE.")
+            raise InputError(Message("study.own_rain"))
         storm = dataclasses.replace(storm, gauges={name: rain * mm_h for name, mm_h in storm.gauges.items()})
     if drawn.clogging is not None:
         network = network.replace(inlets=network.inlets.assign(clogging=drawn.clogging))

@@ -7,8 +7,9 @@ import pandas as pd
 
 from dualdrain.analysis.ensemble import Ensemble
 from dualdrain.execution.trials import Trials
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError, Problem, raise_errors
-from dualdrain.settings import suggest
+from dualdrain.settings import at_key, no_such
 from dualdrain.study.ensemble.members import draw, member, summarise
 from dualdrain.study.ensemble.ranking import rank_inlets
 from dualdrain.study.ensemble.sample import Sample, gather, street_chances
@@ -28,14 +29,14 @@ def chosen_jobs(project: Project, jobs: Sequence[Job]) -> list[Job]:
     duals = {job.scenario: job for job in jobs if job.kind == "dual"}
     names = dict.fromkeys(settings.scenarios or (name for name, job in duals.items() if not job.variant))
     raise_errors(
-        Problem("error", "bad-setting", f'ensemble.scenarios: there is no "{name}". {suggest(name, duals)}')
+        Problem("error", "bad-setting", at_key("ensemble.scenarios", no_such("scenario", name, duals)))
         for name in names
         if name not in duals
     )
     for job in (chosen := [duals[name] for name in names]):
         drawn = draw(settings, 0, len(job.models.network.inlets))
         if drawn.clogging is None and not drawn.factors:
-            raise InputError(f'ensemble: "{job.scenario}" has no inlets to clog. Add [ensemble.factors].')
+            raise InputError(Message("study.nothing_to_clog", scenario=job.scenario))
         member(project, job, drawn)
     return chosen
 
@@ -71,8 +72,7 @@ def failure_of(runs: pd.DataFrame) -> DualdrainError:
     """Return the error of an ensemble of which some runs failed."""
     errors = runs.error[runs.error != ""]
     return DualdrainError(
-        f"{len(errors)} of the {len(runs)} runs of its ensemble failed. Run again to repeat only "
-        f"those. The first: {errors.iloc[0]}"
+        Message("study.ensemble_failed", count=len(errors), total=len(runs), reason=errors.iloc[0])
     )
 
 

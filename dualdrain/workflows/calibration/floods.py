@@ -20,6 +20,7 @@ from dualdrain.analysis.sewer import manhole_table
 from dualdrain.analysis.streets import street_table
 from dualdrain.analysis.surface import gutter_water, peak_end_depths
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError
 from dualdrain.read.observed import read_observed
@@ -73,10 +74,7 @@ def read_flood(
     spots = np.r_[along.ravel(), network.manholes.geometry.to_numpy()]
     near = shapely.STRtree(spots).query(places.geometry.to_numpy(), "dwithin", radius_m)
     if not near.size:
-        raise InputError(
-            f"{flood.file.name}: none of its places is within {radius_m:g} m of a gutter or a manhole. "
-            "Check them, or raise report.observed_radius_m."
-        )
+        raise InputError(Message("calibration.flood_elsewhere", file=flood.file.name, radius=radius_m))
     # A place covers its diameter of street, and a street has two gutters.
     covered = (gutters.length_m * gutters.sides).to_numpy(float) / len(_SHARES) / (4 * radius_m)
     weights = np.sqrt(np.r_[np.repeat(covered, len(_SHARES)), np.ones(len(network.manholes))])

@@ -9,6 +9,7 @@ import pandas as pd
 from dualdrain.execution.tasks import Trial
 from dualdrain.execution.trials import Trials
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError, Origin, Problem
 from dualdrain.study.project import Project
 from dualdrain.study.settings import StudySettings
@@ -29,20 +30,14 @@ class Misfit:
         unfitted = len(seen.storms()) - len(self._storms)
         self._most_runs = most_runs - unfitted
         if most_runs < (least := (len(axes) + 2) * len(self._storms) + 2 * unfitted):
-            raise InputError(
-                f"calibration.max_runs: these parameters and storms need {least} runs before the first "
-                f"step. Raise it, to about {8 * least}."
-            )
+            raise InputError(Message("calibration.too_few_runs", least=least, advised=8 * least))
 
     def _gauge_scales(self) -> dict[str, float]:
         scales = {}
         for name in dict.fromkeys(trace.name for trace in self._traces):
             values = np.concatenate([trace.values for trace in self._traces if trace.name == name])
             if not np.ptp(values):
-                raise InputError(
-                    f"calibration.gauges: the readings of {name} never change in the fitted events, so they "
-                    "cannot guide a fit. Hold the gauge out, or remove it."
-                )
+                raise InputError(Message("calibration.constant", name=name))
             scales[name] = 1 / (values.std() * np.sqrt(len(values)))
         return scales
 
@@ -78,7 +73,7 @@ class Misfit:
                 raise BudgetSpent
             self._rounds += 1
             cases = [study_at(self._project.settings, self._axes, point) for point in new.values()]
-            found = self._run(trials, cases, self._storms, f"Round {self._rounds}")
+            found = self._run(trials, cases, self._storms, Message("calibration.round", number=self._rounds))
             if self._rounds == 1 and isinstance(found[0], DualdrainError):
                 raise found[0]
             self._known |= zip(new, found, strict=True)
@@ -113,7 +108,5 @@ class Misfit:
         errors = [found for found in self._known.values() if isinstance(found, DualdrainError)]
         if not errors:
             return []
-        message = (
-            f"{len(errors)} trial(s) failed, so the search may have stopped short. The first: {errors[0]}"
-        )
+        message = Message("calibration.failed_trials", count=len(errors), reason=errors[0])
         return [Problem("warning", "failed-trials", message, Origin("calibration"))]

@@ -10,10 +10,11 @@ from typing import Any
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message, to_json
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.results.run import Run
-from dualdrain.settings import suggest
+from dualdrain.settings import no_such, suggest
 from dualdrain.study.calibration_settings import CalibrationSettings, Gauge
 from dualdrain.study.project import Project
 from dualdrain.swmm.existing.transform.period import shorten
@@ -93,10 +94,10 @@ class Observations:
         for name in settings.held_out:
             with self._noting("calibration.held_out"):
                 if name not in events:
-                    raise InputError(f'there is no event "{name}". {suggest(name, events)}')
+                    raise InputError(no_such("event", name, events))
         raise_errors(self.problems)
         if not self.storms(fitted=True):
-            raise InputError("calibration: every observation is held out. Leave at least one in the fit.")
+            raise InputError(Message("calibration.all_held_out"))
 
     def storms(self, *, fitted: bool = False) -> list[str]:
         """Return the storms that have observations, or only those that the fit needs."""
@@ -121,9 +122,9 @@ class Observations:
 
     def _storm(self, name: str | None) -> str:
         if name is None and len(self._spans) > 1:
-            raise InputError(f"the study has several storms. Give its `storm`. {suggest('', self._spans)}")
+            raise InputError(Message("calibration.which_storm", hint=suggest("", self._spans)))
         if name is not None and name not in self._spans:
-            raise InputError(f'there is no storm "{name}". {suggest(name, self._spans)}')
+            raise InputError(no_such("storm", name, self._spans))
         return name or next(iter(self._spans))
 
     def _add_gauge(self, gauge: Gauge, network: Network) -> None:
@@ -135,11 +136,10 @@ class Observations:
         self.traces += traces
         self.problems += readings.problems
         if (unused := len(readings.values) - sum(len(trace.values) for trace in traces)) > 0:
-            message = f"{unused} of the {len(readings.values)} readings at {gauge.place} went unused, "
-            if self._settings.events or not self._project.first_storm:
-                message += "being outside the events or the model's period."
-            else:
-                message += "being in no storm. For a longer recession, raise simulation.after_rain_min."
+            outside = "events" if self._settings.events or not self._project.first_storm else "storms"
+            message = Message(
+                f"calibration.unused.{outside}", count=unused, total=len(readings.values), place=gauge.place
+            )
             self.problems.append(Problem("warning", "unused-readings", message, Origin(gauge.file.name)))
 
     def _traces(self, gauge: Gauge, series: str, readings: Readings, storm: str) -> Iterator[Trace]:
@@ -163,21 +163,20 @@ class Observations:
     def _why_no_readings(self, gauge: Gauge, readings: Readings, storm: str) -> str:
         span = self._spans[storm]
         if readings.epoch and not span.start:
-            return (
-                f'{gauge.file.name} has dates, but the storm "{storm}" has none. Give the rain dates too, or '
-                "count the readings' times from the storm's start."
-            )
+            return Message("calibration.undated_storm", file=gauge.file.name, storm=storm)
 
         def period(start: datetime | None, *minutes: float) -> str:
-            return " to ".join(
+            first, last = (
                 f"{start + m * _MINUTE:%Y-%m-%d %H:%M}" if start else f"{m:g} min" for m in minutes
             )
+            return Message("calibration.period", first=first, last=last)
 
-        return (
-            f"no reading of {gauge.file.name} falls in an event. They run from "
-            f'{period(readings.epoch, *readings.minutes[[0, -1]])}, and "{storm}" from '
-            f"{period(readings.epoch and span.start, span.first, span.last)}. "
-            "Check the times, and any `events`."
+        return Message(
+            "calibration.no_overlap",
+            file=gauge.file.name,
+            readings=period(readings.epoch, *readings.minutes[[0, -1]]),
+            storm=storm,
+            period=period(readings.epoch and span.start, span.first, span.last),
         )
 
 
@@ -205,5 +204,5 @@ def summarise(run: Run, network: Network, *, places: list[tuple[str, str]], limi
         "minutes": run.node_depth.index.to_numpy(float),
         "series": series,
         "flooding": limit_m and summarise_flooding(run, network, limit_m),
-        "faults": [finding.message for finding in run.findings if finding.level == "fault"],
+        "faults": [to_json(finding.message) for finding in run.findings if finding.level == "fault"],
     }

@@ -9,6 +9,7 @@ from dualdrain.edits.apply import blamed_on
 from dualdrain.edits.selection import select
 from dualdrain.edits.settings import ClogInlets, Scale, Selection
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.study.calibration_settings import CalibrationSettings, Group
 from dualdrain.study.project import Project
@@ -91,5 +92,5 @@ def _own_value(project: Project, group: Group) -> float:
     if group.parameter != "return_coefficient":
         return 1.0
     if (model and not model.is_upgraded) or exchange.inlet_links == "street":
-        raise InputError("these inlets are the model's or SWMM's own, and do not use it. Leave it out.")
+        raise InputError(Message("calibration.own_inlets"))
     return exchange.return_coefficient

@@ -6,10 +6,11 @@ from datetime import datetime
 import numpy as np
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import InputError, Problem
 from dualdrain.rain.units import SECONDS
-from dualdrain.settings import suggest
+from dualdrain.settings import no_such
 from dualdrain.study.calibration_settings import Gauge
 from dualdrain.tables import Table, fold, read_table, split_unit
 from dualdrain.tables.headers import read_unit
@@ -37,12 +38,11 @@ def series_of(gauge: Gauge, network: Network) -> str:
     is_link = gauge.link is not None
     known = network.pipes.index.append(network.gutters.index) if is_link else network.node_levels().index
     if gauge.place not in known:
-        noun = "link" if is_link else "node"
-        raise InputError(f'there is no {noun} "{gauge.place}". {suggest(gauge.place, known)}')
+        raise InputError(no_such("link" if is_link else "node", gauge.place, known))
     if gauge.quantity != "flow":
         return "link_depth" if is_link else "node_depth"
     if not is_link and gauge.place not in network.outfalls.index:
-        raise InputError(f"{gauge.place} is no outfall, so it has no one flow. Give the `link` of the meter.")
+        raise InputError(Message("calibration.no_one_flow", place=gauge.place))
     return "link_flow" if is_link else "outfall_flow"
 
 
@@ -52,11 +52,13 @@ def read_gauge(gauge: Gauge, network: Network) -> Readings:
     column = _column(table, gauge, [name for name in table.columns if name not in timing])
     values, problems = table.numbers(column), []
     if (flagged := np.isin(values, _NO_READING)).any():
-        message = f'{flagged.sum()} value(s) of {values[flagged][0]:g} under "{column}" are taken as gaps.'
+        message = Message(
+            "calibration.gaps", count=flagged.sum(), value=f"{values[flagged][0]:g}", column=column
+        )
         problems.append(Problem("assumption", "gauge-gap", message, table.origin()))
     kept = np.flatnonzero(np.isfinite(values + seconds) & ~flagged)
     if not kept.size:
-        raise table.error(f'"{column}" holds no readings. Choose another `column`.')
+        raise table.error(Message("calibration.empty_column", column=column))
     kept = kept[np.argsort(seconds[kept], kind="stable")]
     values = values[kept] * _unit(table, column, gauge)
     if gauge.quantity == "level":
@@ -64,8 +66,7 @@ def read_gauge(gauge: Gauge, network: Network) -> Readings:
         values = values - invert_m
         if values.max() < 0:
             raise table.error(
-                f'every level under "{column}" is below the invert of {gauge.place}, {invert_m:g} m. '
-                'Check their datum; if they count from the invert, give quantity = "depth".'
+                Message("calibration.under_invert", column=column, place=gauge.place, invert=invert_m)
             )
     return Readings(epoch, seconds[kept] / 60, values, problems)
 
@@ -77,10 +78,7 @@ def _times(table: Table, gauge: Gauge) -> tuple[list[str], datetime | None, Floa
     for column in table.columns:
         if (unit := split_unit(column)[1]) in SECONDS:
             return [column], None, table.numbers(column) * SECONDS[unit]
-    raise table.error(
-        "it has no column of times. Give dates and times, h:mm, or numbers under "
-        'a header such as "time (min)".'
-    )
+    raise table.error(Message("calibration.no_times"))
 
 
 def _column(table: Table, gauge: Gauge, others: list[str]) -> str:
@@ -90,10 +88,7 @@ def _column(table: Table, gauge: Gauge, others: list[str]) -> str:
         return named
     numeric = [column for column in others if table.is_numeric(column)]
     if len(numeric) != 1:
-        raise table.error(
-            f"which column holds the readings at {gauge.place}? Give the gauge's `column`. "
-            f"Its columns are: {', '.join(table.columns)}."
-        )
+        raise table.error(Message("calibration.which_column", place=gauge.place, columns=table.columns))
     return numeric[0]
 
 
@@ -103,8 +98,12 @@ def _unit(table: Table, column: str, gauge: Gauge) -> float:
     stated = "" if stated in SECONDS else stated  # a column "h" holds heads, not hours
     told = gauge.unit and (read_unit(gauge.unit) or fold(gauge.unit))
     if told and stated and told != stated:
-        raise table.error(f'"{column}" is in {stated}, but the gauge\'s `unit` is {told}. Correct either.')
+        raise table.error(Message("calibration.two_units", column=column, stated=stated, told=told))
     if (unit := told or stated) not in sizes:
-        fault = f"{unit} is no unit of {gauge.quantity}" if unit else f'"{column}" has no unit'
-        raise table.error(f"{fault}. Give one of {', '.join(sizes)}, in the header or as the gauge's `unit`.")
+        fault = (
+            Message("calibration.wrong_unit", unit=unit, quantity=gauge.quantity)
+            if unit
+            else Message("calibration.no_unit", column=column)
+        )
+        raise table.error(Message("calibration.give_unit", fault=fault, units=sizes))
     return sizes[unit]

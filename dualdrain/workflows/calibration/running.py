@@ -12,6 +12,7 @@ from dualdrain.execution.tasks import Progress
 from dualdrain.execution.trials import Trials
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.log import stage
+from dualdrain.messages import Message
 from dualdrain.network.store import problem_table
 from dualdrain.problems import InputError, Problem, raise_errors
 from dualdrain.study.calibration_settings import CalibrationSettings
@@ -55,10 +56,7 @@ def calibrate(
 ) -> Calibration:
     settings = project.settings.calibration
     if settings is None:
-        raise InputError(
-            f"{source.name if source else project.title}: it has no [calibration] table. Give a study.toml "
-            "with [calibration.parameters], and [[calibration.gauges]] or [[calibration.floods]]."
-        )
+        raise InputError(Message("calibration.no_table", file=source.name if source else project.title))
     observed = [gauge.file for gauge in settings.gauges] + [flood.file for flood in settings.floods]
     with project.folder(out, source, *observed) as folder:
         return _calibrate(project, settings, source, folder, jobs, progress, cancel)
@@ -78,11 +76,11 @@ def _calibrate(
     seen, axes = _prepare(project, settings)
     misfit = Misfit(project, seen, axes, settings.max_runs)
     with stage("search"), project.trials(folder, jobs, progress, cancel) as trials:
-        before = misfit.every_storm(trials, study, "Before")
+        before = misfit.every_storm(trials, study, Message("calibration.before"))
         search = Search(partial(misfit.evaluate, trials), np.array([axis.start for axis in axes]))
         search.run(settings.starts)
         fitted = study_at(study, axes, search.best)
-        stages = {"before": before, "after": misfit.every_storm(trials, fitted, "After")}
+        stages = {"before": before, "after": misfit.every_storm(trials, fitted, Message("calibration.after"))}
         parameters = _judge(misfit, trials, axes, search.best)
     fit, floods = fit_table(seen.traces, stages), flood_table(seen.floods, stages)
     problems = [

@@ -5,6 +5,7 @@ from typing import Annotated
 
 from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator
 
+from dualdrain.messages import Message
 from dualdrain.resources import TEMPLATES
 from dualdrain.settings import Settings, only_format, read_toml, validate
 
@@ -26,7 +27,7 @@ class PipeCosts(Settings):
     @classmethod
     def _in_order(cls, sizes: tuple[PipeSize, ...]) -> tuple[PipeSize, ...]:
         if len({size.diameter_m for size in sizes}) < len(sizes):
-            raise ValueError("a diameter is listed twice. Remove one.")
+            raise ValueError(Message("design.size_twice"))
         return tuple(sorted(sizes, key=lambda size: size.diameter_m))
 
 

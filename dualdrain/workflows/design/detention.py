@@ -12,6 +12,7 @@ from dualdrain.analysis.storages import storage_series
 from dualdrain.edits.settings import AnyEdit
 from dualdrain.execution.tasks import Trial
 from dualdrain.execution.trials import Trials
+from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.storage import storages
 from dualdrain.problems import DualdrainError
@@ -54,7 +55,10 @@ def size_outlets(inputs: DesignInputs, trials: Trials, built: Sequence[AnyEdit])
     """Return the edits, after those `built`, that hold the peaks or come nearest to it."""
     project = inputs.project
     limits = [
-        each["peaks"] for each in _run(inputs, trials, project.variants[PREDEVELOPMENT], "Before development")
+        each["peaks"]
+        for each in _run(
+            inputs, trials, project.variants[PREDEVELOPMENT], Message("design.before_development")
+        )
     ]
 
     def judged(edits: Sequence[AnyEdit], label: str) -> tuple[list[dict[str, Any]], pd.Series]:
@@ -63,7 +67,7 @@ def size_outlets(inputs: DesignInputs, trials: Trials, built: Sequence[AnyEdit])
         return runs, ratios.max().dropna()
 
     network = project.edited(built)
-    runs, ratios = judged([], "Outlets as they are")
+    runs, ratios = judged([], Message("design.outlets_now"))
     points = drainage_tree(network).outfall.map(discharge_points(network))
     points = points[
         points.index.isin(storages(network).dropna(subset="storage_m2").index)
@@ -80,7 +84,7 @@ def size_outlets(inputs: DesignInputs, trials: Trials, built: Sequence[AnyEdit])
     for number in range(1, OUTLET_ROUNDS + 1) if ponds else ():
         sizes, foreseen = _propose(ponds, points, runs, limits, errors)
         edits = with_sizes(added, sizes)
-        runs, ratios = judged(edits, f"Outlets, trial {number}")
+        runs, ratios = judged(edits, Message("design.outlet_trial", number=number))
         tried.append((worst := ratios[points.unique()].max(), edits))
         if _NEAR <= worst <= 1:
             break

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 
 from dualdrain.analysis import check_settings
 from dualdrain.edits.inlets import InletStock
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.results.run import ModelKind
-from dualdrain.settings import suggest
+from dualdrain.settings import at_key, no_such
 from dualdrain.study.project import Project
 from dualdrain.workflows.design.costs import PLACEHOLDERS, load_costs
 from dualdrain.workflows.design.limits import Limits
@@ -54,37 +55,35 @@ class DesignInputs:
             ("fixed_pipes", "pipe", settings.fixed_pipes, project.network.pipes.index),
             ("tanks", "manhole", [site.node for site in settings.tanks], project.network.manholes.index),
         ):
-            yield from (
-                f'{key}: there is no {noun} "{name}". {suggest(name, known)}'
-                for name in names
-                if name not in known
-            )
+            yield from (at_key(key, no_such(noun, name, known)) for name in names if name not in known)
         if self.max_runs < (least := _LEAST_RUNS * len(self.storms)):
-            yield f"max_runs: {self.max_runs} is too few. Allow {least} or more, or choose fewer storms."
+            yield Message("design.too_few_runs", runs=self.max_runs, least=least)
         if set(settings.works) == {"outlets"} and not self.sizes_outlets:
-            yield "works: only outlets are allowed, and there is no peak to hold. Add [predevelopment]."
+            yield Message("design.only_outlets")
         if set(settings.works) == {"tanks"} and not settings.tanks:
-            yield "works: only tanks are allowed, and there is no site for one. Add [[design.tanks]]."
+            yield Message("design.only_tanks")
 
     def _bad_sites(self) -> Iterator[str]:
         manholes = self.project.network.manholes
         for node in (site.node for site in self.tank_sites if site.node in manholes.index):
             manhole, least = manholes.loc[node], FREEBOARD_M + LEAST_DEPTH_M
             faults = {
-                "is a tank already": manhole.storage_m2 > 0,
-                "has no pipe that leads to an outfall": node not in self.sewer.leaving,
-                f"has no rim, or is under {least:g} m deep": not manhole.rim_m - manhole.invert_m >= least,
+                Message("design.is_a_tank"): manhole.storage_m2 > 0,
+                Message("design.no_way_out"): node not in self.sewer.leaving,
+                Message("design.too_shallow", depth=least): not manhole.rim_m - manhole.invert_m >= least,
             }
             yield from (
-                f"tanks: {node} {fault}. Choose another manhole." for fault, is_so in faults.items() if is_so
+                Message("design.bad_site", node=node, fault=fault) for fault, is_so in faults.items() if is_so
             )
 
     def _unknown_inlets(self) -> Iterator[Problem]:
         known, origin = self.stock.types, Origin((self.settings.costs or PLACEHOLDERS).name)
         for name in (name for name in self.costs.inlets.per_unit if name not in known):
-            message = f'inlets.per_unit: there is no inlet type "{name}". {suggest(name, known)}'
+            message = at_key("inlets.per_unit", no_such("inlet type", name, known))
             yield Problem("error", "bad-setting", message, origin)
 
 
 def _errors(messages: Iterator[str]) -> list[Problem]:
-    return [Problem("error", "bad-setting", f"design.{message}") for message in messages]
+    return [
+        Problem("error", "bad-setting", Message("design.of_its_table", fault=message)) for message in messages
+    ]

@@ -9,6 +9,7 @@ from typing import Any
 
 from dualdrain.execution.tasks import Trial
 from dualdrain.execution.trials import Trials
+from dualdrain.messages import Message
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.results.run import ModelKind
 from dualdrain.swmm.engine.reruns import MOST_ATTEMPTS
@@ -34,7 +35,9 @@ class Found:
 def search_both(inputs: DesignInputs, trials: Trials) -> Found:
     """Search until both are done, or until only the runs that the report may need are left."""
     storms, summaries = len(inputs.storms), []
-    for outcome in _run(inputs, trials, [(kind, NOTHING) for kind in inputs.kinds], "Base case"):
+    for outcome in _run(
+        inputs, trials, [(kind, NOTHING) for kind in inputs.kinds], Message("design.base_case")
+    ):
         if isinstance(outcome, DualdrainError):
             raise outcome
         summaries.append(outcome)
@@ -55,7 +58,7 @@ def search_both(inputs: DesignInputs, trials: Trials) -> Found:
             del orders[kind], going[kind]
         if not orders:
             break
-        outcomes = _run(inputs, trials, list(orders.values()), f"Trial {number}")
+        outcomes = _run(inputs, trials, list(orders.values()), Message("design.trial", number=number))
         for (search, (kind, plan)), outcome in zip(orders.items(), outcomes, strict=True):
             if search == kind:
                 _record(found.searches[kind].attempts, plan, outcome)
