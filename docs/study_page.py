@@ -19,7 +19,9 @@ A `study.toml` holds everything that a run needs. Only `path` under `[input]` is
 key is an error that suggests the right one. Start from `dualdrain init INPUT`, or from a copy of
 [`templates/study.toml`](../templates/study.toml).
 
-- Values are SI, whatever `units` says, and a key ends in its unit. Slopes and shares are fractions.
+- A key ends in its unit, whatever `units` says. Slopes and shares are fractions.
+- Each may be spelt in US units instead: `_ft` or `_in` for `_m`, `_in` for `_mm`, `_in_h` for `_mm_h`, `_ft2`
+  or `_ac` for `_m2`, `_cfs` for `_m3s` and `_fps` for `_ms`. To give both is an error.
 - Paths are relative to the study. Write Windows paths with `/`, or in 'single quotes'.
 - Keys, actions and the catalogue's names are in lower case.
 - A flag, such as `--rain` or `--lang`, replaces the study's key.

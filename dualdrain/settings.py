@@ -24,8 +24,9 @@ from pydantic_core import InitErrorDetails, PydanticCustomError
 from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.text import read_text
-from dualdrain.units import US_ENDINGS
+from dualdrain.us_keys import scaled, us_keys
 
+_BOUNDS = ("gt", "ge", "lt", "le")
 # What most often makes a typed line invalid TOML, the first that fits.
 _TYPING_ERRORS = {
     "space": r"[\xa0\u200b\u202f]",
@@ -111,31 +112,30 @@ def _respelt(value: Any, words: Mapping[str, str]) -> Any:
 
 @cache
 def _us_keys(kind: type[BaseModel]) -> dict[str, tuple[str, float]]:
-    """Return each US spelling of a table's keys, with its SI key and the size of its unit."""
-    return {
-        key.removesuffix(si) + ending: (key, size)
-        for key in kind.model_fields
-        for si, endings in US_ENDINGS.items()
-        if key.endswith(si)
-        for ending, size in endings.items()
+    return us_keys(kind.model_fields)
+
+
+def with_si_keys(table: Mapping[str, Any], spelt: Mapping[str, tuple[str, float]]) -> dict[str, Any]:
+    """Return a table with SI keys and values in place of those that are `spelt` in US units."""
+    converted, given = dict(table), dict[str, str]()
+    for name in (name for name in table if name in spelt):
+        key, size = spelt[name]
+        if key in converted:
+            raise ValueError(Message("settings.in_two_units", one=name, other=given.get(key, key)))
+        converted[key], given[key] = scaled(converted.pop(name), size), name
+    return converted
+
+
+def _as_typed(error: Mapping[str, Any], typed: Mapping[Any, tuple[str, float]]) -> Mapping[str, Any]:
+    """Return the error of an SI key as that of the US one that was `typed` for it."""
+    if not error["loc"] or error["loc"][0] not in typed:
+        return error
+    name, size = typed[error["loc"][0]]
+    limits = {
+        bound: scaled(limit, 1 / size, 4) for bound, limit in error.get("ctx", {}).items() if bound in _BOUNDS
     }
-
-
-def _scaled(value: Any, size: float) -> Any:
-    if isinstance(value, list | tuple):
-        return [_scaled(item, size) for item in value]
-    return float(f"{value * size:.12g}") if type(value) in (int, float) else value
-
-
-def _in_si(data: dict[str, Any], us_keys: Mapping[str, tuple[str, float]]) -> dict[str, Any]:
-    for given in [key for key in data if key in us_keys]:
-        key, size = us_keys[given]
-        if key in data:
-            raise ValueError(Message("settings.in_two_units", one=given, other=key))
-        data = {name: value for name, value in data.items() if name != given} | {
-            key: _scaled(data[given], size)
-        }
-    return data
+    restored = {"loc": (name, *error["loc"][1:]), "input": scaled(error["input"], 1 / size, 10)}
+    return {**error, **restored, "ctx": error.get("ctx", {}) | limits}
 
 
 def only_format(known: int) -> AfterValidator:
@@ -159,8 +159,10 @@ class Settings(BaseModel):
     @model_validator(mode="wrap")
     @classmethod
     def _suggest_keys(cls, data: Any, handler: ModelWrapValidatorHandler[Any]) -> Any:
+        typed = {}
         if isinstance(data, dict):
-            data = _in_si(data, _us_keys(cls))
+            typed = {key: (name, size) for name, (key, size) in _us_keys(cls).items() if name in data}
+            data = with_si_keys(data, _us_keys(cls))
             data = data | {
                 key: _respelt(data[key], words) for key, words in _keywords(cls).items() if key in data
             }
@@ -173,7 +175,7 @@ class Settings(BaseModel):
                     loc=error["loc"],
                     input=error["input"],
                 )
-                for error in failure.errors()
+                for error in (_as_typed(each, typed) for each in failure.errors())
             ]
             raise ValidationError.from_exception_data(cls.__name__, details) from None
 

@@ -26,6 +26,7 @@ US_ENDINGS = {
     "_mm": {"_in": 1000 * INCH},
     "_mm_h": {"_in_h": 1000 * INCH},
     "_m2": {"_ft2": FOOT**2, "_ac": ACRE},
+    "_m3": {"_ft3": FOOT**3},
     "_m3s": {"_cfs": FOOT**3},
     "_ms": {"_fps": FOOT},
 }
@@ -61,6 +62,7 @@ QUANTITIES = {
     "elevation": (Unit("m", 1, 2), Unit("ft", FOOT, 2)),
     "diameter": (Unit("m", 1, 2), Unit("in", INCH, 0)),
     "opening": (Unit("m", 1, 3), Unit("in", INCH, 1)),
+    "slot": (Unit("mm", 0.001, 0), Unit("in", INCH, 2)),
     "area": (Unit("m²", 1, 0), Unit("ft²", FOOT**2, 0)),
     "land_area": (Unit("ha", HECTARE, 1), Unit("ac", ACRE, 1)),
     "volume": (Unit("m³", 1, 1, 2), Unit("ft³", FOOT**3, 0)),

@@ -13,6 +13,8 @@ from tomlkit.items import AoT, InlineTable, Table
 
 from dualdrain.messages import Message
 from dualdrain.problems import InputError
+from dualdrain.units import UnitSystem
+from dualdrain.us_keys import in_us, spellings
 
 Change = tuple[Sequence[str], Any]
 """The parts of a key, and its new value. None removes it."""
@@ -35,6 +37,20 @@ def changed(text: str, changes: Sequence[Change]) -> str:
     for key, value in changes:
         text = _with(text, key, value)
     return text
+
+
+def in_units(changes: Sequence[Change], units: UnitSystem | None) -> list[Change]:
+    """Return changes of SI keys as a study in `units` spells them. Any other spelling of each is removed.
+
+    >>> in_units([(["outfalls", "stage_m"], 3.048)], "US")[-1]
+    (['outfalls', 'stage_ft'], 10.0)
+    """
+    spelt: list[Change] = []
+    for (*table, key), value in changes:
+        name, value = in_us(key, value) if units == "US" else (key, value)
+        spelt += [([*table, other], None) for other in (key, *spellings(key)) if other != name]
+        spelt.append(([*table, name], value))
+    return spelt
 
 
 def _with(text: str, key: Sequence[str], value: Any) -> str:

@@ -6,7 +6,8 @@ import re
 from collections.abc import Iterable
 from typing import Any
 
-from dualdrain.messages import Message, languages, render, to_json
+from dualdrain.app.reader import reader
+from dualdrain.messages import Message, render, to_json
 from dualdrain.problems import DualdrainError, InputError, Problem, in_words
 
 # Messages offer the command line's flags, often with the study's key in brackets. The page has neither.
@@ -42,21 +43,15 @@ def without_flags(text: str, language: str) -> str:
 
 
 def describe_problems(problems: Iterable[Problem]) -> list[dict[str, Any]]:
-    """Return problems as the page takes them. It picks among the `translations` by its own language.
+    """Return problems as the page takes them, in its language and its units.
 
     A refused setting has its `parts` too, so that a form can say it in the units that were typed.
     """
-
-    def worded(problem: Problem, language: str) -> dict[str, str]:
-        message = without_flags(render(problem.message, language), language)
-        return {"message": message, "where": problem.origin.text(language)}
-
-    others = [language for language in languages() if language != "en"]
+    language, units = reader()
     return [
         vars(problem)
-        | worded(problem, "en")
-        | {"origin": dataclasses.asdict(problem.origin)}
-        | {"translations": {language: worded(problem, language) for language in others}}
+        | {"message": without_flags(render(problem.message, language, units), language)}
+        | {"where": problem.origin.text(language), "origin": dataclasses.asdict(problem.origin)}
         | ({"parts": to_json(problem.message)} if problem.kind == "bad-setting" else {})
         for problem in problems
     ]

@@ -10,6 +10,7 @@ import tomlkit
 
 from dualdrain.app.editing import Change, changed, inline, parse
 from dualdrain.read.columns import columns_of
+from dualdrain.us_keys import us_keys
 
 _MARK = "# Set aside while its layer has another role: "
 _TABLES = ("fields", "units", "codes", "values")
@@ -42,7 +43,8 @@ def _brought_back(text: str, layer: str) -> str:
 
 def _set_aside(text: str, layer: str, role: str | None) -> str:
     entries = _entries(parse(text).unwrap(), layer)
-    foreign = [(key, value) for key, value in entries if role and key[-1] not in columns_of(role)]
+    known = {*columns_of(role or ""), *us_keys(columns_of(role or ""))}
+    foreign = [(key, value) for key, value in entries if role and key[-1] not in known]
     lines = [
         f"{_MARK}{tomlkit.key(key).as_string()} = {inline(value).as_string()}\n" for key, value in foreign
     ]

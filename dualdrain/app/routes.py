@@ -19,15 +19,17 @@ from dualdrain.app.confinement import is_inside
 from dualdrain.app.editing import parse
 from dualdrain.app.failures import describe_problems, problems_of
 from dualdrain.app.page import WEB, Scripts, start_data
+from dualdrain.app.reader import heed, reader
 from dualdrain.app.session import STUDY, Session
 from dualdrain.app.sorting import is_named_as_rain, names_in, unused_files
 from dualdrain.app.tasks import Kind
 from dualdrain.app.workspace import Workspace
-from dualdrain.messages import Message
+from dualdrain.messages import Message, languages
 from dualdrain.problems import InputError
 from dualdrain.report import assets
 from dualdrain.report.packing import pack
 from dualdrain.resources import TEMPLATES
+from dualdrain.us_keys import in_si
 
 _MOST_JSON_BYTES = 5 * MB
 Given = dict[str, Any]
@@ -43,6 +45,7 @@ def _endpoint(answer: Callable[[Given], Any]) -> Endpoint:
     """Call `answer` in a thread, with the request's values. Whatever it raises becomes a message."""
 
     async def endpoint(request: Request) -> Response:
+        heed(request)
         try:
             given = {**request.query_params, **await _body(request), **request.path_params}
             found = await run_in_threadpool(answer, given)
@@ -107,7 +110,7 @@ def _state(session: Session) -> dict[str, Any]:
     except InputError as error:
         return state | {"problems": describe_problems(error.problems)}
     return state | {
-        "stated": parse(text).unwrap(),
+        "stated": in_si(parse(text).unwrap(), settings.model_dump()),
         "settings": settings.model_dump(mode="json"),
         "unused": names_in(session.folder, unused),
         "spare_rain": names_in(session.folder, filter(is_named_as_rain, unused)),
@@ -143,7 +146,7 @@ def _study_routes(workspace: Workspace) -> list[Route]:
     def view(path: str, make: Callable[[Session, Given], dict[str, Any]]) -> Route:
         def answer(session: Session, given: Given) -> dict[str, str]:
             try:
-                return {"bundle": pack(make(session, given))}
+                return {"bundle": pack(make(session, given), *reader())}
             except InputError as error:  # a study's faults are what the page is there to show
                 return {"bundle": pack({"failed": True, "problems": describe_problems(error.problems)})}
 
@@ -182,6 +185,7 @@ def _study_routes(workspace: Workspace) -> list[Route]:
 
 def make_app(workspace: Workspace) -> Starlette:
     async def upload(request: Request) -> Response:
+        heed(request)
         folder = None
         try:
             folder = workspace.upload_folder(request.path_params["upload"])
@@ -193,7 +197,7 @@ def make_app(workspace: Workspace) -> Starlette:
         return JSONResponse({})
 
     def create(given: Given) -> str:
-        language = "es" if given.get("language") == "es" else "en"
+        language = given["language"] if given.get("language") in languages() else "en"
         return (
             workspace.create(given["upload"], language)
             if "upload" in given

@@ -10,13 +10,13 @@ from pathlib import Path
 from dualdrain.api import Study
 from dualdrain.app.archives import OUTPUT, Limits
 from dualdrain.app.confinement import check_file, check_keys, is_inside, named_files, named_paths
-from dualdrain.app.editing import Change, parse
+from dualdrain.app.editing import Change, changed, in_units, parse
 from dualdrain.app.history import History, Stamp, stamp_of
 from dualdrain.app.roles import with_roles
 from dualdrain.app.tasks import Kind, Task
 from dualdrain.log import LOG_NAMES
 from dualdrain.messages import Message
-from dualdrain.problems import InputError, Problem
+from dualdrain.problems import DualdrainError, InputError, Problem
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.formats import is_kind
 from dualdrain.settings import validate
@@ -72,7 +72,14 @@ class Session:
 
     def change(self, changes: Sequence[Change], was: str | None = None) -> None:
         with self.writing:
-            self._save(with_roles(self.text(), changes), was)
+            units = parse(self.text()).get("units")
+            self._save(with_roles(self.text(), in_units(changes, units)), was)
+
+    def take_up_units(self) -> None:
+        """Give a new study the units of its input. One that cannot be read yet has its faults shown later."""
+        with suppress(DualdrainError):
+            if not (reading := self.reading()).model and reading.units == "US":
+                self.file.write_text(changed(self.text(), [(["units"], "US")]), "utf-8")
 
     def rewrite(self, text: str, was: str | None = None) -> None:
         with self.writing:

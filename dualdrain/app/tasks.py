@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from dualdrain.api import Study
 from dualdrain.app.failures import describe_problems, problems_of
+from dualdrain.problems import Problem
 from dualdrain.settings import read_toml
 from dualdrain.study.settings import StudySettings
 
@@ -30,7 +31,7 @@ class Task:
         self.kind, self.state = kind, "running"
         self._settings, self._file, self._out, self._keys = settings, file, out, keys
         self._shares: dict[str, float] = {}
-        self._errors: list[dict[str, Any]] = []
+        self._errors: list[Problem] = []
         self._cancel, self._started = threading.Event(), time.monotonic()
         self._thread = threading.Thread(target=self._work, args=(after,), daemon=True)
         self._thread.start()
@@ -49,7 +50,7 @@ class Task:
             "kind": self.kind,
             "state": self.state,
             "shares": list(self._shares.copy().values()),
-            "errors": self._errors,
+            "errors": describe_problems(self._errors),
             "seconds": time.monotonic() - self._started,
         }
 
@@ -63,7 +64,7 @@ class Task:
             self.state = "done"
         except Exception as error:
             if not self._cancel.is_set():
-                self._errors, self.state = describe_problems(problems_of(error)), "failed"
+                self._errors, self.state = problems_of(error), "failed"
 
     def _run(self) -> dict[str, Any]:
         Study(self._settings, self._file).run(

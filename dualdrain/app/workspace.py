@@ -88,7 +88,10 @@ class Workspace:
             else:
                 text, name = _first_study(root, language)
             (root / STUDY).write_text(notes + text, "utf-8")
-            return root.rename(_free_name(self.folder, name)).name
+            name = root.rename(_free_name(self.folder, name)).name
+            if not study:
+                self.session(name).take_up_units()
+            return name
         finally:
             shutil.rmtree(dropped, ignore_errors=True)
 

@@ -7,15 +7,67 @@ import io
 import os
 import sys
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Any, TextIO
 
 from rich.console import Console
 
+from dualdrain.messages import Message, render
+from dualdrain.messages.formatting import format_number
+from dualdrain.problems import Problem
 from dualdrain.text import without_accents
+from dualdrain.units import UnitSystem, unit
+
+
+@dataclass
+class Reader:
+    """The language and the units of the person at the terminal."""
+
+    language: str = "en"
+    units: UnitSystem = "SI"
+    has_chosen: bool = False  # a language, by --lang, which outranks a study's
+
+    def start(self, language: str | None = None) -> None:
+        self.language, self.units, self.has_chosen = language or "en", "SI", bool(language)
+
+    def follow(self, language: str, units: UnitSystem) -> None:
+        """Take up the language and the units of a study or a run."""
+        self.language, self.units = self.language if self.has_chosen else language, units
+
+    def text(self, said: str | Problem) -> str:
+        if isinstance(said, Problem):
+            return said.text(self.language, self.units)
+        return render(said, self.language, self.units)
+
+    def number(self, value: float, quantity: str, spec: str = "") -> str:
+        return format_number(value, quantity, self.language, self.units, spec)
+
+    def symbol(self, quantity: str) -> str:
+        return unit(quantity, self.units).symbol
+
+
+reader = Reader()
+
+
+def help_for(name: str) -> str:
+    return reader.text(Message(f"help.{name}"))
+
+
+def heading(name: str) -> str:
+    return reader.text(Message(f"cli.heading.{name}"))
+
+
+class _Console(Console):
+    """Prints messages and problems as its reader wants them."""
+
+    def print(self, *objects: Any, **options: Any) -> None:
+        worded = (reader.text(each) if isinstance(each, Message | Problem) else each for each in objects)
+        super().print(*worded, **options)
+
 
 # Users' names are text, so nothing in a message is markup.
-output = Console(markup=False, highlight=False, emoji=False)
-messages = Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
+output = _Console(markup=False, highlight=False, emoji=False)
+messages = _Console(stderr=True, markup=False, highlight=False, emoji=False, soft_wrap=True)
 
 _SIGNS = {
     "−": "-",
@@ -29,6 +81,11 @@ _SIGNS = {
     "⌀": "D",
     "Ø": "D",
 }
+
+
+def tell(severity: str, said: str | Problem) -> None:
+    """Show an error, a warning or an assumption."""
+    messages.print(Message(f"cli.severity.{severity}", text=reader.text(said)))
 
 
 def spell_for_any_console() -> None:

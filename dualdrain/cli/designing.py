@@ -3,8 +3,9 @@
 import pandas as pd
 from rich.table import Table
 
-from dualdrain.cli.console import messages, output
+from dualdrain.cli.console import heading, output, reader, tell
 from dualdrain.cli.running import tell_predevelopment
+from dualdrain.messages import Message
 from dualdrain.report.words import load_words
 from dualdrain.workflows.design.result import Design
 
@@ -13,8 +14,8 @@ _MOST_PONDS = 10
 
 def _table(*headings: str) -> Table:
     table = Table(box=None, pad_edge=False)
-    for heading in headings:
-        table.add_column(heading, overflow="fold")
+    for text in headings:
+        table.add_column(text, overflow="fold")
     return table
 
 
@@ -23,32 +24,35 @@ def _cost_of(works: pd.DataFrame, kind: str) -> float:
 
 
 def _ponds(design: Design, words: dict[str, str]) -> Table:
-    table = _table("Pond", "Near", "Before m", "After m", "Cause")
+    depths = (f"{heading(name)} {reader.symbol('depth')}" for name in ("before", "after"))
+    table = _table(heading("pond"), heading("near"), *depths, heading("cause"))
     for pond in design.diagnosis.head(_MOST_PONDS).itertuples():
-        depths = f"{pond.depth_max_m:.3f}", f"{pond.depth_after_m:.3f}"
+        depths = (reader.number(depth, "depth", ".3f") for depth in (pond.depth_max_m, pond.depth_after_m))
         table.add_row(pond.Index, pond.street or pond.manhole, *depths, words[f"design.{pond.cause}"])
     if (more := len(design.diagnosis) - _MOST_PONDS) > 0:
-        table.caption = f"{more} more are in diagnosis.csv."
+        table.caption = reader.text(Message("cli.more_ponds", count=more))
     return table
 
 
 def _improvements(design: Design) -> Table:
-    works, table = design.works, _table("Improvements", "Amount", "Cost")
+    works, table = design.works, _table(*map(heading, ("improvements", "amount", "cost")))
     table.columns[-1].justify = "right"
     amounts = {
-        "pipe": f"{works.length_m.sum():,.0f} m",
-        "inlet": f"{works.units.count()}",
-        "tank": f"{works.volume_m3.sum():,.0f} m³",
-        "outlet": f"{(works.work == 'outlet').sum()}",
+        "pipe": (works.length_m.sum(), "length"),
+        "inlet": (works.units.count(), "count"),
+        "tank": (works.volume_m3.sum(), "volume"),
+        "outlet": ((works.work == "outlet").sum(), "count"),
     }
     for kind in works.work.unique():
-        table.add_row(f"{kind.capitalize()}s", amounts[kind], f"{_cost_of(works, kind):,.0f}")
-    table.add_row("All", "", f"{design.cost:,.0f}")
+        value, quantity = amounts[kind]
+        amount = f"{reader.number(value, quantity, ',.0f')} {reader.symbol(quantity)}".rstrip()
+        table.add_row(heading(f"{kind}s"), amount, reader.number(_cost_of(works, kind), "count"))
+    table.add_row(heading("all"), "", reader.number(design.cost, "count"))
     return table
 
 
 def tell_design(design: Design) -> None:
-    words = load_words("en")
+    words = load_words(reader.language)
     if len(design.diagnosis):
         output.print(_ponds(design, words), "")
     if len(design.works):
@@ -56,16 +60,14 @@ def tell_design(design: Design) -> None:
     tell_predevelopment(design.results)
     both_meet = design.trials.met[design.trials.chosen].all()
     if (traditional := design.traditional_works) is not None and design.cost and both_meet:
-        ours, theirs = (f"{_cost_of(works, 'pipe'):,.0f}" for works in (design.works, traditional))
-        output.print(f"Pipes cost {ours} sized on the dual model, and {theirs} on the traditional one.")
-    if design.met:
-        verdict = "The limits are met" if len(design.works) else "The limits are met with no improvements"
-    else:
-        verdict = "THE LIMITS ARE NOT MET. This is the best design found"
-    output.print(f"{verdict} ({design.runs} engine runs).")
+        ours, theirs = (_cost_of(works, "pipe") for works in (design.works, traditional))
+        output.print(Message("cli.pipe_costs", dual=ours, traditional=theirs))
+    verdict = "missed" if not design.met else "met" if len(design.works) else "met_already"
+    output.print(Message(f"cli.limits.{verdict}", runs=design.runs))
     for miss in design.misses.head(_MOST_PONDS).itertuples():
-        place = f"{miss.depth_max_m:.3f} m at {miss.node}, where {miss.allowed_m:.3f} m is allowed."
+        place = Message("cli.miss", depth=miss.depth_max_m, node=miss.node, allowed=miss.allowed_m)
         output.print(place, words[f"reason.{miss.reason}"].format(obstacle=miss.obstacle))
     for warning in design.warnings:
-        messages.print(f"Warning: {warning}")
-    output.print(f"Report: {design.report().path}\nDesigned study: {design.study}", soft_wrap=True)
+        tell("warning", warning)
+    output.print(Message("cli.report", path=design.report().path), soft_wrap=True)
+    output.print(Message("cli.designed_study", path=design.study), soft_wrap=True)

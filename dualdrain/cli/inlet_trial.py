@@ -14,19 +14,19 @@ from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.inlets import capture_in_sag, capture_on_grade, default_clogging
 from dualdrain.hydraulics.ranges import range_warnings
 from dualdrain.hydraulics.sections import Floats, Section
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Problem, raise_errors
 
 _CURVE_FLOW_M3S = 0.2
 _CURVE_DEPTH_M = 0.5
-_SLOPE_HINT = "It is a fraction: 0.02 is 2 %."
-# The least and the most that each option may be, and the likely mistake.
+# The least and the most that each option may be.
 _LIMITS = {
-    "flow": (0, 10, "It is in m³/s: 0.05 is 50 L/s."),
-    "depth": (0, 5, "It is in metres."),
-    "grade": (1e-5, 0.4, f"{_SLOPE_HINT} For an inlet on the level, give --depth instead."),
-    "cross_slope": (1e-3, 0.25, _SLOPE_HINT),
-    "length": (0.01, 100, "It is in metres."),
-    "roughness": (0.005, 0.5, "Asphalt is about 0.016."),
+    "flow": (0, 10),
+    "depth": (0, 5),
+    "grade": (1e-5, 0.4),
+    "cross_slope": (1e-3, 0.25),
+    "length": (0.01, 100),
+    "roughness": (0.005, 0.5),
 }
 
 
@@ -93,7 +93,7 @@ class Trial:
             self.inlet, self.section, grade=self.grade, flow=flow, depth=depth, units=self.units
         )
         if self.resized and self.inlet.coefficient_a:
-            found.append(f"{self.name} was tested at another length. Its A is scaled to this one.")
+            found.append(Message("inlet.resized", name=self.name))
         return found
 
     def inputs(self) -> dict[str, str | float | None]:
@@ -110,26 +110,33 @@ class Trial:
 
     def caption(self) -> str:
         """Return two lines that say all that the answer rests on."""
-        count = f"{self.units} of " if self.units > 1 else ""
-        state = f"{100 * self.clogging:.3g} % blocked" if self.clogging else "clean"
-        place = "In a sag" if self.grade is None else f"Grade {100 * self.grade:g} %"
-        street = f', section "{self.section_name}"' if self.section_name else ""
-        return (
-            f"{count}{self.name}, {self.inlet.length_m:.4g} m long, {state}\n"
-            f"{place}, cross slope {100 * gutter.crossfall(self.section):.3g} %, "
-            f"Manning's n {self.section.roughness:g}{street}"
+        what = Message("inlet.several", count=self.units, name=self.name) if self.units > 1 else self.name
+        return Message(
+            "inlet.caption",
+            what=what,
+            length=self.inlet.length_m,
+            state=Message("inlet.blocked", share=self.clogging) if self.clogging else Message("inlet.clean"),
+            place=Message("inlet.in_sag")
+            if self.grade is None
+            else Message("inlet.on_grade", grade=self.grade),
+            cross_slope=gutter.crossfall(self.section),
+            roughness=self.section.roughness,
+            street=Message("inlet.in_section", name=self.section_name) if self.section_name else "",
         )
 
     def sentence(self, value: float) -> str:
         at = {key: column[0] for key, column in self.results([value]).items()}
-        caught = f"Captures {1000 * at['captured_m3s']:.1f} L/s"
-        water = f"{at['depth_m']:.3f} m deep and {at['spread_m']:.2f} m wide"
+        water = Message("inlet.water", depth=at["depth_m"], spread=at["spread_m"])
         if self.grade is None:
-            return f"{caught} from a pond {water}."
-        return (
-            f"{caught} of {1000 * value:g} L/s ({100 * at['efficiency']:.1f} %); "
-            f"{1000 * at['bypass_m3s']:.1f} L/s passes.\n"
-            f"The water arrives {water}, at {at['velocity_ms']:.2f} m/s."
+            return Message("inlet.from_pond", caught=at["captured_m3s"], water=water)
+        return Message(
+            "inlet.from_gutter",
+            caught=at["captured_m3s"],
+            flow=value,
+            share=at["efficiency"],
+            bypass=at["bypass_m3s"],
+            water=water,
+            velocity=at["velocity_ms"],
         )
 
 
@@ -141,20 +148,25 @@ def _share(clogging: str) -> float:
 
 
 def _faults(request: Request) -> list[str]:
-    faults = [
-        f"--{option.replace('_', '-')} must be from {least:g} to {most:g}, not {value:g}. {hint}"
-        for option, (least, most, hint) in _LIMITS.items()
+    faults: list[str] = [
+        Message(
+            "inlet.out_of_range",
+            flag=option.replace("_", "-"),
+            least=least,
+            most=most,
+            value=value,
+            hint=Message(f"inlet.hint.{option}"),
+        )
+        for option, (least, most) in _LIMITS.items()
         if (value := getattr(request, option)) is not None and not least <= value <= most
     ]
     if request.clogging.lower() != "guo" and not 0 <= _share(request.clogging) <= 1:
-        faults.append(f'--clogging must be a share from 0 to 1, or "guo", not "{request.clogging}".')
+        faults.append(Message("inlet.bad_clogging", given=request.clogging))
     if request.sag or request.depth is not None:
         if request.flow is not None or request.grade is not None:
-            faults.append(
-                "--depth and --sag are for a pond; --flow and --grade are for a slope. Give one pair."
-            )
+            faults.append(Message("inlet.pond_or_slope"))
     elif request.grade is None:
-        faults.append("Give the street's --grade, such as 0.01; or, for an inlet in a sag, --depth or --sag.")
+        faults.append(Message("inlet.no_grade"))
     return faults
 
 
@@ -162,7 +174,7 @@ def _resized(inlet: InletType, length: float | None) -> InletType:
     if length is None:
         return inlet
     if inlet.kind == "table":
-        raise InputError("--length cannot change an inlet whose capture is a table. Use --units.")
+        raise InputError(Message("inlet.fixed_length"))
     changes = {
         "length_m": length,
         "coefficient_a": upc.stretched(inlet.coefficient_a, length / inlet.length_m),
@@ -180,7 +192,7 @@ def prepare(request: Request, catalogue_files: Iterable[Path]) -> Trial:
     if request.section is not None:
         section = look_up(catalogue.sections, request.section, "section")
     if request.cross_slope and section.shape == "surveyed":
-        raise InputError("--cross-slope cannot change a surveyed section. Change its points.")
+        raise InputError(Message("inlet.fixed_slope"))
     given = {"cross_slope": request.cross_slope, "roughness": request.roughness}
     section = section.model_copy(update={key: value for key, value in given.items() if value})
     by_rule = request.clogging.lower() == "guo"

@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 from rich.table import Table
 
-from dualdrain.cli.console import messages, output
-from dualdrain.messages import Message, render
+from dualdrain.cli.console import heading, messages, output, reader
+from dualdrain.messages import Message
 
 if TYPE_CHECKING:
     from dualdrain import Results, Study
@@ -18,13 +18,14 @@ if TYPE_CHECKING:
 
 _TOLD_AT_ONCE = ("long-run", "channels-only", "no-street-sewer", "engine-warning", "missing-storage")
 _LONGEST_NAME = 15  # that fits beside its model in 80 columns
+# Each column's quantity and format.
 _COLUMNS = {
-    "rain_mm": ("Rain\nmm", ".1f"),
-    "total_outflow_peak_m3s": ("Outflow\npeak m³/s", ".2f"),
-    "sewer_overflow_m3": ("Overflow\nm³", ",.0f"),
-    "ponded_peak_m3": ("Ponded\nm³", ",.0f"),
-    "street_depth_max_m": ("Deepest\nm", ".2f"),
-    "continuity_error_pct": ("Error\n%", ".2f"),
+    "rain_mm": ("rain", ""),
+    "total_outflow_peak_m3s": ("flow", ".2f"),
+    "sewer_overflow_m3": ("volume", ",.0f"),
+    "ponded_peak_m3": ("volume", ",.0f"),
+    "street_depth_max_m": ("depth", ".2f"),
+    "continuity_error_pct": ("percent", ".2f"),
 }
 
 
@@ -36,22 +37,22 @@ def progress_bars() -> Iterator["Listener"]:
     tasks: dict[str, TaskID] = {}
     lock = threading.Lock()
     with Progress(*columns, console=messages, transient=True, disable=not messages.is_terminal) as bars:
-        whole = bars.add_task("All models", total=None)
+        whole = bars.add_task(reader.text(Message("cli.all_models")), total=None)
 
         def listen(label: str, share: float) -> None:
             with lock:
                 shares[label] = share
                 if label not in tasks:
-                    tasks[label] = bars.add_task(label, total=1, visible=False)
+                    tasks[label] = bars.add_task(reader.text(label), total=1, visible=False)
                 bars.update(tasks[label], completed=share, visible=0 < share < 1)
                 bars.update(whole, total=len(shares), completed=sum(shares.values()))
                 if share == 1 and not messages.is_terminal:
-                    messages.print(f"Done: {label}")
+                    messages.print(Message("cli.done", label=label))
 
         try:
             yield listen
         except KeyboardInterrupt:
-            messages.print("Stopped. Run the same command again to go on from the models that had finished.")
+            messages.print(Message("cli.stopped"))
             raise
 
 
@@ -66,18 +67,18 @@ def tell_network(study: "Study") -> None:
             for name in ("pipes", "outfalls", "gutters", "inlets", "subcatchments")
         },
     }
-    messages.print(
-        ", ".join(f"{count:,} {name[:-1] if count == 1 else name}" for name, count in counts.items())
-    )
+    reader.follow(study._project.settings.language, study._project.units)
+    counted = [Message(f"cli.count.{name}", count=count) for name, count in counts.items()]
+    messages.print(Message("cli.counts", counts=counted))
     for problem in network.problems:
         if problem.kind in _TOLD_AT_ONCE:
-            messages.print(str(problem))
+            messages.print(problem)
     shares = given_shares(network)
     parts = [Message(f"provenance.part.{part}", share=share) for part, share in shares.items() if share >= 0]
     if parts:
         messages.print(Message(f"provenance.verdict.{verdict(shares)}", parts=parts))
     warnings, assumptions = (severities.get(severity, 0) for severity in ("warning", "assumption"))
-    messages.print(f"Warnings: {warnings:,}. Assumptions: {assumptions:,}. They are listed in problems.csv.")
+    messages.print(Message("cli.problems", warnings=warnings, assumptions=assumptions))
 
 
 def run_and_tell(study: "Study", out: Path, jobs: int | None, command: str = "run") -> "Results":
@@ -90,33 +91,44 @@ def run_and_tell(study: "Study", out: Path, jobs: int | None, command: str = "ru
 
 
 def _tell_results(results: "Results") -> None:
-    is_stacked = max(map(len, results)) > _LONGEST_NAME
-    names = ["Scenario"] if is_stacked else ["Scenario", "Model"]
-    table = Table(*names, box=None, pad_edge=False, padding=(0, 1, 0, 0))
-    for heading, _ in _COLUMNS.values():
-        table.add_column(heading, justify="right")
-    table.add_column("Checks\npassed")
-    table.columns[0].overflow = "fold"
-    for row in results.summary.to_dict("records"):
-        figures = (format(row[column], style) for column, (_, style) in _COLUMNS.items())
-        if is_stacked and row["model"] == "dual":
-            table.add_row(row["scenario"])
-        names = [f"  {row['model']}"] if is_stacked else [row["scenario"], row["model"]]
-        table.add_row(*names, *figures, "yes" if row["trusted"] else "NO")
-    output.print(table)
+    output.print(_summary_table(results))
     tell_predevelopment(results)
     for name, scenario in results.items():
         for kind, outcome in scenario.outcomes.items():
+            model = Message(f"study.model.{kind}")
             for finding in outcome.run.findings:
-                lead = {"fault": "CHECK FAILED", "note": "Note", "mended": "Adjusted"}[finding.level]
-                messages.print(f"{lead} ({name}, {kind}): {finding.message}")
+                messages.print(
+                    Message(f"cli.finding.{finding.level}", scenario=name, model=model, text=finding.message)
+                )
     for name, ensemble in results._ensembles.items():
-        if ensemble.untrusted_count:
-            count = f"{ensemble.untrusted_count} of its {len(ensemble.runs)} runs"
-            messages.print(f"CHECK FAILED ({name}, ensemble): {count}. They are marked in ensemble_runs.csv.")
+        if count := ensemble.untrusted_count:
+            messages.print(
+                Message("cli.ensemble_fails", scenario=name, count=count, total=len(ensemble.runs))
+            )
         low, high = ensemble.finished.flooded_length_m.quantile([0.1, 0.9])
-        output.print(f"Ensemble of {name}: {low:,.0f} to {high:,.0f} m of gutter floods, in 8 runs of 10.")
-    output.print(f"Report: {results.report().path}", soft_wrap=True)
+        output.print(Message("cli.ensemble", scenario=name, low=low, high=high))
+    output.print(Message("cli.report", path=results.report().path), soft_wrap=True)
+
+
+def _summary_table(results: "Results") -> Table:
+    is_stacked = max(map(len, results)) > _LONGEST_NAME
+    table = Table(box=None, pad_edge=False, padding=(0, 1, 0, 0))
+    for name in ("scenario",) if is_stacked else ("scenario", "model"):
+        table.add_column(heading(name), overflow="fold")
+    for column, (quantity, _) in _COLUMNS.items():
+        title = Message(f"cli.figure.{column}", unit=reader.symbol(quantity))
+        table.add_column(reader.text(title), justify="right")
+    table.add_column(heading("passed"))
+    for row in results.summary.to_dict("records"):
+        figures = (reader.number(row[column], *shown) for column, shown in _COLUMNS.items())
+        model = reader.text(Message(f"study.model.{row['model']}"))
+        if is_stacked and row["model"] == "dual":
+            table.add_row(row["scenario"])
+        names = [f"  {model}"] if is_stacked else [row["scenario"], model]
+        table.add_row(
+            *names, *figures, reader.text(Message("cli.passed" if row["trusted"] else "cli.failed"))
+        )
+    return table
 
 
 def tell_predevelopment(results: "Results") -> None:
@@ -130,4 +142,4 @@ def tell_predevelopment(results: "Results") -> None:
             before=row.peak_before_m3s,
             after=row.peak_after_m3s,
         )
-        output.print(render(message, units=results.units))
+        output.print(message)

@@ -5,6 +5,7 @@ import numpy as np
 from dualdrain.hydraulics import gutter, upc
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
+from dualdrain.messages import Message
 from dualdrain.units import FOOT
 
 
@@ -22,11 +23,11 @@ def range_warnings(
     Give `grade` (m/m) for an inlet on a grade, with the `flow` (m³/s) that arrives if it is known. Give no
     grade for one in a sag. `depth` (m) is the water's at the curb, if it is known.
     """
-    found = []
+    found: list[str] = []
     if inlet.height_m and section.shape == "inverted":
-        found.append("A curb opening needs a curb, and this street drains to its middle. Use a grate.")
+        found.append(Message("inlet.no_curb"))
     if inlet.kind == "slotted" and inlet.width_m < 0.044:
-        found.append(f"HEC-22's law is for slots 45 mm wide or more, not {1000 * inlet.width_m:.3g} mm.")
+        found.append(Message("inlet.narrow_slot", least=0.045, width=inlet.width_m))
     if grade is None:
         return found + _in_sag(inlet, depth)
     if flow:
@@ -35,78 +36,77 @@ def range_warnings(
     if inlet.kind == "upc_grate":
         return found + _upc_size(inlet, units) + _upc_street(section, grade, flow, depth)
     if inlet.flow_curve:
-        return found + _past_the_table("flow_curve", inlet.flow_curve[-1][0], flow, "m³/s")
+        return found + _past_the_table("flow_curve", inlet.flow_curve[-1][0], flow)
     if inlet.depth_curve:
-        return found + _past_the_table("depth_curve", inlet.depth_curve[-1][0], depth, "m")
+        return found + _past_the_table("depth_curve", inlet.depth_curve[-1][0], depth)
     return found + _hec22_size(inlet, units)
 
 
-def _outside(what: str, value: float, low: float, high: float, unit: str = "") -> list[str]:
+def _outside(what: str, value: float, low: float, high: float) -> list[str]:
     if low - 1e-9 <= value <= high + 1e-9:
         return []
-    return [f"{what} {low:g} to {high:g}{unit}, not {value:.4g}{unit}."]
+    match what:
+        case "length" | "width":
+            return [Message(f"inlet.upc_size.{what}", low=low, high=high, value=value)]
+        case "grade" | "cross_slope":
+            return [Message(f"inlet.upc_slope.{what}", low=low, high=high, value=value)]
+        case "flow":
+            return [Message("inlet.upc_flow", low=low, high=high, value=value)]
+    return [Message("inlet.upc_ratio", low=low, high=high, value=value)]
 
 
 def _overfull(section: Section, depth: float) -> list[str]:
     brims = {"crown": section.crown_m, "curb": section.curb_m} if len(section.gutter_offsets_m) == 2 else {}
     if section.shape == "one_way":
         brims = {"curb": section.curb_m}
-    if over := [name for name, height in brims.items() if depth > height]:
-        return [
-            f"The water is {depth:.3f} m deep, over the {' and the '.join(over)}. The gutter's and the "
-            "inlet's laws are carried on beyond their range there."
-        ]
+    if brims_passed := [Message(f"inlet.brim.{name}") for name, height in brims.items() if depth > height]:
+        return [Message("inlet.overfull", depth=depth, brims=brims_passed)]
     return []
 
 
 def _upc_size(inlet: InletType, units: int) -> list[str]:
-    found = []
+    found: list[str] = []
     if units > 2:
-        found.append(f"The UPC law was tested on up to 2 grates in series, not {units}.")
+        found.append(Message("inlet.upc_series", count=units))
     if not inlet.coefficient_a:
-        fitted = "The UPC regression was fitted to grates with a"
-        found += _outside(f"{fitted} length of", inlet.length_m, 0.6, 1.0, " m")
-        found += _outside(f"{fitted} width of", inlet.width_m, 0.3, 0.5, " m")
+        found += _outside("length", inlet.length_m, 0.6, 1.0)
+        found += _outside("width", inlet.width_m, 0.3, 0.5)
         free, held = upc.regression_exponent(inlet), upc.coefficients(inlet)[1]
         if abs(free - held) > 0.005:
-            found.append(
-                f"The UPC regression gives B = {free:.2f} for these proportions, which no tested grate "
-                f"has. B = {held:.2f} is used."
-            )
+            found.append(Message("inlet.upc_exponent", free=free, held=held))
     return found
 
 
 def _upc_street(section: Section, grade: float, flow: float | None, depth: float | None) -> list[str]:
-    tested = "The UPC law was tested at"
-    found = _outside(f"{tested} grades of", 100 * grade, 0, 10, " %")
-    found += _outside(f"{tested} cross slopes of", 100 * gutter.crossfall(section), 0, 4, " %")
+    found = _outside("grade", grade, 0, 0.1)
+    found += _outside("cross_slope", gutter.crossfall(section), 0, 0.04)
     if section.depression_m or section.shape == "inverted":
-        found.append("The UPC law was tested beside a curb on one plane crossfall, which this section lacks.")
+        found.append(Message("inlet.upc_section"))
     if flow and depth:
         near = float(upc.lane_flow(section, np.asarray(flow), np.asarray(depth)))
-        found += _outside(f"{tested} flows, within 3 m of the curb, of", 1000 * near, 20, 200, " L/s")
-        found += _outside(f"{tested} ratios of flow to depth of", near / depth, 0, 8, " L/s per mm")
+        found += _outside("flow", near, 0.02, 0.2)
+        found += _outside("ratio", near / depth, 0, 8)
     return found
 
 
 def _hec22_size(inlet: InletType, units: int) -> list[str]:
     length = units * inlet.length_m
     if inlet.kind == "curb" and length >= 3:
-        return [f"HEC-22's law overrates curb openings of 3 m or more, and this one is {length:.3g} m long."]
+        return [Message("inlet.long_opening", least=3, length=length)]
     if inlet.pattern and length > 4.5 * FOOT:
-        return [f"The splash-over velocity is extrapolated for a grate {length:.3g} m long."]
+        return [Message("inlet.splash_over", length=length)]
     return []
 
 
 def _in_sag(inlet: InletType, depth: float | None) -> list[str]:
     if inlet.depth_curve:
-        return _past_the_table("depth_curve", inlet.depth_curve[-1][0], depth, "m")
+        return _past_the_table("depth_curve", inlet.depth_curve[-1][0], depth)
     if inlet.kind in ("upc_grate", "table"):
-        return ["This inlet's own law is for a grade. In a sag it follows HEC-22's for a grate of its size."]
+        return [Message("inlet.grade_only")]
     return []
 
 
-def _past_the_table(key: str, end: float, value: float | None, unit: str) -> list[str]:
+def _past_the_table(key: str, end: float, value: float | None) -> list[str]:
     if value is None or value <= end:
         return []
-    return [f"The {key} ends at {end:g} {unit}, short of {value:.3g} {unit}. Its last capture is used."]
+    return [Message(f"inlet.past.{key}", end=end, value=value)]

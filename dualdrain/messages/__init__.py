@@ -29,7 +29,7 @@ nest messages instead, and store them with `to_json`. `render` and `to_json` pas
 
 Write the key in the call, where the tests can check it: "a.b", `"a.b" if c else "a.d"`, or f"a.b.{kind}" for
 a table of texts with the same quantities. Give a text a new key when the meaning of its values changes, since
-run folders store them. A new language is a new folder here, with its `language.toml`.
+run folders store them. A new language is a new folder here, with its `language.toml`; see catalogues.py.
 """
 
 from collections.abc import Iterable, Mapping

@@ -3,7 +3,7 @@
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
-from dualdrain.messages.catalogues import texts
+from dualdrain.messages.catalogues import about
 from dualdrain.units import UnitSystem, unit
 
 if TYPE_CHECKING:
@@ -18,13 +18,13 @@ _PLURAL_ORDER = ("zero", "one", "two", "few", "many")
 def _locale(language: str) -> "Locale":
     from babel import Locale
 
-    return Locale.parse(texts("language", language)["language.locale"])
+    return Locale.parse(about(language)["locale"])
 
 
 @cache
-def _marks(language: str) -> dict[int, str]:
+def number_marks(language: str) -> dict[int, str]:
     symbols = _locale(language).number_symbols["latn"]
-    thousands = texts("language", language).get("language.thousands", symbols["group"])
+    thousands = about(language).get("thousands", symbols["group"])
     return {ord("."): symbols["decimal"], ord(","): thousands}
 
 
@@ -38,7 +38,7 @@ def format_number(value: float, quantity: str, language: str, units: UnitSystem,
     shown = shown_in.convert(value)
     if spec == "g" and shown_in != unit(quantity):
         shown = float(f"{shown:.4g}")  # a round number of metres is not one of feet
-    return format(shown, spec or f",.{shown_in.decimals_for(shown)}f").translate(_marks(language))
+    return format(shown, spec or f",.{shown_in.decimals_for(shown)}f").translate(number_marks(language))
 
 
 def _plural(count: float, forms: list[str], language: str) -> str:

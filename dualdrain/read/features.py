@@ -7,7 +7,8 @@ import numpy as np
 
 from dualdrain.network import Network, Terrain
 from dualdrain.problems import Problem
-from dualdrain.read.columns import Role
+from dualdrain.read.columns import MEASURE_OF, Role
+from dualdrain.units import FOOT, UnitSystem
 
 NO_SHAPE = np.array([None])  # stands for a missing geometry in arrays of them
 
@@ -43,3 +44,16 @@ class Source:
     terrain: Terrain | None = None
     problems: tuple[Problem, ...] = ()
     network: Network | None = None  # where the file is a whole one of ours, which needs no assembling
+
+    @property
+    def units(self) -> UnitSystem:
+        """US where the drawing, or the layers' levels, are in feet."""
+        guessed = (layer.guessed.get("units") for layer in self.layers)
+        levels = {
+            unit
+            for units in guessed
+            if isinstance(units, dict)
+            for column, unit in units.items()
+            if MEASURE_OF[column] == "level"
+        }
+        return "US" if levels & {"ft", "us_ft"} or (not levels and abs(self.unit_m - FOOT) < 1e-4) else "SI"

@@ -16,7 +16,7 @@ from dualdrain.read.formats import is_kind
 from dualdrain.read.listing import counts_of
 from dualdrain.read.settings import InputSettings
 from dualdrain.text import one_line
-from dualdrain.units import UnitSystem
+from dualdrain.units import UnitSystem, unit
 from dualdrain.writing import whole_file
 
 MOST_ERRORS = 30
@@ -34,17 +34,25 @@ def write_study(
 ) -> None:
     """Write a new study at `path`, which reads to the same network as the input alone."""
     blocks = [
-        [Message("first_study.title"), f"format = {version}"],
-        _input_table(path.absolute().parent, settings, source),
+        [Message("first_study.title"), f"format = {version}", *_top_keys(language, units)],
+        _input_table(path.absolute().parent, settings, source, units),
         *_layer_tables(source.layers if source else ()),
-        [Message("first_study.one_object"), '# [input.objects.pipes."P-12"]', "# diameter_m = 0.4"],
-        ["# [rain]", Message("first_study.rain_file"), '# unit = "mm/h"'],
+        [
+            Message("first_study.one_object"),
+            '# [input.objects.pipes."P-12"]',
+            "# diameter_in = 15" if units == "US" else "# diameter_m = 0.4",
+        ],
+        ["# [rain]", Message("first_study.rain_file"), f'# unit = "{unit("intensity", units).symbol}"'],
         _errors(network, language),
     ]
     texts = ("\n".join(_written(line, language, units) for line in block) for block in blocks)
     text = "\n\n".join(filter(None, texts)) + "\n"
     with whole_file(path) as draft:
         draft.write_text(text, "utf-8")
+
+
+def _top_keys(language: str, units: UnitSystem) -> list[str]:
+    return [f'language = "{language}"'] * (language != "en") + ['units = "US"'] * (units == "US")
 
 
 def _toml(value: object) -> str:
@@ -75,18 +83,23 @@ def _relative(path: Path, folder: Path) -> str:
     return (path.resolve() if relative.parts.count("..") > 2 else relative).as_posix()
 
 
-def _input_table(folder: Path, settings: InputSettings, source: Source | None) -> Iterator[str]:
+def _input_table(
+    folder: Path, settings: InputSettings, source: Source | None, units: UnitSystem
+) -> Iterator[str]:
     yield "[input]"
     yield f"path = {_toml([_relative(path, folder) for path in settings.path])}"
     if source and source.mapping:
         yield Message("first_study.mapping", name=source.mapping)
     drawings = [path for path in settings.path if is_kind(path, "drawing")]
     if source and len(drawings) == 1:
-        unit = min(LENGTH_UNITS, key=lambda unit: abs(LENGTH_UNITS[unit] - source.unit_m))
-        yield f"drawing_unit = {_toml(unit)}"
+        drawn_in = min(LENGTH_UNITS, key=lambda name: abs(LENGTH_UNITS[name] - source.unit_m))
+        yield f"drawing_unit = {_toml(drawn_in)}"
     if source and source.terrain:
         yield Message("first_study.terrain", file=source.terrain.origin.file)
-    yield from (Message(f"first_study.hint.{key}") for key in ("dem", "crs", "cover", "snap", "guess"))
+    yield from (Message(f"first_study.hint.{key}") for key in ("dem", "crs", "guess"))
+    lengths = ("cover_ft = 5", "snap_ft = 1.5") if units == "US" else ("cover_m = 1.5", "snap_m = 0.5")
+    yield Message("first_study.cover", setting=lengths[0])
+    yield Message("first_study.snap", setting=lengths[1])
 
 
 def _layer_tables(layers: tuple[Layer, ...]) -> Iterator[list[str]]:

@@ -20,7 +20,8 @@ from dualdrain.read.columns import (
     Role,
     columns_of,
 )
-from dualdrain.settings import OneOrMore, Settings, UserPath, suggest
+from dualdrain.settings import OneOrMore, Settings, UserPath, suggest, with_si_keys
+from dualdrain.us_keys import us_keys
 
 
 def _scalar(value: Any) -> Any:
@@ -38,6 +39,8 @@ def _value_or_place(value: Any) -> Any:
 
 Value = Annotated[bool | int | float | str, BeforeValidator(_scalar)]
 ValueOrPlace = Annotated[bool | int | float | str | tuple[float, float], BeforeValidator(_value_or_place)]
+_US_COLUMNS = us_keys(MEASURE_OF)
+InSi = BeforeValidator(lambda given: with_si_keys(given, _US_COLUMNS) if isinstance(given, dict) else given)
 ObjectTable = Literal[
     "manholes", "outfalls", "pipes", "streets", "gutter_nodes", "gutters", "inlets", "lids", "subcatchments"
 ]
@@ -86,8 +89,8 @@ class LayerSettings(Settings):
     codes: dict[str, dict[str, Value]] = Field({})
     """What a field's codes mean, for each column: `shape = { 1 = "circular", 2 = "egg" }`."""
 
-    values: dict[str, Value] = Field({})
-    """Values in SI for every object of the layer that has none of its own: `roughness = 0.013`."""
+    values: Annotated[dict[str, Value], InSi] = Field({})
+    """Values for every object of the layer that has none of its own: `roughness = 0.013`."""
 
     filter: dict[str, Annotated[tuple[Value, ...], OneOrMore]] = Field({})
     """Read only the objects whose field has one of these values: `state = 1`."""
@@ -170,8 +173,8 @@ class InputSettings(Settings):
     layers: dict[str, LayerSettings] = Field({})
     """How to read each layer, by its name. Case is ignored, and `*` stands for any text."""
 
-    objects: dict[ObjectTable, dict[str, dict[str, ValueOrPlace]]] = Field({})
-    """Values in SI that replace an object's own, by table and id: `pipes."P-12".diameter_m = 0.4`.
+    objects: dict[ObjectTable, dict[str, Annotated[dict[str, ValueOrPlace], InSi]]] = Field({})
+    """Values that replace an object's own, by table and id: `pipes."P-12".diameter_m = 0.4`.
     `ignore = true` leaves the object out. With `place = [x, y]`, in the input's coordinates, they go to the
     object whose middle is there, whatever it is called now."""
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal
+from typing import Any
 
 from dualdrain.problems import Problem
 from dualdrain.units import UnitSystem
@@ -13,7 +13,7 @@ class About:
     """The study's name, language and units, and all that a reviewer needs to audit it."""
 
     title: str
-    language: Literal["en", "es"] = "en"
+    language: str = "en"
     units: UnitSystem = "SI"
     settings: Mapping[str, Any] = field(default_factory=dict)  # nested as in study.toml
     versions: Mapping[str, str] = field(default_factory=dict)

@@ -1,16 +1,17 @@
 """The report's text in each language."""
 
-import tomllib
-from pathlib import Path
-
-_LOCALES = Path(__file__).with_name("locales")
+from dualdrain.messages.catalogues import page_texts
+from dualdrain.messages.formatting import number_marks
 
 
-def load_words(language: str, folder: Path = _LOCALES) -> dict[str, str]:
-    """Return each text by its key.
+def load_words(language: str) -> dict[str, str]:
+    """Return each text by its key, and the marks that the language writes in numbers.
 
-    >>> load_words("es")["feature.gutters"]
-    'Cuneta'
+    >>> load_words("es")["feature.gutters"], load_words("es-ES")["number.decimal"]
+    ('Cuneta', ',')
     """
-    tables = tomllib.loads((folder / f"{language}.toml").read_text(encoding="utf-8"))
-    return {f"{table}.{key}": text for table, texts in tables.items() for key, text in texts.items()}
+    marks = number_marks(language)
+    return page_texts("report", language) | {
+        "number.decimal": marks[ord(".")],
+        "number.thousands": marks[ord(",")],
+    }

@@ -21,6 +21,7 @@ from dualdrain.swmm.settings import ModelSettings
 from dualdrain.swmm.write.assumptions import built_assumptions, surface_assumptions
 from dualdrain.swmm.write.models import BuiltModels
 from dualdrain.swmm.write.outfalls import check_boundaries
+from dualdrain.units import UnitSystem
 
 # The study's tables that say nothing to a model that has these things of its own.
 _NOT_FOR_ANY_MODEL = ("infiltration",)
@@ -34,6 +35,11 @@ class Reading:
     network: Network
     source: Source | None = None
     model: ExistingModel | None = None
+
+    @property
+    def units(self) -> UnitSystem:
+        """Those that the input itself is in."""
+        return own.units if (own := self.model or self.source) else "SI"
 
 
 def read_input(settings: StudySettings) -> Reading:

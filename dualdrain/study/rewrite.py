@@ -14,6 +14,7 @@ from dualdrain.problems import InputError
 from dualdrain.settings import validate
 from dualdrain.study.settings import StudySettings
 from dualdrain.text import read_text
+from dualdrain.us_keys import in_us, us_keys
 
 _NAMES_ON_A_LINE = 6
 
@@ -24,7 +25,7 @@ def study_text(settings: StudySettings, source: Path | None, folder: Path, note:
     Where `source` is a study, its comments and its spelling of every key that has not changed are kept.
     """
     document, earlier = _earlier(source)
-    _update(document, earlier, settings, folder)
+    _update(document, earlier, settings, folder, is_us=settings.units == "US")
     heading = "".join(f"# {line}\n" for line in note.splitlines())
     return f"{heading}\n{tomlkit.dumps(document)}".replace("\r\n", "\n").lstrip("\n")
 
@@ -49,24 +50,34 @@ def _keys(value: Any) -> dict[str, Any] | None:
     return {key: item for key, item in value.items() if item is not None} if is_table else None
 
 
-def _update(table: MutableMapping[str, Any], earlier: Any, wanted: Any, folder: Path) -> None:
+def _update(table: MutableMapping[str, Any], earlier: Any, wanted: Any, folder: Path, *, is_us: bool) -> None:
     old, new = _keys(earlier) or {}, _keys(wanted) or {}
+    for name, (key, _) in us_keys(old).items():
+        if name in table and key in new and old[key] == new[key]:
+            new[name], old[name] = new.pop(key), old[key]
+
+    def spelt(key: str, value: Any) -> tuple[str, Any]:
+        return (
+            in_us(key, _plain(value, folder)) if is_us and key not in table else (key, _plain(value, folder))
+        )
+
     for key in [key for key in table if key not in new]:
         del table[key]
     for key, value in new.items():
         there = table.get(key)
         if isinstance(there, MutableMapping) and _keys(value) is not None:
-            _update(there, old.get(key), value, folder)
+            _update(there, old.get(key), value, folder, is_us=is_us)
         elif isinstance(there, AoT) and len(value) >= len(there) == len(old.get(key, ())):
             for entry, was, item in zip(there, old[key], value, strict=False):
-                _update(entry, was, item, folder)
-            there.extend(_plain(item, folder) for item in value[len(there) :])
+                _update(entry, was, item, folder, is_us=is_us)
+            there.extend(spelt("", item)[1] for item in value[len(there) :])
         elif there is None or old.get(key) != value or _holds_path(value):
             if isinstance(value, tuple) and len(value) == 1 and isinstance(value[0], Path):
                 value = value[0] if key == "path" else value
             if isinstance(value, tuple) and value and _keys(value[0]) is not None:
                 table.pop(key, None)  # an array of tables cannot stand where an inline one did
-            table[key] = _plain(value, folder)
+            name, written = spelt(key, value)
+            table[name] = written
 
 
 def _holds_path(value: Any) -> bool:

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 from pydantic import Field
 
@@ -10,7 +10,7 @@ from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue, load_catalogue
 from dualdrain.edits.settings import Edit, Inflow, Name, Predevelopment, Storage, Variant
 from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
-from dualdrain.messages import Message
+from dualdrain.messages import Message, languages
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
 from dualdrain.read.settings import InputSettings
@@ -21,8 +21,13 @@ from dualdrain.study.ensemble_settings import EnsembleSettings
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.units import UnitSystem
+from dualdrain.us_keys import spellings, us_keys
 
 STUDY_FORMAT = 1
+if TYPE_CHECKING:
+    Language = str
+else:
+    Language = Literal[languages()]
 
 
 class LossSettings(Settings):
@@ -40,10 +45,10 @@ class StudySettings(ModelSettings, Catalogue):
     title: str = ""
     """The report's title; the input's name if not given."""
     units: UnitSystem | None = None
-    """SI or US, for the page and the .inp files. Unset: SI, or those of the user's own model. The study's
-    keys and the tables are always SI."""
-    language: Literal["en", "es"] = "en"
-    """The language of the report."""
+    """SI or US, for the messages, the page, the exports and the .inp files. Unset: SI, or those of the user's
+    own model. The CSV tables are always SI."""
+    language: Language = "en"
+    """The language of the messages and the report. `es` is Mexico's Spanish."""
     jobs: int | None = Field(None, ge=1)
     """How many models run at once; one for each processor if not given."""
     scheduler: str | None = None
@@ -113,7 +118,8 @@ def _rain_for_another_file(rain: Any) -> dict[str, Any]:
 
 
 def _merged(tables: Mapping[str, Any], overrides: Mapping[str, Any]) -> dict[str, Any]:
-    merged = dict(tables)
+    replaced = {*us_keys(overrides), *(key for key in tables if spellings(key).keys() & overrides.keys())}
+    merged = {key: value for key, value in tables.items() if key not in replaced}
     for key, value in overrides.items():
         are_tables = isinstance(value, Mapping) and isinstance(merged.get(key), Mapping)
         merged[key] = _merged(merged[key], value) if are_tables else value

@@ -17,7 +17,7 @@ import { rain } from "./steps/rain.js";
 import { run } from "./steps/run.js";
 import { streets } from "./steps/streets.js";
 import { faults } from "./widgets/faults.js";
-import { languageMenu } from "./widgets/language.js";
+import { languageMenu, unitsMenu } from "./widgets/language.js";
 import { createProgress } from "./widgets/progress.js";
 import { createReportFrame } from "./widgets/report.js";
 
@@ -44,6 +44,7 @@ function masthead() {
     status,
     back,
     button("plain", "study.toml", openSource, { name: "open-source", title: t("source.hint") }),
+    unitsMenu(),
     languageMenu(),
   );
 }

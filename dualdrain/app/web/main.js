@@ -3,7 +3,7 @@
 import { FONT } from "../../report/web/map/labels.js";
 import "./core/clicks.js";
 import { get } from "./core/api.js";
-import { useLanguage } from "./core/language.js";
+import { units, useLanguage } from "./core/language.js";
 import { attempt, refresh, store, studyName } from "./core/session.js";
 import { followViews } from "./core/views.js";
 import { showHome } from "./home.js";
@@ -18,7 +18,11 @@ if (studyName) await attempt(refresh);
 
 const { study } = store.state;
 if (study) {
-  useLanguage(start, study.stated?.language);
+  useLanguage(start, { language: study.stated?.language, units: study.settings?.units });
+  // Its units may change by the menu, by Undo or in its text.
+  store.watch(["study"], ({ study: { settings } }) => {
+    if (settings && (settings.units ?? "SI") !== units()) location.reload();
+  });
   followViews();
   showBench();
 } else await showHome();

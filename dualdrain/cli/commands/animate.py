@@ -3,19 +3,16 @@ from typing import Annotated
 
 import typer
 
+from dualdrain.cli.console import help_for
 from dualdrain.cli.options import Language
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `dualdrain run` wrote.")],
-    to: Annotated[Path, typer.Option(metavar="FILE", help="The .mp4 or .gif to write.")],
-    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="The wettest if not given.")] = None,
-    lang: Annotated[Language | None, typer.Option(help="That of the run if not given.")] = None,
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help=help_for("animate.folder"))],
+    to: Annotated[Path, typer.Option(metavar="FILE", help=help_for("animate.to"))],
+    scenario: Annotated[str | None, typer.Option(metavar="NAME", help=help_for("animate.scenario"))] = None,
+    lang: Annotated[Language | None, typer.Option(help=help_for("animate.lang"))] = None,
 ) -> None:
-    """Play one scenario's flood on its map, as a video.
-
-    Example: dualdrain animate out --to flood.mp4
-    """
     from dualdrain.cli.exporting import animate
 
     animate(folder, to, scenario, lang and lang.value)

@@ -3,24 +3,20 @@ from typing import Annotated
 
 import typer
 
-from dualdrain.cli.options import Jobs, Lang, Out, Scheduler, open_study
+from dualdrain.cli.console import help_for
+from dualdrain.cli.options import Jobs, Out, Scheduler, open_study
 
 
 def command(
-    path: Annotated[Path, typer.Argument(metavar="STUDY", help="A study.toml with a [calibration] table.")],
+    path: Annotated[Path, typer.Argument(metavar="STUDY", help=help_for("calibrate.path"))],
     out: Out,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    lang: Lang = None,
 ) -> None:
-    """Fit parameters to measured flows and levels, or to a map of flooding.
-
-    Example: dualdrain calibrate study.toml --out calibrated
-    """
     from dualdrain.cli.calibrating import tell_calibration
     from dualdrain.cli.running import progress_bars
 
-    study = open_study(path, lang=lang, scheduler=scheduler)
+    study = open_study(path, scheduler=scheduler)
     with progress_bars() as listen:
         calibration = study.calibrate(out, jobs=jobs, progress=listen)
     tell_calibration(calibration)

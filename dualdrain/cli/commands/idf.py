@@ -6,69 +6,58 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
-from dualdrain.cli.console import messages
+from dualdrain.cli.console import help_for, messages, reader, tell
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 RETURN_PERIODS = [2.0, 5.0, 10.0, 25.0, 50.0, 100.0]
 
 
 def command(
-    file: Annotated[
-        Path, Argument(help="A row for each year with a column for each duration; or a record with dates.")
-    ],
-    distribution: Annotated[
-        str, Option(help="gumbel (finite-sample form), gumbel-large, log-pearson3, gev or sqrt-etmax.")
-    ] = "gumbel",
+    file: Annotated[Path, Argument(help=help_for("idf.file"))],
+    distribution: Annotated[str, Option(help=help_for("idf.distribution"))] = "gumbel",
     return_period: Annotated[
-        list[float], Option(metavar="T", help="In years. Repeat it for more.")
+        list[float], Option(metavar="T", help=help_for("idf.return_period"))
     ] = RETURN_PERIODS,
     duration: Annotated[
         list[float] | None,
-        Option(metavar="MIN", help="Repeat it for more; all that the file shows by default."),
+        Option(metavar="MIN", help=help_for("idf.duration")),
     ] = None,
     temez_ratio: Annotated[
         float | None,
-        Option(metavar="I1/ID", help="Make Temez's curves from the daily maxima, with this ratio."),
+        Option(metavar="I1/ID", help=help_for("idf.temez_ratio")),
     ] = None,
-    rain_unit: Annotated[
-        str | None, Option(help="mm/h, mm, in/h, in or mm-cumulative, where the header gives none.")
-    ] = None,
-    date_order: Annotated[
-        str | None, Option(help="dmy, mdy or ymd, where dates can be read in two ways.")
-    ] = None,
-    gauge: Annotated[str | None, Option(metavar="NAME", help="The record's column or station.")] = None,
-    sheet: Annotated[str | None, Option(metavar="NAME", help="The workbook's sheet.")] = None,
-    out: Annotated[
-        Path | None, Option(metavar="DIR", help="Also write the tables and the plot here.")
-    ] = None,
+    rain_unit: Annotated[str | None, Option(help=help_for("idf.rain_unit"))] = None,
+    date_order: Annotated[str | None, Option(help=help_for("idf.date_order"))] = None,
+    gauge: Annotated[str | None, Option(metavar="NAME", help=help_for("idf.gauge"))] = None,
+    sheet: Annotated[str | None, Option(metavar="NAME", help=help_for("idf.sheet"))] = None,
+    out: Annotated[Path | None, Option(metavar="DIR", help=help_for("idf.out"))] = None,
 ) -> None:
-    """Fit intensity-duration-frequency curves to annual maxima, or to a record.
-
-    \b
-    Example:
-      dualdrain idf maxima.csv --rain-unit mm/h --out idf
-    """
     from dualdrain.rain.fitting import analyse_maxima
     from dualdrain.rain.flags import from_flags
     from dualdrain.rain.maxima import read_maxima
     from dualdrain.rain.summary import analysis_text, save_analysis
 
     if not all(1 < years <= 1e5 for years in return_period):
-        raise InputError(
-            "--return-period: annual maxima need a return period above 1 year, and up to 100000."
-        )
+        raise InputError(Message("cli.return_period"))
     if not all(0 < minutes <= 1e6 for minutes in duration or ()):
-        raise InputError("--duration: give it in minutes, above 0.")
+        raise InputError(Message("cli.duration"))
     if temez_ratio is not None and not 1 < temez_ratio <= 24:
-        raise InputError("--temez-ratio: I1/Id lies between 1 and 24, and in Spain between 8 and 12.")
+        raise InputError(Message("cli.temez_ratio"))
     settings = from_flags(file=file, unit=rain_unit, date_order=date_order, columns=gauge, sheet=sheet)
     maxima, problems = read_maxima(file, settings, duration or [])
     try:
         analysis = analyse_maxima(maxima, distribution.lower(), return_period, temez_ratio)
-        typer.echo(analysis_text(analysis))
+        typer.echo(analysis_text(analysis, reader.language))
         problems += analysis.problems
     finally:  # the years that were left out may be why there are too few
         for problem in problems:
-            messages.print(f"{problem.severity.capitalize()}: {problem}")
+            tell(problem.severity, problem)
     if out:
-        messages.print(f"Wrote {', '.join(save_analysis(analysis, out, source=file))} in {out}.")
+        messages.print(
+            Message(
+                "cli.wrote_in",
+                names=save_analysis(analysis, out, source=file, language=reader.language),
+                folder=out,
+            )
+        )

@@ -4,23 +4,21 @@ from typing import Annotated
 
 import typer
 
-from dualdrain.cli.options import Input
+from dualdrain.cli.console import help_for, reader
+from dualdrain.cli.options import Input, follow_study
 
 
 def command(
     path: Input,
-    everything: Annotated[bool, typer.Option("--all", help="List every warning and assumption.")] = False,
+    everything: Annotated[bool, typer.Option("--all", help=help_for("inspect.everything"))] = False,
 ) -> None:
-    """List an input's layers, counts, guessed roles and problems.
-
-    It lists every error, and the first few warnings and assumptions of each kind. The exit status is 0 for
-    any file that can be read.
-
-    Example: dualdrain inspect district.dwg
-    """
     from dualdrain.read.listing import describe
     from dualdrain.study.inputs import read_input
     from dualdrain.study.settings import load_settings
 
+    follow_study(path)
     reading = read_input(load_settings(path))
-    typer.echo(describe(reading.source, reading.network, everything=everything))
+    listing = describe(
+        reading.source, reading.network, everything=everything, language=reader.language, units=reader.units
+    )
+    typer.echo(listing)

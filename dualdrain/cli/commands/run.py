@@ -2,7 +2,6 @@ from dualdrain.cli.options import (
     DateOrder,
     Input,
     Jobs,
-    Lang,
     Out,
     Rain,
     RainUnit,
@@ -21,16 +20,10 @@ def command(
     date_order: DateOrder = None,
     jobs: Jobs = None,
     scheduler: Scheduler = None,
-    lang: Lang = None,
     strict: Strict = False,
 ) -> None:
-    """Run both models for every storm and variant, and write the report.
-
-    \b
-    Example: dualdrain run district.dwg --rain storms.csv --rain-unit mm/h --out out
-    """
     from dualdrain.cli.running import run_and_tell
 
-    results = run_and_tell(open_study(path, rain, rain_unit, date_order, lang, scheduler), out, jobs)
+    results = run_and_tell(open_study(path, rain, rain_unit, date_order, scheduler), out, jobs)
     if strict:
         exit_unless_passed(results)

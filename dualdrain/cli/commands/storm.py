@@ -6,7 +6,8 @@ from typing import Annotated
 import typer
 from typer import Option
 
-from dualdrain.cli.console import messages
+from dualdrain.cli.console import help_for, messages, tell
+from dualdrain.messages import Message
 
 
 def command(
@@ -14,33 +15,23 @@ def command(
         list[str],
         Option(
             metavar="CURVE",
-            help="k=..,m=..,n=.. (and b, e) for i = k*T^m/(d^e + b)^n, in mm/h and minutes; "
-            "daily_mm=..,ratio=.. for Temez's curve; "
-            "or a file with a table of depths by duration and return period.",
+            help=help_for("storm.idf"),
         ),
     ],
-    duration: Annotated[list[float], Option(metavar="MIN", help="The storm's length. Repeat it for more.")],
+    duration: Annotated[list[float], Option(metavar="MIN", help=help_for("storm.duration"))],
     return_period: Annotated[
-        list[float] | None, Option(metavar="T", help="In years. Repeat it for more.")
+        list[float] | None, Option(metavar="T", help=help_for("storm.return_period"))
     ] = None,
-    step: Annotated[float, Option(metavar="MIN", help="The length of each block.")] = 5,
-    shape: Annotated[
-        str, Option(help="blocks (alternating), chicago, uniform, triangular, double-triangle or sifalda.")
-    ] = "blocks",
-    peak: Annotated[float | None, Option(help="When the peak comes, from 0 (first) to 1 (last).")] = None,
+    step: Annotated[float, Option(metavar="MIN", help=help_for("storm.step"))] = 5,
+    shape: Annotated[str, Option(help=help_for("storm.shape"))] = "blocks",
+    peak: Annotated[float | None, Option(help=help_for("storm.peak"))] = None,
     mass_curve: Annotated[
         Path | None,
-        Option(metavar="FILE", help="Your own shape: a table of time and the depth fallen by then."),
+        Option(metavar="FILE", help=help_for("storm.mass_curve")),
     ] = None,
-    climate_factor: Annotated[float, Option(help="Multiplies every intensity.")] = 1,
-    out: Annotated[Path | None, Option(metavar="FILE", help="Write here, not to standard output.")] = None,
+    climate_factor: Annotated[float, Option(help=help_for("storm.climate_factor"))] = 1,
+    out: Annotated[Path | None, Option(metavar="FILE", help=help_for("storm.out"))] = None,
 ) -> None:
-    """Write a design storm as CSV: the start of each step in minutes, and mm/h.
-
-    \b
-    Example:
-      dualdrain storm --idf k=156.28,m=0.3132,n=0.5263 --return-period 10 --duration 60 --step 5
-    """
     from dualdrain.rain import load_storms
     from dualdrain.rain.design import storm_table
     from dualdrain.rain.flags import from_flags
@@ -66,8 +57,8 @@ def command(
     else:
         typer.echo(storm_table(storms).to_csv(index=False, lineterminator="\n"), nl=False)
     for problem in problems:
-        messages.print(f"{problem.severity.capitalize()}: {problem}")
+        tell(problem.severity, problem)
     for storm in storms:
         messages.print(
-            f"{storm.name}: {storm.depth_mm:.2f} mm, peaking at {storm.intensity_mm_h.max():.2f} mm/h."
+            Message("cli.storm", name=storm.name, depth=storm.depth_mm, peak=storm.intensity_mm_h.max())
         )

@@ -45,7 +45,7 @@ class Style:
     @cached_property
     def words(self) -> dict[str, str]:
         """The page's text by its dotted key, and the text of words.toml."""
-        own = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))[self.language]
+        own = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))[self.language[:2]]
         columns = {f"column.{name}": text for name, text in own.pop("column").items()}
         return columns | load_words(self.language) | own
 

@@ -8,6 +8,7 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator
 from dualdrain.messages import Message
 from dualdrain.resources import TEMPLATES
 from dualdrain.settings import Settings, only_format, read_toml, validate
+from dualdrain.units import UnitSystem
 
 COSTS_FORMAT = 1
 PLACEHOLDERS = TEMPLATES / "costs.toml"
@@ -54,6 +55,9 @@ class Costs(Settings):
     tanks: TankCosts
 
 
-def load_costs(path: Path | None) -> Costs:
-    path = path or PLACEHOLDERS
+def placeholders(units: UnitSystem) -> Path:
+    return TEMPLATES / "costs-us.toml" if units == "US" else PLACEHOLDERS
+
+
+def load_costs(path: Path) -> Costs:
     return validate(Costs, read_toml(path), path)

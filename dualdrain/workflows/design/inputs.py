@@ -9,7 +9,7 @@ from dualdrain.problems import InputError, Origin, Problem, raise_errors
 from dualdrain.results.run import ModelKind
 from dualdrain.settings import at_key, no_such
 from dualdrain.study.project import Project
-from dualdrain.workflows.design.costs import PLACEHOLDERS, load_costs
+from dualdrain.workflows.design.costs import load_costs, placeholders
 from dualdrain.workflows.design.limits import Limits
 from dualdrain.workflows.design.sewer import Sewer
 from dualdrain.workflows.design.tanks import FREEBOARD_M, LEAST_DEPTH_M
@@ -28,13 +28,14 @@ class DesignInputs:
         self.max_runs = settings.max_runs or _USUAL_RUNS * len(self.storms)
         self.sizes_outlets = bool(project.settings.predevelopment) and "outlets" in settings.works
         self.stock = InletStock(project.catalogue.inlet_types, project.settings.inlets.clogging)
+        self.costs_file = settings.costs or placeholders(project.settings.units or "SI")
         self.tank_sites = settings.tanks if "tanks" in settings.works else ()
         errors = [
             *check_settings(network, report, catalogue=project.catalogue),
             *_errors(self._input_errors()),
         ]
         try:
-            self.costs = load_costs(settings.costs)
+            self.costs = load_costs(self.costs_file)
         except InputError as failure:
             raise InputError([*errors, *failure.problems]) from None
         fixed = settings.fixed_pipes if "pipes" in settings.works else network.pipes.index
@@ -77,7 +78,7 @@ class DesignInputs:
             )
 
     def _unknown_inlets(self) -> Iterator[Problem]:
-        known, origin = self.stock.types, Origin((self.settings.costs or PLACEHOLDERS).name)
+        known, origin = self.stock.types, Origin(self.costs_file.name)
         for name in (name for name in self.costs.inlets.per_unit if name not in known):
             message = at_key("inlets.per_unit", no_such("inlet type", name, known))
             yield Problem("error", "bad-setting", message, origin)

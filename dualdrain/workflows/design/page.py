@@ -1,6 +1,5 @@
 """What the page's design section is given."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import pandas as pd
@@ -8,12 +7,11 @@ import pandas as pd
 from dualdrain.workflows.design.inputs import DesignInputs
 from dualdrain.workflows.design.loop import Found
 from dualdrain.workflows.design.result import Design
-from dualdrain.workflows.design.warnings import DesignWarning
+
+_FAULTS = [f"design.warning.{kind}" for kind in ("untrusted", "outflow", "raised", "fast")]
 
 
-def page_data(
-    design: Design, inputs: DesignInputs, found: Found, design_warnings: Sequence[DesignWarning]
-) -> dict[str, Any]:
+def page_data(design: Design, inputs: DesignInputs, found: Found) -> dict[str, Any]:
     traditional, in_dual = found.searches.get("traditional"), found.traditional_in_dual
     return {
         "met": design.met,
@@ -23,7 +21,7 @@ def page_data(
         "limits": inputs.limits.streets,
         "outflow_m3s": found.searches["dual"].attempts.most_outflow_m3s,
         "holds_peaks": inputs.project.settings.predevelopment is not None,
-        "cautions": design_warnings,
+        "warnings": [(getattr(each, "key", "") in _FAULTS, each) for each in design.warnings],
         **{name: _rows(getattr(design, name)) for name in ("works", "diagnosis", "misses", "trials")},
         "twin": traditional
         and {

@@ -33,7 +33,7 @@ from dualdrain.workflows.design.page import page_data
 from dualdrain.workflows.design.result import Design
 from dualdrain.workflows.design.run_summary import PlanSummary, summarise
 from dualdrain.workflows.design.tables import improvement_table, outlet_rows, trial_table
-from dualdrain.workflows.design.warnings import design_warnings, in_english
+from dualdrain.workflows.design.warnings import design_warnings
 
 _OTHER_FILES = ("design.dxf", "study.toml", "report.html", "summary.csv", "problems.csv", "network.gpkg")
 _NOTE = "Written by `dualdrain design`. Its last edits are the improvements that design.csv lists."
@@ -88,7 +88,7 @@ def _design(
         diagnosis=diagnose(search, final.summary),
         misses=misses(inputs, search, final, "dual" in found.cut_short),
         trials=trial_table(found.searches),
-        warnings=in_english(said := list(design_warnings(inputs, found, final, works, raised))),
+        warnings=list(design_warnings(inputs, found, final, works, raised)),
         runs=trials.runs_needed
         + sum(outcome.run.attempts for s in results.values() for outcome in s.outcomes.values()),
         results=results,
@@ -97,10 +97,10 @@ def _design(
     added = {"edits": (*project.settings.edits, *edits)} if edits else {}
     designed = project.settings.model_copy(update=added)
     study = study_text(_with_report_limit(designed), source, folder.path, _NOTE)
-    staged.publish(_files(made, compared, folder, study, page_data(made, inputs, found, said)))
+    staged.publish(_files(made, compared, folder, study, page_data(made, inputs, found)))
     if not project.settings.design.costs and not (folder.path / PLACEHOLDERS.name).exists():
         # It is the user's to edit, so it is never replaced.
-        shutil.copyfile(PLACEHOLDERS, folder.path / PLACEHOLDERS.name)
+        shutil.copyfile(inputs.costs_file, folder.path / PLACEHOLDERS.name)
     return made
 
 

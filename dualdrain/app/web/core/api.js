@@ -1,6 +1,7 @@
 // Requests to the workbench. Addresses are relative, so each carries the link's token.
 
 import { t } from "../../../report/web/core/words.js";
+import { language, units } from "./language.js";
 
 /** What the workbench would not or could not do, with its `problems`. */
 export class Refusal extends Error {
@@ -11,7 +12,8 @@ export class Refusal extends Error {
 }
 
 async function ask(address, options) {
-  const response = await fetch(address, options).catch(() => null);
+  const headers = { "X-Reader": `${language()} ${units()}` };
+  const response = await fetch(address, { ...options, headers }).catch(() => null);
   // After a restart the old link is refused.
   const answer = response?.status === 403 ? undefined : await response?.json().catch(() => undefined);
   if (answer === undefined) throw new Refusal(t("bench.gone"));

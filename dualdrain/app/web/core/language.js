@@ -1,23 +1,17 @@
-// The page's language: the one last chosen here, else the study's, else the browser's.
+// The page's language: the one last chosen here, else the study's, else the browser's. Its units are the study's.
 
-import { setFormat } from "../../../report/web/core/format.js";
+import { isUS, setFormat } from "../../../report/web/core/format.js";
 import { setWords } from "../../../report/web/core/words.js";
 
-export const LANGUAGES = [
-  ["en", "English"],
-  ["es", "Español"],
-];
-
 export const language = () => document.documentElement.lang;
+export const units = () => (isUS() ? "US" : "SI");
 
-/** Return a problem with its `message` and its `where` in the page's language. */
-export const translated = (problem) => ({ ...problem, ...problem.translations?.[language()] });
-
-export function useLanguage({ words, quantities }, ofStudy) {
-  const wanted = localStorage.getItem("language") ?? ofStudy ?? navigator.language.slice(0, 2);
-  document.documentElement.lang = wanted in words ? wanted : "en";
+export function useLanguage({ words, quantities }, study = {}) {
+  const chosen = localStorage.getItem("language") ?? study.language;
+  const wanted = [chosen, navigator.language, navigator.language.slice(0, 2), "en"];
+  document.documentElement.lang = wanted.find((code) => Object.hasOwn(words, code));
   setWords(words[language()]);
-  setFormat({ units: "SI", quantities, language: language() });
+  setFormat({ units: study.units ?? "SI", quantities: quantities[study.units ?? "SI"] });
 }
 
 export function switchLanguage(wanted) {

@@ -2,12 +2,13 @@
 
 import { indices, largest } from "../../../report/web/core/arrays.js";
 import { el } from "../../../report/web/core/dom.js";
-import { measure } from "../../../report/web/core/format.js";
+import { measure, unit } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { LINE, createPlot, plainAxis } from "../../../report/web/widgets/chart.js";
 
 /** `top` is the intensity at the top of the chart, so that storms can share a scale. */
 export function hyetograph({ name, step_min: step, depth_mm: depth, mm_h: rates }, top, height) {
+  const { symbol, size } = unit("intensity");
   const options = {
     series: [
       {},
@@ -19,12 +20,12 @@ export function hyetograph({ name, step_min: step, depth_mm: depth, mm_h: rates 
         points: { show: false },
       },
     ],
-    scales: { x: { time: false }, y: { range: [0, top * 1.06 || 1] } },
-    axes: [plainAxis("min", 24), plainAxis("mm/h", 42)],
+    scales: { x: { time: false }, y: { range: [0, (top / size) * 1.06 || 1] } },
+    axes: [plainAxis("min", 24), plainAxis(symbol, 42)],
     legend: { show: false },
     cursor: { show: false },
   };
-  const data = [indices(rates.length + 1).map((at) => at * step), [...rates, 0]];
+  const data = [indices(rates.length + 1).map((at) => at * step), [...rates, 0].map((rate) => rate / size)];
   const figures = {
     depth: measure(depth, "mm"),
     time: measure(rates.length * step, "min"),

@@ -48,9 +48,9 @@ export function inletShape(
 }
 
 export function captureChart({ clean, clogged, clogging }, flows) {
-  const { symbol, size, decimals } = unit("small_flow");
+  const { symbol, size } = unit("small_flow");
   const converted = (values) => Array.from(values, (value) => value / size);
-  const value = (_, flow) => (flow === null ? "" : `${flow.toFixed(decimals)} ${symbol}`);
+  const value = (_, flow) => (flow === null ? "" : measure(flow * size, "small_flow"));
   const line = (label, stroke, dash) => ({ label, stroke, dash, value, width: 2, points: { show: false } });
   const options = {
     series: [

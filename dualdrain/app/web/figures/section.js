@@ -1,7 +1,7 @@
 // A street's cross-section, with water at the depth that counts as a flood.
 
 import { largest } from "../../../report/web/core/arrays.js";
-import { measure } from "../../../report/web/core/format.js";
+import { measure, plain } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { dimension, svg } from "./svg.js";
 
@@ -19,7 +19,7 @@ export function sectionFigure(name, { keys, outline: [stations, heights] }, dept
     [walk, stations.at(-1) - walk],
     [stations.at(-1) - walk, stations.at(-1)],
   ].filter(([from, to]) => to > from);
-  const caption = t("streets.caption", { depth: measure(depth, "m"), times: (up / across).toFixed(1) });
+  const caption = t("streets.caption", { depth: measure(depth, "m"), times: plain(up / across, 2) });
   return svg(
     "svg",
     { class: "drawn", viewBox: `0 0 ${WIDTH} ${HEIGHT}`, role: "img", "aria-label": `${name}. ${caption}` },

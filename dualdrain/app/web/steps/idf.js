@@ -1,6 +1,7 @@
 // The form for an IDF curve. Its terms make sense only together, so it is saved as a whole.
 
 import { button, el, menu } from "../../../report/web/core/dom.js";
+import { plain, unit } from "../../../report/web/core/format.js";
 import { t } from "../../../report/web/core/words.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { change, refuse, store } from "../core/session.js";
@@ -12,7 +13,11 @@ const TERMS = { formula: ["k", "m", "n", "b", "e"], temez: ["daily_mm", "ratio"]
 const DEFAULTS = { m: 0, n: 1, b: 0, e: 1, step_min: 5 };
 const LISTS = ["return_periods", "durations_min"];
 const SHAPES = ["chicago", "uniform", "triangular", "double-triangle", "sifalda"];
-const EXAMPLE = { kind: "formula", k: "160", m: "0.3", n: "0.52", return_periods: "10", durations_min: "60" };
+const EXAMPLE = { kind: "formula", m: "0.3", n: "0.52", return_periods: "10", durations_min: "60" };
+
+// These terms are in the unit of rain, which is mm in the study.
+const sizeOf = (key) => (["k", "daily_mm"].includes(key) ? unit("rain").size : 1);
+const textOf = (key, value) => (typeof value === "number" ? plain(value / sizeOf(key), 10) : value);
 
 /** Return the form's texts for the study's curve. */
 function textsOf(rain) {
@@ -23,7 +28,7 @@ function textsOf(rain) {
   const lists = LISTS.map((key) => [key, rain[key].join(" ")]);
   return {
     kind: curve.daily_mm ? "temez" : "formula",
-    ...Object.fromEntries([...given, ...lists].map(([key, value]) => [key, String(value)])),
+    ...Object.fromEntries([...given, ...lists].map(([key, value]) => [key, textOf(key, value)])),
   };
 }
 
@@ -37,7 +42,7 @@ async function save(texts) {
     LISTS.find((key) => numbers(key).some(Number.isNaN));
   if (wrong) return refuse(t("bench.not_number", { text: texts[wrong] }));
   const saved = await change([
-    [["rain", "idf"], terms.map((key) => `${key}=${readNumber(texts[key])}`).join(",")],
+    [["rain", "idf"], terms.map((key) => `${key}=${Number((readNumber(texts[key]) * sizeOf(key)).toPrecision(10))}`).join(",")],
     ...LISTS.map((key) => [["rain", key], numbers(key).length ? numbers(key) : null]),
     [["rain", "step_min"], readNumber(texts.step_min ?? "") || null],
   ]);
@@ -99,14 +104,14 @@ export function idfForm({ study: { settings } }) {
             el("sup", "e"),
             " + b)",
             el("sup", "n"),
-            el("small", t("idf.units")),
+            el("small", t("idf.units", { unit: unit("intensity").symbol })),
           ),
           el(
             "div.terms",
             TERMS.formula.map((key) => el("label", el("i", key), input(key, { required: key === "k" }))),
           ),
         ]
-      : TERMS.temez.map((key) => row(t(`idf.${key}`), input(key, { required: true }))),
+      : TERMS.temez.map((key) => row(t(`idf.${key}`, { unit: unit("rain").symbol }), input(key, { required: true }))),
     row(
       t("idf.return_periods"),
       input("return_periods", { placeholder: t("idf.such_as", { list: "2 10 25" }), class: "list" }),
@@ -126,7 +131,7 @@ export function idfForm({ study: { settings } }) {
       el("button.plain", { type: "submit", name: "use-idf" }, t(idf.length ? "idf.update" : "idf.use")),
       idf.length
         ? button("link", t("bench.remove"), remove, { name: "remove-idf" })
-        : button("link", t("idf.example"), () => save(EXAMPLE), { name: "example-idf" }),
+        : button("link", t("idf.example"), () => save({ ...EXAMPLE, k: textOf("k", 160) }), { name: "example-idf" }),
     ),
   );
 }

@@ -9,7 +9,6 @@ import { key } from "../../../report/web/map/legend.js";
 import { nearest, pick } from "../../../report/web/map/pick.js";
 import { note } from "../../../report/web/widgets/layout.js";
 import { store } from "../core/session.js";
-import { translated } from "../core/language.js";
 import { errorsOf, problemsOf, usable } from "../core/views.js";
 import { drawLayers, layerId } from "../map/drawing.js";
 import { MARKERS, drawMarkers } from "../map/markers.js";
@@ -39,7 +38,7 @@ function placeOf(problem, drawing) {
 function listed(state) {
   return problemsOf(state)
     .filter(({ kind }) => kind !== "override")
-    .map((problem) => ({ ...translated(problem), place: placeOf(problem, state.drawing) }));
+    .map((problem) => ({ ...problem, place: placeOf(problem, state.drawing) }));
 }
 
 /** Until a group is chosen, the first error is open. */

@@ -130,7 +130,7 @@ function figure(state) {
     inlet &&
       el(
         "figure.plate",
-        caption(type, inlet.keys.description),
+        caption(type, term(`inlet_description.${inlet.keys.description}`, inlet.keys.description)),
         el("div.inlet", inletShape(type, inlet.keys), captureChart(inlet, catalogue.flows)),
         note(t("streets.curve", { grade: measure(catalogue.grade, "share") })),
       ),

@@ -2,7 +2,6 @@
 
 import { el, fill, signButton } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
-import { translated } from "../core/language.js";
 import { store } from "../core/session.js";
 
 const MOST = 8;
@@ -10,7 +9,7 @@ const MOST = 8;
 /** Return a box of problems, or of plain messages; or nothing if there are none. */
 export function faults(problems = [], tone = "error") {
   function item(problem) {
-    const { where, message } = typeof problem === "string" ? { message: problem } : translated(problem);
+    const { where, message } = typeof problem === "string" ? { message: problem } : problem;
     return el("li", where && el("b", `${where}: `), message);
   }
   const rest = problems.length > MOST && el("li", t("bench.more", { count: problems.length - MOST }));

@@ -1,10 +1,10 @@
-// Form fields. Each saves when it is left or on Enter, and takes a comma as well as a point.
+// Form fields. Each saves when it is left or on Enter, and takes a comma as well as a point, and a unit.
 
 import { el, menu } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { isReplacing } from "../core/redraw.js";
 import { refuse, setKey, store, valueAt } from "../core/session.js";
-import { nameOf, readNumber, typed, unitOf } from "../core/values.js";
+import { nameOf, readMeasure, typed, unitOf } from "../core/values.js";
 
 export function row(label, ...controls) {
   return el("label.row", el("span", label), el("span.controls", controls));
@@ -43,13 +43,13 @@ export function valueInput(name, column, value, save, hint) {
     ]);
     return menu(name, options, value ?? null, save);
   }
-  const { symbol, size } = unitOf(column);
+  const { symbol } = unitOf(column);
   function commit(text) {
     if (!text) return save(null);
-    if (Number.isFinite(readNumber(text))) return save(Number((readNumber(text) * size).toPrecision(12)));
+    if (Number.isFinite(readMeasure(column, text))) return save(readMeasure(column, text));
     return refuse(t("bench.not_number", { text }));
   }
-  const attributes = { inputmode: "decimal", class: "number", placeholder };
+  const attributes = { class: "number", placeholder };
   return [textInput(name, typed(column, value), commit, attributes), el("span.unit", symbol)];
 }
 

@@ -21,13 +21,10 @@ const BY_NAME = {
 
 let system = "SI";
 let table = {};
-let thousands = ",";
 
 /** `quantities` is the table of dualdrain/units.py, in the system that `units` names. */
-export function setFormat({ units, quantities, language }) {
+export function setFormat({ units, quantities }) {
   [system, table] = [units, quantities];
-  // Spanish speakers differ on whether a comma marks thousands or decimals; a space misleads nobody.
-  thousands = language === "es" ? "\u202f" : ",";
 }
 
 export const isUS = () => system === "US";
@@ -49,9 +46,14 @@ export function number(value, quantity = "count") {
   const shown = Math.abs(value / size);
   const needed = figures ? figures - 1 - Math.floor(Math.log10(shown || 1e9)) : decimals;
   const [whole, fraction] = shown.toFixed(Math.max(0, Math.min(decimals, needed))).split(".");
-  const text = whole.replace(/\B(?=(\d{3})+$)/g, thousands) + (fraction ? `.${fraction}` : "");
+  const grouped = whole.replace(/\B(?=(\d{3})+$)/g, t("number.thousands"));
+  const text = fraction ? grouped + t("number.decimal") + fraction : grouped;
   return value < 0 && /[1-9]/.test(text) ? `−${text}` : text;
 }
+
+/** Return a number as it would be typed, to at most so many figures. */
+export const plain = (value, figures = 7) =>
+  String(Number(value.toPrecision(figures))).replace(".", t("number.decimal"));
 
 export function measure(value, quantity) {
   const { symbol } = unit(quantity);

@@ -145,12 +145,8 @@ export function designLink({ study: { design: found } }) {
 
 export function design({ study: { design: found }, scenario }) {
   if (!found) return null;
-  const warning = ([kind, detail]) =>
-    el(
-      ["untrusted", "outflow", "raised", "fast"].includes(kind) ? "li.fault" : "li",
-      t(`design_warning.${kind}`, { detail }),
-    );
-  const opening = [verdict(found), el("ul.findings", found.cautions.map(warning))];
+  const warning = ([isFault, text]) => el(isFault ? "li.fault" : "li", text);
+  const opening = [verdict(found), el("ul.findings", found.warnings.map(warning))];
   if (!found.works.length && !found.diagnosis.length) return opening;
   const map = worksMap(found, scenario.network);
   return [

@@ -14,7 +14,7 @@ const listed = (shares) =>
 export function assumedAt(ponds, row) {
   const shares = SEWER.map((part) => [part, ponds[`${part}_given_share`]?.[row]]);
   const low = shares.filter(([, share]) => share !== null && share < MOSTLY_ASSUMED);
-  return low.length > 0 && t("given.here", { parts: listed(low) });
+  return low.length > 0 && t("given.here", { parts: listed(low), reach: measure(100, "length") });
 }
 
 export function givenBadge({ scenario: { given, dual } }) {

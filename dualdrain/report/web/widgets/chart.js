@@ -2,7 +2,7 @@
 
 import { interpolate } from "../core/arrays.js";
 import { el, onResize } from "../core/dom.js";
-import { clock, measure, unit } from "../core/format.js";
+import { clock, measure, plain, unit } from "../core/format.js";
 import { t } from "../core/words.js";
 import { FONT } from "../map/labels.js";
 
@@ -36,7 +36,7 @@ export function plainAxis(label, size) {
   return axis({
     label,
     size,
-    values: (_, ticks) => ticks.map((tick) => String(Number(tick.toPrecision(7)))),
+    values: (_, ticks) => ticks.map((tick) => plain(tick)),
   });
 }
 
