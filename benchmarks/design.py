@@ -12,7 +12,7 @@ import dualdrain
 from benchmarks.district_study import ONE_STORM
 from dualdrain.edits.settings import ResizePipes
 from dualdrain.execution.tasks import Trial
-from dualdrain.workflows.design.costs import load_costs
+from dualdrain.workflows.design.costs import PLACEHOLDERS, load_costs
 from tests.workflows.design.toy import cheapest_by_search, write_toy
 
 LIMIT_M = 0.15
@@ -50,7 +50,7 @@ def _deepest_and_surcharged(run, network):
 def baseline(cases, folder):
     """Make every surcharged pipe a size larger, again and again. It need not keep cover or velocity."""
     project = _district(cases)._project
-    prices = {size.diameter_m: size.per_m for size in load_costs(None).pipes.sizes}
+    prices = {size.diameter_m: size.per_m for size in load_costs(PLACEHOLDERS).pipes.sizes}
     pipes, laid = project.network.pipes, {}
     with project.folder(folder / "baseline") as out, project.trials(out) as trials:
         while True:

@@ -11,13 +11,13 @@ from dualdrain.catalogue import load_catalogue
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
 from dualdrain.study.design_settings import DesignSettings
-from dualdrain.workflows.design.costs import load_costs
+from dualdrain.workflows.design.costs import PLACEHOLDERS, load_costs
 from dualdrain.workflows.design.limits import Limits
 from dualdrain.workflows.design.sewer import Connection, Sewer
 from dualdrain.workflows.design.sizing import Demand, Sizer
 from dualdrain.workflows.design.tanks import least_outflow
 
-COSTS = load_costs(None).pipes
+COSTS = load_costs(PLACEHOLDERS).pipes
 PRICES = {size.diameter_m: size.per_m for size in COSTS.sizes}
 LENGTHS_M = (120, 30, 70)
 PIPES = ("P1", "P2", "P3")

@@ -21,7 +21,9 @@ export function readMeasure(column, text) {
   const { size, symbol } = unitOf(column);
   const sizes = new Map(Object.entries(store.state.start.typed_units[endingOf(column)] ?? {}));
   const named = !spelt || spelt === symbol ? size : sizes.get(spelt.normalize("NFKC").toLowerCase());
-  const value = Number.isFinite(readNumber(text)) ? readNumber(text) * size : readNumber(figures ?? "x") * named;
+  const value = Number.isFinite(readNumber(text))
+    ? readNumber(text) * size
+    : readNumber(figures ?? "x") * named;
   return Number(value.toPrecision(12));
 }
 

@@ -42,7 +42,12 @@ async function save(texts) {
     LISTS.find((key) => numbers(key).some(Number.isNaN));
   if (wrong) return refuse(t("bench.not_number", { text: texts[wrong] }));
   const saved = await change([
-    [["rain", "idf"], terms.map((key) => `${key}=${Number((readNumber(texts[key]) * sizeOf(key)).toPrecision(10))}`).join(",")],
+    [
+      ["rain", "idf"],
+      terms
+        .map((key) => `${key}=${Number((readNumber(texts[key]) * sizeOf(key)).toPrecision(10))}`)
+        .join(","),
+    ],
     ...LISTS.map((key) => [["rain", key], numbers(key).length ? numbers(key) : null]),
     [["rain", "step_min"], readNumber(texts.step_min ?? "") || null],
   ]);
@@ -111,7 +116,9 @@ export function idfForm({ study: { settings } }) {
             TERMS.formula.map((key) => el("label", el("i", key), input(key, { required: key === "k" }))),
           ),
         ]
-      : TERMS.temez.map((key) => row(t(`idf.${key}`, { unit: unit("rain").symbol }), input(key, { required: true }))),
+      : TERMS.temez.map((key) =>
+          row(t(`idf.${key}`, { unit: unit("rain").symbol }), input(key, { required: true })),
+        ),
     row(
       t("idf.return_periods"),
       input("return_periods", { placeholder: t("idf.such_as", { list: "2 10 25" }), class: "list" }),
@@ -131,7 +138,9 @@ export function idfForm({ study: { settings } }) {
       el("button.plain", { type: "submit", name: "use-idf" }, t(idf.length ? "idf.update" : "idf.use")),
       idf.length
         ? button("link", t("bench.remove"), remove, { name: "remove-idf" })
-        : button("link", t("idf.example"), () => save({ ...EXAMPLE, k: textOf("k", 160) }), { name: "example-idf" }),
+        : button("link", t("idf.example"), () => save({ ...EXAMPLE, k: textOf("k", 160) }), {
+            name: "example-idf",
+          }),
     ),
   );
 }
