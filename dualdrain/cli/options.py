@@ -45,19 +45,17 @@ Lang = Annotated[Language | None, typer.Option(help=help_for("lang"))]
 Debug = Annotated[bool, typer.Option("--debug", help=help_for("debug"))]
 
 
-def metres(text: str | None, flag: str) -> float | None:
+def metres(text: str) -> float:
     """Return a length that was typed in metres, or with its unit.
 
-    >>> metres("0.15", "--max-depth"), metres("10 ft", "--max-spread")
+    >>> metres("0.15"), metres("10 ft")
     (0.15, 3.048)
     """
-    if text is None:
-        return None
     number, unit = re.findall(r"(?s)^(.*?)\s*([a-z_]*)$", text.strip().lower())[0]
     try:
         return round(float(number) * LENGTHS[unit or "m"], 9)
     except (ValueError, KeyError):
-        raise InputError(Message("cli.not_a_length", flag=flag, given=text)) from None
+        raise typer.BadParameter(reader.text(Message("cli.not_a_length", given=text))) from None
 
 
 def follow_study(path: Path) -> None:

@@ -103,7 +103,9 @@ class InletType(Settings):
             raise ValueError(Message("catalogue.curve_ends"))
         for before, pair in pairwise(curve):
             if pair[0] <= before[0] or pair[1] < before[1]:
-                raise ValueError(Message("catalogue.curve_order", pair=list(pair), before=list(before)))
+                raise ValueError(
+                    Message("catalogue.curve_order", pair=str(list(pair)), before=str(list(before)))
+                )
         return curve
 
     @model_validator(mode="after")

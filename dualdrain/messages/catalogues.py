@@ -51,7 +51,7 @@ def _reworded(parents: Mapping[str, str], terms: Mapping[str, str]) -> dict[str,
         return dict(parents)
     terms = {old[0].upper() + old[1:]: new[0].upper() + new[1:] for old, new in terms.items()} | dict(terms)
     longest_first = "|".join(map(re.escape, sorted(terms, key=len, reverse=True)))
-    pattern = re.compile(rf"(?<![\w{{])({longest_first})(?![\w}}])")
+    pattern = re.compile(rf"\b({longest_first})\b")
     return {key: pattern.sub(lambda found: terms[found[0]], text) for key, text in parents.items()}
 
 

@@ -30,9 +30,9 @@ class DesignSettings(Settings):
     storms: tuple[str, ...] = ()
     """The storms to design for; all of the study's by default."""
     works: tuple[Literal["inlets", "pipes", "tanks", "outlets"], ...] = Field(
-        ("inlets", "pipes", "tanks", "outlets"), min_length=1
+        ("inlets", "pipes", "tanks"), min_length=1
     )
-    """The kinds of improvement allowed. Ponds' outlets are sized only in a study with `predevelopment`."""
+    """The kinds of improvement allowed. With `predevelopment`, ponds' outlets are among them by default."""
     tanks: tuple[TankSite, ...] = ()
     """The sites where detention is allowed."""
     fixed_pipes: tuple[str, ...] = ()

@@ -1,17 +1,19 @@
 """Each key is in each language with the same quantities, and the source gives it those."""
 
 import ast
+import re
 from fnmatch import fnmatchcase
 from pathlib import Path
 
 import pytest
 
 import dualdrain
-from dualdrain.messages import languages
-from dualdrain.messages.catalogues import FOLDER, template, texts
+from dualdrain.messages import Message, languages, render
+from dualdrain.messages.catalogues import FOLDER, page_texts, template, texts
 from dualdrain.messages.formatting import LISTS, format_value
 
 PACKAGES = sorted({file.stem for file in FOLDER.glob("*/*.toml")} - {"language"})
+PAGES = sorted(file.stem for file in FOLDER.glob("en/pages/*.toml"))
 
 
 def quantities(key, language="en"):
@@ -75,3 +77,27 @@ def test_every_key_in_the_source_exists_and_is_given_its_quantities(uses):
 @pytest.mark.parametrize("package", PACKAGES)
 def test_every_text_is_used(package, uses):
     assert set(texts(package, "en")) <= {key for _, pattern, _ in uses for key in matching(pattern)}
+
+
+@pytest.mark.parametrize("page", PAGES)
+@pytest.mark.parametrize("language", languages())
+def test_each_language_has_every_word_of_the_pages_with_the_same_blanks(page, language):
+    def blanks(text):
+        return [set(re.findall(r"\{(\w+)\}", form)) for form in text.split("|")]
+
+    own, english = page_texts(page, language), page_texts(page, "en")
+    assert {key: blanks(own.get(key, "{missing}")) for key in english} == {
+        key: blanks(text) for key, text in english.items()
+    }
+
+
+@pytest.mark.parametrize(("language", "inlet"), [("es-ES", "imbornal"), ("es-AR", "sumidero")])
+def test_spain_and_south_america_have_their_own_words_and_decimal_mark(language, inlet):
+    every = [text for package in PACKAGES for text in texts(package, language).values()]
+    every += [text for page in PAGES for text in page_texts(page, language).values()]
+    mexican = r"\b(coladeras?|banquetas?|gastos?|guarnici[oó]n(es)?)\b"
+    feminine = rf"\b(las?|unas?|estas?|ninguna|otras?) ({inlet}|bordillo)|({inlet}|bordillo)(e?s)? (nuev|\w+[ai]d)as?\b"
+    assert [text for text in every if re.search(f"{mexican}|{feminine}", text, re.I)] == []
+    message = Message("edits.long_lead", id="coladera 7", distance=1234)
+    assert render(message, language).startswith(f"El {inlet} nuevo coladera 7 está a 1\u00a0234 m")
+    assert "2,50 m" in render(Message("edits.tank_too_deep", id="M", depth=2.5), language)

@@ -38,7 +38,9 @@ def losses(released, today):
     lines = [f"{name}: gone" for name in released if name not in today]
     for name in (name for name in released if name in today):
         for fact, old in released[name].items():
-            if fact == "limits" and "array" not in released[name]["takes"]:  # a list was refused whole
+            if fact == "limits" and "array" not in released[name].get(
+                "takes", ["array"]
+            ):  # a list was refused whole
                 old = {key: limit for key, limit in today[name][fact].items() if "Items" in key} | old
             changes = _changes(fact, old, today[name][fact]) if fact in today[name] else [f"{fact} is gone"]
             lines += [f"{name}: {change}" for change in changes]

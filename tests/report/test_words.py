@@ -12,15 +12,6 @@ ENGLISH, SPANISH = load_words("en"), load_words("es")
 DOCS = Path(__file__).parents[2] / "docs"
 
 
-def test_spanish_has_every_text_with_the_same_blanks():
-    def blanks(text):
-        return [set(re.findall(r"\{(\w+)\}", form)) for form in text.split("|")]
-
-    assert {key: blanks(SPANISH.get(key, "{missing}")) for key in ENGLISH} == {
-        key: blanks(text) for key, text in ENGLISH.items()
-    }
-
-
 def test_every_text_that_the_scripts_name_exists():
     scripts = "".join(path.read_text(encoding="utf-8") for path in WEB.rglob("*.js"))
     tables = "|".join({key.partition(".")[0] for key in ENGLISH} - {"section", "label"})

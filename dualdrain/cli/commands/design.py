@@ -26,10 +26,10 @@ def command(
     rain_unit: RainUnit = None,
     date_order: DateOrder = None,
     max_depth: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help=help_for("design.max_depth"))
+        float | None, typer.Option(metavar="LENGTH", parser=metres, help=help_for("design.max_depth"))
     ] = None,
     max_spread: Annotated[
-        str | None, typer.Option(metavar="LENGTH", help=help_for("design.max_spread"))
+        float | None, typer.Option(metavar="LENGTH", parser=metres, help=help_for("design.max_spread"))
     ] = None,
     costs: Annotated[Path | None, typer.Option(metavar="FILE", help=help_for("design.costs"))] = None,
     max_runs: Annotated[int | None, typer.Option(metavar="N", help=help_for("design.max_runs"))] = None,
@@ -41,8 +41,8 @@ def command(
     from dualdrain.cli.running import progress_bars, tell_network
 
     keys = {
-        "max_depth_m": metres(max_depth, "--max-depth"),
-        "max_spread_m": metres(max_spread, "--max-spread"),
+        "max_depth_m": max_depth,
+        "max_spread_m": max_spread,
         "max_runs": max_runs,
     }
     flags = {**keys, "costs": costs and costs.absolute()}

@@ -86,7 +86,7 @@ def _write_cell(sheet: Worksheet, row: int, column: int, value: Any) -> None:
         sheet.write_number(row, column, value)
 
 
-def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, style: Style) -> None:
+def _add_sheet(book: xlsxwriter.Workbook, name: str, stem: str, table: pd.DataFrame, style: Style) -> None:
     sheet = book.add_worksheet(name)
     heading = book.add_format(
         {"bold": True, "text_wrap": True, "valign": "top", "bg_color": PAGE_INK["wash"]}
@@ -100,7 +100,7 @@ def _add_sheet(book: xlsxwriter.Workbook, name: str, table: pd.DataFrame, style:
         else:
             longest = max((len(str(value)) for value in values.unique()), default=0)
             sheet.set_column(number, number, min(max(longest + 2, 14), 100))
-        sheet.write_string(0, number, style.titled(style.column_name(column), quantity), heading)
+        sheet.write_string(0, number, style.titled(style.column_name(column, stem), quantity), heading)
     for row, record in enumerate(table.itertuples(index=False, name=None), 1):
         for number, value in enumerate(record):
             _write_cell(sheet, row, number, value)
@@ -133,7 +133,7 @@ def write_workbook(scenarios: Sequence[Scenario], style: Style, path: Path, prob
             shown = _as_shown(stem, table, style, unit_m)
             for part, start in enumerate(range(0, max(len(shown), 1), MOST_ROWS), 1):
                 name = words[_SHEETS[stem]] + (f" {part}" if start else "")
-                _add_sheet(book, name, shown.iloc[start : start + MOST_ROWS], style)
+                _add_sheet(book, name, stem, shown.iloc[start : start + MOST_ROWS], style)
         about = book.add_worksheet(words["about"])
         about.set_column(0, 1, 30)
         limit = style.measure(style.depth_limit_m, "m")

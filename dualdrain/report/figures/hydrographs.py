@@ -37,7 +37,7 @@ def _chart(axes: Axes, column: str, scenario: Scenario, style: Style) -> None:
         label = f"{words[name]}, {words['player.maximum'].lower()} {style.measure(series.max(), quantity)}"
         axes.plot(series.index, series / size, label=label, gid=name, **options)
 
-    title = style.titled(one_line(style.column_name(column)), quantity)
+    title = style.titled(one_line(style.column_name(column, "hydrographs")), quantity)
     axes.set_title(title, loc="left", **lettering(10, weight="bold"))
     plain_axes(axes)
     if column == "rain_mm_h":

@@ -74,7 +74,7 @@ class Style:
         symbol = self.unit(quantity).symbol
         return f"{text} ({symbol})" if symbol else text
 
-    def column_name(self, column: str) -> str:
+    def column_name(self, column: str, table: str = "") -> str:
         """Return what a column of the run's tables is called, without its unit.
 
         >>> Style().column_name("traditional_outfall_O1_m3s")
@@ -82,7 +82,7 @@ class Style:
         """
         words = self.words
         if column.startswith("traditional_"):
-            return f"{words['model.traditional']}: {self.column_name(column.removeprefix('traditional_'))}"
+            return f"{words['model.traditional']}: {self.column_name(column.removeprefix('traditional_'), table)}"
         if named := re.fullmatch(r"(outfall|outlet|pipe)_(.*)_m3s", column, re.S):
             return f"{words[f'feature.{named[1]}s']} {named[2]}"
         alike = {
@@ -93,5 +93,5 @@ class Style:
             "distance_m": "column.gap_length_m",
             "hit": "column.hits_count",
         }
-        keys = (f"column.{column}", f"series.{column}", alike.get(column, ""))
+        keys = (f"sheet.{table}.{column}", f"column.{column}", f"series.{column}", alike.get(column, ""))
         return next((words[key] for key in keys if key in words), column)

@@ -26,7 +26,8 @@ class DesignInputs:
         self.storms = {name: storm for name, storm in project.storms.items() if name in settings.storms}
         self.storms = self.storms or project.storms
         self.max_runs = settings.max_runs or _USUAL_RUNS * len(self.storms)
-        self.sizes_outlets = bool(project.settings.predevelopment) and "outlets" in settings.works
+        may_size_outlets = "outlets" in settings.works or "works" not in settings.model_fields_set
+        self.sizes_outlets = bool(project.settings.predevelopment) and may_size_outlets
         self.stock = InletStock(project.catalogue.inlet_types, project.settings.inlets.clogging)
         self.costs_file = settings.costs or placeholders(project.settings.units or "SI")
         self.tank_sites = settings.tanks if "tanks" in settings.works else ()
