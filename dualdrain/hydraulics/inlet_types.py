@@ -111,7 +111,7 @@ class InletType(Settings):
     @model_validator(mode="after")
     def _has_the_keys_of_its_kind(self) -> Self:
         needed, optional = _KEYS[self.kind]
-        faults = []
+        faults: list[str] = []
         if missing := [key for key in needed if not getattr(self, key)]:
             faults.append(Message("catalogue.kind_needs", kind=self.kind, keys=missing))
         given = self.model_dump(exclude_defaults=True)
@@ -122,7 +122,7 @@ class InletType(Settings):
         return self
 
     def _mismatches(self) -> list[str]:
-        faults = [
+        faults: list[str] = [
             Message("catalogue.together", first=first, second=second)
             for first, second in (("coefficient_a", "exponent_b"), ("depression_m", "depression_width_m"))
             if bool(getattr(self, first)) != bool(getattr(self, second))

@@ -96,7 +96,8 @@ def test_spain_and_south_america_have_their_own_words_and_decimal_mark(language,
     every = [text for package in PACKAGES for text in texts(package, language).values()]
     every += [text for page in PAGES for text in page_texts(page, language).values()]
     mexican = r"\b(coladeras?|banquetas?|gastos?|guarnici[oó]n(es)?)\b"
-    feminine = rf"\b(las?|unas?|estas?|ninguna|otras?) ({inlet}|bordillo)|({inlet}|bordillo)(e?s)? (nuev|\w+[ai]d)as?\b"
+    masculine = f"({inlet}|bordillo)"
+    feminine = rf"\b(las?|unas?|estas?|ninguna|otras?) {masculine}|{masculine}(e?s)? (nuev|\w+[ai]d)as?\b"
     assert [text for text in every if re.search(f"{mexican}|{feminine}", text, re.I)] == []
     message = Message("edits.long_lead", id="coladera 7", distance=1234)
     assert render(message, language).startswith(f"El {inlet} nuevo coladera 7 está a 1\u00a0234 m")

@@ -82,7 +82,8 @@ class Style:
         """
         words = self.words
         if column.startswith("traditional_"):
-            return f"{words['model.traditional']}: {self.column_name(column.removeprefix('traditional_'), table)}"
+            own = self.column_name(column.removeprefix("traditional_"), table)
+            return f"{words['model.traditional']}: {own}"
         if named := re.fullmatch(r"(outfall|outlet|pipe)_(.*)_m3s", column, re.S):
             return f"{words[f'feature.{named[1]}s']} {named[2]}"
         alike = {

@@ -3,6 +3,7 @@
 import { indices } from "../../../report/web/core/arrays.js";
 import { button, el, menu, signButton } from "../../../report/web/core/dom.js";
 import { rowOf } from "../../../report/web/core/features.js";
+import { isUS } from "../../../report/web/core/format.js";
 import { t, term } from "../../../report/web/core/words.js";
 import { nearest, toLine } from "../../../report/web/map/pick.js";
 import { note } from "../../../report/web/widgets/layout.js";
@@ -16,10 +17,12 @@ import { inletOptions } from "./streets.js";
 
 const REACH_PX = 24;
 const SAME_SIZE_M = 0.001;
+const US_PIPE_SIZES_M = [12, 15, 18, 24, 30, 36, 42, 48, 54, 60, 72, 84, 96].map((inches) => 0.0254 * inches);
 const PIPE_SIZES_M = [0.3, 0.4, 0.5, 0.6, 0.8, 1, 1.2, 1.5, 1.8, 2, 2.5, 3];
 
 const largerThan = (diameter) =>
-  PIPE_SIZES_M.find((size) => size > diameter + 0.01) ?? Math.ceil(diameter + 0.01);
+  (isUS() ? US_PIPE_SIZES_M : PIPE_SIZES_M).find((size) => size > diameter + 0.01) ??
+  Math.ceil(diameter + 0.01);
 
 // Each edit's table on the map, which of its rows it can take, its first values, and those that can be changed.
 export const TOOLS = {
