@@ -24,7 +24,7 @@ KINDS = (
 
 _SAME = 0.01  # of all that comes into the original
 _LEAST_M3 = 1.0
-_RECIRCULATION = 10  # times that water can be counted as it leaves one inlet and enters the next
+_RECIRCULATION = 2  # times that water can be counted as it leaves one inlet and enters the next
 _MORE_LOST = 0.25  # of the original's overflow, by which other routing and a shorter step can move it
 _NEAR_STREET_M = 0.5
 _IDLE = 0.1  # of what a structure passes in the other model
@@ -54,6 +54,8 @@ class _Both:
             _SAME * (balance.runoff + balance.other_inflow + balance.initial_storage), _LEAST_M3
         )
         self._flooded_m3 = float(original.nodes.flooded_m3.sum())
+        # What the original throws away or ponds at manholes that now let it onto the streets.
+        self._freed_m3 = float(original.nodes.flooded_m3.reindex(network.exchange_manholes).sum())
         spilt = [dual.inlet_return.set_axis(network.inlets.sewer_node[dual.inlet_return.columns], axis=1)]
         spilt.append(dual.lid_flow.set_axis(network.lids.manhole[dual.lid_flow.columns], axis=1))
         by_node = pd.concat([*map(self._volumes, spilt), dual.nodes.flooded_m3.drop(network.surface.nodes)])
@@ -106,16 +108,17 @@ class _Both:
         """Overflow is the upgrade's own where the original's water came nowhere near the street."""
         original, overflow = self._runs[1], self._overflow_m3
         yield from self._lost()
-        if overflow.sum() <= _RECIRCULATION * self._flooded_m3 + self._slack_m3:
+        lifted = overflow[overflow.index.isin(self._network.exchange_manholes)]
+        if lifted.sum() <= _RECIRCULATION * self._freed_m3 + self._slack_m3:
             return
         levels = self._network.node_levels() + original.nodes.max_depth_m
-        unexplained = overflow[(self._street_levels() - levels).reindex(overflow.index) > _NEAR_STREET_M]
+        unexplained = lifted[(self._street_levels() - levels).reindex(lifted.index) > _NEAR_STREET_M]
         if (
             storage := original.sewer_storage
         ) and storage.is_overfull:  # it hides its overflow over its pipes
             unexplained = unexplained[original.nodes.surcharged_min[unexplained.index] == 0]
-        is_made = unexplained.sum() > max(self._slack_m3, overflow.sum() / 2)
-        places = tuple((unexplained if is_made else overflow).nlargest(_PLACES_NAMED).index)
+        is_made = unexplained.sum() > max(self._slack_m3, lifted.sum() / 2, _RECIRCULATION * self._freed_m3)
+        places = tuple((unexplained if is_made else lifted).nlargest(_PLACES_NAMED).index)
         now, before = overflow.sum(), self._flooded_m3
         if is_made:
             message = Message("checks.flood_made", dual=now, original=before, places=places)
@@ -168,8 +171,7 @@ class _Both:
         )
         storage = original.sewer_storage
         hidden_m3 = max(storage.held_m3 - storage.room_m3, 0) if storage else 0
-        freed_m3 = original.nodes.flooded_m3.reindex(self._network.exchange_manholes).sum()
-        if more.sum() > freed_m3 + hidden_m3 + max(self._slack_m3, _MORE_LOST * self._flooded_m3):
+        if more.sum() > self._freed_m3 + hidden_m3 + max(self._slack_m3, _MORE_LOST * self._flooded_m3):
             places = tuple(more[more > 0].nlargest(_PLACES_NAMED).index)
             message = Message("checks.more_lost", more=more.sum(), places=places)
             yield Finding("flood-made", "fault", float(more.sum()), message, "manholes", places)

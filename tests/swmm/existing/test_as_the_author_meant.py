@@ -1,6 +1,7 @@
 """Where streets are laid over a user's model, how its upgrade is checked, and how long ones are stepped."""
 
 import dataclasses
+import re
 
 import pytest
 
@@ -167,6 +168,41 @@ def test_an_upgrade_that_loses_an_inflow_or_makes_a_flood_fails_its_checks(roomy
     assert faults(dataclasses.replace(dual, outfall_flow=3 * dual.outfall_flow), *others) == [
         "outflow-changed"
     ]
+
+
+def test_a_flood_at_a_tank_is_no_excuse_for_one_that_the_upgrade_makes_elsewhere(roomy):
+    dual, original, network = roomy
+    manholes = network.lids.manhole
+    network = network.replace(
+        lids=network.lids[manholes != "C"], inlets=network.inlets[network.inlets.sewer_node != "C"]
+    )
+
+    def flooding_at_the_tank(run):
+        return run.nodes.assign(flooded_m3=run.nodes.flooded_m3.mask(run.nodes.index == "C", 500.0))
+
+    dual = dataclasses.replace(
+        dual,
+        nodes=flooding_at_the_tank(dual),
+        lid_flow=dual.lid_flow[network.lids.index] + 0.01,
+        inlet_return=dual.inlet_return[network.inlets.index],
+    )
+    original = dataclasses.replace(original, nodes=flooding_at_the_tank(original))
+    assert faults(dual, original, network) == ["flood-made"]
+
+
+def test_a_rule_that_reads_what_the_upgrade_alters_is_named(tmp_path):
+    rules = "RULE r\nIF LINK P2 DEPTH > 0.2\nAND NODE B DEPTH > 1\nTHEN CONDUIT P1 STATUS = CLOSED"
+    problems = models_of(read(tmp_path, edited(CONTROLS=rules))).network.problems
+    (warning,) = [problem for problem in problems if problem.kind == "rule-altered"]
+    assert "DEPTH of P2" in warning.message and warning.origin.layer == "[CONTROLS]"
+
+
+def test_the_engines_words_reach_a_spanish_reader_in_spanish(tmp_path):
+    problems = read(tmp_path, edited(swap={"A 12 2": "A 12 0.1"})).network.problems
+    (warning,) = [problem for problem in problems if problem.kind == "engine-warning"]
+    assert re.fullmatch(
+        r"town.inp, \[JUNCTIONS\], línea \d+: SWMM advierte .* en A: .* brocal\.", warning.text("es")
+    )
 
 
 def test_deep_streets_over_a_dry_original_are_told_and_fail_if_the_sea_came_in(roomy):

@@ -10,6 +10,8 @@ from dualdrain.results.run import Run
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.step_guide import TRICKLE_M3S
 from dualdrain.swmm.inp.values import is_dynamic, length_s, report_step_s, routing_step_s, seconds
+from dualdrain.swmm.settings import SimulationSettings
+from dualdrain.swmm.write.options import lengthening_step_s, longest_step_s, shortest_step_s
 
 Spells = list[tuple[float, float]]  # each start and end, in seconds from the model's start
 
@@ -21,7 +23,7 @@ _NEARLY_FULL = 0.7  # of a pipe's height
 _LEAST_DRY_SHARE = 0.2
 _MOST_TRICKLE = 1e-3  # of the model's own inflow
 _NOTABLE_S = 60
-_OBJECT_STEP_S, _USUAL_STEP_S = 2.5e-7, 3  # the engine's time for a node or link in one step, and that step
+_OBJECT_STEP_S = 4e-7  # the engine's time for a node or link in one step
 
 
 def wet_spells(original: Run, network: Network) -> Spells | None:
@@ -60,11 +62,18 @@ def dry_step_s(document: Document) -> float:
     return min(limits)
 
 
-def cost_notes(document: Document, network: Network, name: str) -> list[Problem]:
+def cost_notes(
+    document: Document, network: Network, settings: SimulationSettings, name: str
+) -> list[Problem]:
     """Return a warning if the upgraded model may run for long."""
     tables = ("manholes", "pipes", "lids", "gutter_nodes", "gutters", "spills", "inlets", "inlets")
     objects, period_s = sum(len(getattr(network, table)) for table in tables), length_s(document)
-    cost_s = _OBJECT_STEP_S * objects * period_s / min(routing_step_s(document), _USUAL_STEP_S)
+    step_s = min(
+        longest_step_s(document, settings),
+        settings.step_s,
+        max(shortest_step_s(network), lengthening_step_s(network)),
+    )
+    cost_s = _OBJECT_STEP_S * objects * period_s / step_s
     if cost_s < _NOTABLE_S:
         return []
     message = Message("model.long_run", days=period_s / 86_400, cost=cost_s)

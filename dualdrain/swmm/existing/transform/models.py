@@ -76,7 +76,10 @@ class ExistingModels:
             network = attach_to_model(network)
             notes += upgrade_notes(model, network, settings)
             if model.own_rain:
-                notes += [*self._report_step_notes(document), *cost_notes(document, network, model.name)]
+                notes += [
+                    *self._report_step_notes(document),
+                    *cost_notes(document, network, settings.simulation, model.name),
+                ]
         elif not model.has_streets:
             notes.append(
                 Problem("warning", "no-street-sewer", self.no_traditional_reason, Origin(model.name))

@@ -1,6 +1,6 @@
 """What changes in a pipes-only model when it gets streets."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 
 import pandas as pd
 
@@ -142,4 +142,23 @@ def upgrade_notes(model: ExistingModel, network: Network, settings: ModelSetting
         notes["routing-changed"] = Message("model.routing_changed", changes=changes)
     if _with_ponded_area(before) and not is_on(before, "ALLOW_PONDING"):
         notes["ponding-unused"] = Message("model.ponding_unused")
-    return [Problem("assumption", kind, text, Origin(model.name)) for kind, text in notes.items()]
+    assumptions = [Problem("assumption", kind, text, Origin(model.name)) for kind, text in notes.items()]
+    return [*assumptions, *_rule_warnings(before, model, sealed)]
+
+
+def _rule_warnings(document: Document, model: ExistingModel, sealed: Collection[str]) -> Iterator[Problem]:
+    """Warn of each line of the control rules that reads a value which sealing or a neck alters."""
+    pipes, name_map = model.network.conduits, model.name_map
+    nodes = {upper_name(name_map.nodes[id_]) for id_ in sealed}
+    links = {upper_name(name_map.links[id_][0]) for id_ in pipes.index[pipes.kind != "channel"]}
+    for row in document.rows("CONTROLS"):
+        words = [upper_name(cell) for cell in row.cells]
+        for at, (kind, name, value) in enumerate(zip(words, words[1:], words[2:], strict=False)):
+            is_of_node = kind == "NODE" and name in nodes and value in ("MAXDEPTH", "VOLUME")
+            is_of_pipe = (
+                kind in ("LINK", "CONDUIT") and name in links and value in ("DEPTH", "FULLDEPTH", "FULLFLOW")
+            )
+            if is_of_node or is_of_pipe:
+                message = Message("model.rule_altered", value=value, name=row.cells[at + 1])
+                origin = Origin(model.name, "[CONTROLS]", Message("inp.line", number=row.number))
+                yield Problem("warning", "rule-altered", message, origin)
