@@ -53,9 +53,17 @@ def find_street_sewer(
             pipes.add(link)
     for reason, things in left_out.items():
         names = [source.id_of(thing.name) for thing in things[:_NAMED]] + ["…"] * (len(things) > _NAMED)
-        message = Message(f"model.no_street.{reason}", count=len(things), names=names)
+        message = _reason_in_words(reason, len(things), names)
         source.note("warning" if reason == "swamped" else "assumption", "no-street", message, things[0].row)
     return manholes & {node for link in pipes for node in (link.start, link.end)}, pipes
+
+
+def _reason_in_words(reason: str, count: int, names: list[str]) -> Message:
+    if reason == "tunnel":
+        return Message("model.tunnel", count=count, names=names, height=_TALLEST_M, cover=_DEEPEST_COVER_M)
+    if reason == "schematic":
+        return Message("model.schematic", count=count, names=names, length=_LONGEST_M)
+    return Message(f"model.no_street.{reason}", count=count, names=names)
 
 
 def _why_no_inlets(node: Node, steady_m3s: float, *, can_pond: bool) -> str:
