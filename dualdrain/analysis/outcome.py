@@ -10,6 +10,8 @@ import pandas as pd
 from dualdrain.analysis.approach import approach_depths
 from dualdrain.analysis.balance import balance_table
 from dualdrain.analysis.discharges import outfall_table, structure_table, total_outflow_peak
+from dualdrain.analysis.drainage_areas import inlet_feed_table, subcatchment_table
+from dualdrain.analysis.grade_lines import grade_line_table
 from dualdrain.analysis.hazard import Exposure, hazard_table
 from dualdrain.analysis.hydrographs import at_shown_steps, hydrograph_table
 from dualdrain.analysis.observed import distances
@@ -38,6 +40,7 @@ class Outcome:
     manholes: gpd.GeoDataFrame
     pipes: gpd.GeoDataFrame
     ponds: gpd.GeoDataFrame
+    subcatchments: gpd.GeoDataFrame
     outfalls: gpd.GeoDataFrame
     structures: gpd.GeoDataFrame
     storages: gpd.GeoDataFrame
@@ -123,10 +126,13 @@ def outcome_of(
     return Outcome(
         run=run,
         streets=streets.set_crs(network.crs),
-        inlets=inlet_table(network, run, approach).set_crs(network.crs),
+        inlets=inlet_table(network, run, approach).join(inlet_feed_table(network, run)).set_crs(network.crs),
         manholes=manholes.set_crs(network.crs),
-        pipes=pipe_table(network, run, settings).set_crs(network.crs),
+        pipes=pipe_table(network, run, settings)
+        .join(grade_line_table(network, run, settings))
+        .set_crs(network.crs),
         ponds=ponds.set_crs(network.crs),
+        subcatchments=subcatchment_table(network, run).set_crs(network.crs),
         outfalls=outfall_table(network, run).set_crs(network.crs),
         structures=structure_table(network, run).set_crs(network.crs),
         storages=storages.set_crs(network.crs),

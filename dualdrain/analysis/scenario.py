@@ -15,6 +15,7 @@ from dualdrain.results.run import Run
 # Columns that are the same in both models.
 _SHARED = ["from_node", "to_node", "diameter_m", "length_m", "rim_m", "invert_m", "rain_mm_h", "side"]
 _SHARED += ["system", "kind", "is_open"]
+_SHARED += ["from_invert_m", "to_invert_m", "slope_pct", "from_cover_m", "to_cover_m", "low_cover"]
 PREDEVELOPMENT = "predevelopment"  # the variant that is the land before development
 
 
@@ -50,8 +51,8 @@ class Scenario:
         paired += [name for name in ("structures", "storages") if len(getattr(self.dual, name))]
         tables |= {
             name: rows
-            for name in ("storage_hydrographs", "stage_storage")
-            if len(rows := getattr(self.dual, name))
+            for name in ("subcatchments", "storage_hydrographs", "stage_storage")
+            if len(rows := _plain(getattr(self.dual, name)))
         }
         for name in paired if self.dual.observed is None else [*paired, "observed"]:
             tables[name] = _plain(getattr(self.dual, name))

@@ -19,6 +19,8 @@ class ReportSettings(Settings):
     """The catalogue's scale of hazard classes."""
     freeboard_m: float = Field(0.30, ge=0)
     """Least height of a manhole's rim above its highest water."""
+    cover_m: float = Field(0.9, ge=0)
+    """Least height of a manhole's rim above the crown of each pipe there."""
     velocity_min_ms: float = Field(0.6, ge=0)
     """Velocity that a pipe must reach in the storm to clean itself."""
     velocity_max_ms: float = Field(6.0, gt=0)

@@ -34,6 +34,7 @@ _AFTER_LAYOUT = {
     "report",
     "language",
     "title",
+    "title_block",
     "ensemble",
     "calibration",
     "jobs",

@@ -44,6 +44,7 @@ class Source:
     terrain: Terrain | None = None
     problems: tuple[Problem, ...] = ()
     network: Network | None = None  # where the file is a whole one of ours, which needs no assembling
+    own_crs: str | None = None  # that GIS layers came in, where no drawing or model sets the coordinates
 
     @property
     def units(self) -> UnitSystem:

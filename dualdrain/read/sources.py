@@ -51,6 +51,7 @@ def read_files(settings: InputSettings, model: Source | None = None) -> Source:
         parts[0].unit_m,
         next((part.terrain for part in parts if part.terrain), None),
         (*problems, *(problem for part in parts for problem in part.problems)),
+        own_crs=parts[0].own_crs,
     )
     found = [*_unmatched_keys(source, settings), *_idle_values(source, settings), *_far_layers(source.layers)]
     return _with_dem(dataclasses.replace(source, problems=(*source.problems, *found)), settings)

@@ -34,7 +34,7 @@ _FRAMES = (120, 400)  # the fewest and the most, of a run that has more steps
 _GUTTER_FRAMES = 1_500_000  # gutters times frames, which bounds the page's size
 _TOTALS_STEPS = 3000
 _IN_NETWORK = ["from_node", "to_node", "gutter_node", "kind", "type", "street", "length_m", "diameter_m"]
-_IN_NETWORK += ["rim_m", "invert_m"]
+_IN_NETWORK += ["rim_m", "invert_m", "from_invert_m", "to_invert_m"]
 
 
 def _at_steps(run: Run, steps: np.ndarray) -> Run:

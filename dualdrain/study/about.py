@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from dualdrain.log import recording
+from dualdrain.messages import to_json
 from dualdrain.problems import DualdrainError
 from dualdrain.report.page import About
 from dualdrain.study.project import Project
@@ -18,8 +19,9 @@ from dualdrain.swmm.engine.process import engine_version
 from dualdrain.version import __version__
 
 
-def describe_run(project: Project) -> dict[str, Any]:
-    """Return what `load` needs to open a run again without its study."""
+def describe_run(project: Project, failures: Mapping[str, DualdrainError]) -> dict[str, Any]:
+    """Return what `load` and the exports need to open a run again without its study."""
+    source = project.reading.source
     return {
         "title": project.title,
         "language": project.settings.language,
@@ -27,6 +29,11 @@ def describe_run(project: Project) -> dict[str, Any]:
         "versions": _versions(),
         "report": project.settings.report.model_dump(mode="json"),
         "catalogue": project.catalogue.model_dump(mode="json", include={"hazard_criteria", "hazard_scales"}),
+        "settings": _shown_settings(project),
+        "source_crs": source and source.own_crs,
+        "rain_messages": to_json([problem.message for problem in project._rain[1]]),
+        "no_traditional_reason": to_json(project.models.no_traditional_reason),
+        "failures": {name: str(error) for name, error in failures.items()},
     }
 
 
@@ -35,7 +42,7 @@ def about(project: Project, failures: Mapping[str, DualdrainError]) -> About:
         title=project.title,
         language=project.settings.language,
         units=project.units,
-        settings=_without_folders(project.settings.model_dump(exclude={"scheduler"})),
+        settings=_shown_settings(project),
         versions=_versions(),
         problems=project.problems,
         no_traditional_reason=project.models.no_traditional_reason,
@@ -75,6 +82,10 @@ def _versions() -> dict[str, str]:
     libraries = {name: version(name) for name in ("pyswmm", "swmm-toolkit", "ezdxf", "geopandas", "shapely")}
     own = {"dualdrain": __version__, "SWMM": engine_version(), "Python": platform.python_version()}
     return own | libraries
+
+
+def _shown_settings(project: Project) -> dict[str, Any]:
+    return dict(_without_folders(project.settings.model_dump(exclude={"scheduler"})))
 
 
 def _without_folders(value: Any) -> Any:

@@ -45,6 +45,7 @@ _SCENARIO_TABLES = [
 ]
 # Those that only some networks have.
 _STRUCTURE_TABLES = ["structures.csv", "storages.csv", "storage_hydrographs.csv", "stage_storage.csv"]
+_STRUCTURE_TABLES += ["subcatchments.csv"]
 DESIGN_VARIANT = "design"
 DESIGN_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
 
@@ -188,7 +189,7 @@ def _stage(project: Project, folder: OutputFolder, outcomes: Mapping[Job, Done |
     done = {job: end for job, end in outcomes.items() if isinstance(end, Done)}
     scenarios = _analysed(project, {job: end for job, end in done.items() if job.scenario not in failures})
     networks = _network_files(list(scenarios))
-    run = describe_run(project) | {
+    run = describe_run(project, failures) | {
         "scenarios": [_describe(job, scenario, networks[job.variant]) for job, scenario in scenarios.items()]
     }
     results = Results(folder.path, scenarios.values(), run)

@@ -18,6 +18,7 @@ from dualdrain.settings import Settings, UserPath, only_format, read_toml, valid
 from dualdrain.study.calibration_settings import CalibrationSettings
 from dualdrain.study.design_settings import DesignSettings
 from dualdrain.study.ensemble_settings import EnsembleSettings
+from dualdrain.study.title_block import TitleBlock
 from dualdrain.swmm.existing.settings import ExistingSettings
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.units import UnitSystem
@@ -83,6 +84,8 @@ class StudySettings(ModelSettings, Catalogue):
     """Many runs with uncertain values, which give each street's chance of flooding."""
     report: ReportSettings = Field(default_factory=ReportSettings)
     """Limits and criteria for the tables and the page."""
+    title_block: TitleBlock = Field(default_factory=TitleBlock)
+    """The client, the date and who signs, for the calculation report."""
     design: DesignSettings = Field(default_factory=DesignSettings)
     """What `dualdrain design` must achieve, and what it may build."""
     calibration: CalibrationSettings | None = None

@@ -76,14 +76,15 @@ def test_example_9_2_a_storm_drain(tmp_path):
         inflows += [{"node": name, "flow_cfs": flow - arriving}] * (flow > arriving)
         arriving = flow
     outfalls = [node("44", at["44"], *feet(335, 330.71))]
-    ran = run(
+    outcome = run(
         write_layers(tmp_path, "US", manholes=manholes, outfalls=outfalls, pipes=pipes),
         units="US",
         inflows=inflows,
         losses={"method": "hec22"},
         outfalls={"boundary": "fixed", "stage_ft": 333.5},
         simulation={"duration_min": 30},
-    ).traditional.run
+    ).traditional
+    ran = outcome.run
     under = {
         name: row[2] - row[4] - float(ran.node_depth[name].iloc[-1]) / FOOT
         for name, row in STORM_DRAIN.items()
@@ -91,3 +92,7 @@ def test_example_9_2_a_storm_drain(tmp_path):
     assert under.pop("43") == approx(0, abs=0.03)  # the one pipe that runs full
     # The engine's nodes have no velocity head, which is 1.2 ft in the steep pipes, and no loss beyond it.
     assert all(0 < gap < 1.3 for gap in under.values())
+    # The pipe table adds that head. It lacks the book's loss inside structure 42, where the flow turns.
+    misses = {name: outcome.pipes.from_egl_m[f"P{name}"] / FOOT - row[2] for name, row in STORM_DRAIN.items()}
+    assert misses.pop("42") == approx(0, abs=0.35)
+    assert list(misses.values()) == approx([0, 0, 0], abs=0.1)

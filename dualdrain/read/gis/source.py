@@ -67,7 +67,10 @@ def read_layers(
     unit_m = _weigh_values(plans, None if crs else unit_m, notes)
     read = {plan: _read(plan, notes) for plan in plans}
     terrain = _terrain([(plan, read[plan], shapes) for plan, shapes in heights.items()])
-    return Source(tuple(read.values()), mapping.name, crs, unit_m, terrain, (*problems, *notes))
+    own_crs = next((plan.layer.crs for plan in plans if plan.role == "pipes"), None)
+    return Source(
+        tuple(read.values()), mapping.name, crs, unit_m, terrain, (*problems, *notes), own_crs=own_crs
+    )
 
 
 def _weigh_values(plans: Sequence[Plan], unit_m: float | None, problems: list[Problem]) -> float:

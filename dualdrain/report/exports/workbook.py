@@ -27,6 +27,7 @@ _SHEETS = {
     "ponds": "overflow.ponds",
     "streets": "streets",
     "hazard": "hazard",
+    "subcatchments": "layer.subcatchments",
     "inlets": "layer.inlets",
     "manholes": "layer.manholes",
     "pipes": "layer.pipes",
