@@ -4,9 +4,8 @@ import geopandas as gpd
 import numpy as np
 import pandas as pd
 
-from dualdrain.analysis.approach import bypass_targets, gutter_grades
+from dualdrain.analysis.approach import approach_flow, gutter_grades
 from dualdrain.analysis.series import peak_time, pick, sum_by, volume
-from dualdrain.analysis.streets import inlet_bypass
 from dualdrain.hydraulics.gutter import crossfall
 from dualdrain.network import Network
 from dualdrain.results.run import Run
@@ -40,7 +39,7 @@ def _first_inlet_nodes(network: Network, falling: pd.DataFrame) -> pd.Series:
 
 
 def inlet_feed_table(network: Network, run: Run) -> pd.DataFrame:
-    """Return the further columns of inlets.csv. Inlets that share a node each have the node's whole values."""
+    """Return the further columns of inlets.csv. Inlets that share a node each have all of its values."""
     inlets, land, minutes = network.inlets, network.subcatchments, run.node_depth.index
     nodes = inlets.gutter_node
     gutters = network.gutters.assign(grade=gutter_grades(network)).sort_values("grade")
@@ -49,12 +48,12 @@ def inlet_feed_table(network: Network, run: Run) -> pd.DataFrame:
     # The runoff of land that drains over other land is part of the lower one's.
     direct = land.index[land.outlet.isin(network.node_levels().index)]
     runoff = sum_by(pick(run.subcatchment_runoff, direct, minutes), first[direct], nodes)
-    is_first = ~nodes.duplicated().to_numpy()
-    passed_to = bypass_targets(network).map(nodes).fillna("")[is_first]
-    carried = sum_by(inlet_bypass(network, run).loc[:, is_first], passed_to, nodes)
+    approach = pick(approach_flow(network, run), nodes, minutes).to_numpy(float)
+    at_peak = approach.argmax(axis=0), np.arange(len(inlets))
 
     in_sag = ~nodes.isin(falling.from_node)
     steepest = pd.concat([gutters.set_index(f"{end}_node") for end in ("from", "to")])
+    steepest = steepest.sort_values("kind", kind="stable")  # a gutter counts for more than a crossing
     steepest = steepest[~steepest.index.duplicated(keep="last")].reindex(nodes)  # those that arrive come last
     slopes = {name: crossfall(section) for name, section in network.sections.items()}
     return pd.DataFrame(
@@ -67,7 +66,7 @@ def inlet_feed_table(network: Network, run: Run) -> pd.DataFrame:
             "grade_pct": np.where(in_sag, np.nan, 100 * steepest.grade.abs()),
             "cross_slope_pct": 100 * steepest.section.map(slopes).to_numpy(float),
             "runoff_max_m3s": runoff.max().to_numpy(float),
-            "carry_over_max_m3s": carried.max().to_numpy(float),
+            "carry_over_m3s": np.maximum(approach - runoff.to_numpy(float), 0)[at_peak],
         },
         inlets.index,
     )

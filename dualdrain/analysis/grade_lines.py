@@ -19,7 +19,7 @@ _SECTION = ["shape", "diameter_m", "width_m", "side_slope"]
 
 def grade_line_table(network: Network, run: Run, settings: ReportSettings) -> pd.DataFrame:
     """Return the further columns of pipes.csv. A pump, weir or orifice has none of them."""
-    pipes = network.conduits[network.conduits.kind != "virtual"]
+    pipes = network.conduits
     grade = (pipes.from_invert_m - pipes.to_invert_m) / pipes.length_m
     covers = _covers(network, pipes)
     table = pd.concat([pipes[["from_invert_m", "to_invert_m"]], (100 * grade).rename("slope_pct")], axis=1)
@@ -29,7 +29,7 @@ def grade_line_table(network: Network, run: Run, settings: ReportSettings) -> pd
 
 
 def _covers(network: Network, pipes: pd.DataFrame) -> pd.DataFrame:
-    """Return the rim less the crown at each end. One that opens into a pond, a channel or an outfall has none."""
+    """Return the rim less the crown at each end, but where it opens into a pond, a channel or an outfall."""
     channels, manholes = pipes[pipes.kind == "channel"], network.manholes
     is_open = manholes.is_open | manholes.index.isin([*channels.from_node, *channels.to_node])
     rims, buried = manholes.rim_m[~is_open], pipes[pipes.kind.isin(_BURIED)]
@@ -53,10 +53,10 @@ def _grade_lines(network: Network, run: Run, pipes: pd.DataFrame) -> pd.DataFram
     for size, rows in sizes[_SECTION].groupby(_SECTION).indices.items():
         if size[1] > 0 and (section := part_full(*size)):
             normal = section.normal_depth(flow[rows], grade[rows], roughness[rows])
-            free[rows] = np.minimum(normal, section.critical_depth(flow[rows]))
+            free[rows] = np.fmin(normal, section.critical_depth(flow[rows]))
             areas[:, rows] = section.area(np.maximum(depths[:, rows], free[rows]))
     # Water that drops into a node leaves its pipe at the lesser of critical and normal depth, as in SWMM.
-    hgl = inverts + [np.where(depths[0] <= 0, free, depths[0]), np.maximum(depths[1], free)]
+    hgl = inverts + np.array([np.where(depths[0] <= 0, free, depths[0]), np.maximum(depths[1], free)])
     egl = hgl + (flow / np.maximum(areas, 1e-9)) ** 2 / (2 * GRAVITY)
     columns = {"from_hgl_m": hgl[0], "to_hgl_m": hgl[1], "from_egl_m": egl[0], "to_egl_m": egl[1]}
     return pd.DataFrame(columns, pipes.index)

@@ -13,7 +13,7 @@ from starlette.requests import ClientDisconnect, Request
 from starlette.responses import FileResponse, JSONResponse, PlainTextResponse, Response
 from starlette.routing import Mount, Route
 
-from dualdrain.app import previews, results
+from dualdrain.app import exports, previews, results
 from dualdrain.app.archives import MB, OUTPUT, TooLarge, check_unpacked_size, safe_name
 from dualdrain.app.confinement import is_inside
 from dualdrain.app.editing import parse
@@ -152,6 +152,10 @@ def _study_routes(workspace: Workspace) -> list[Route]:
 
         return route(path, answer)
 
+    def export(session: Session, given: Given) -> str:
+        file = exports.export(session, given.get("kind", "run"), given.get("format", ""))
+        return file.relative_to(session.folder).as_posix()
+
     return [
         route("/state", lambda session, _: _state(session)),
         route("/task", lambda session, _: session.task and session.task.describe()),
@@ -178,6 +182,7 @@ def _study_routes(workspace: Workspace) -> list[Route]:
         route(
             "/models", lambda session, _: session.models_zip().relative_to(session.folder).as_posix(), "POST"
         ),
+        route("/export", export, "POST"),
         route("/delete", lambda _, given: workspace.delete(given["study"]), "POST"),
         route("/files/{name:path}", lambda session, given: _file(session, given["name"])),
     ]

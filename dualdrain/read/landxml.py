@@ -13,6 +13,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
+from dualdrain.network.curves import curve_points
 from dualdrain.network.schema import STRUCTURE_KINDS
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.read.columns import CURVE_UNITS, MEASURE_OF, OF_STRUCTURES, Role
@@ -30,7 +31,7 @@ from dualdrain.text import read_bytes
 from dualdrain.units import FOOT, INCH
 
 _UNITS_M = {"meter": 1, "millimeter": 1e-3, "centimeter": 0.01, "kilometer": 1e3}
-_UNITS_M |= {"foot": FOOT, "USSurveyFoot": 1200 / 3937, "inch": INCH}
+_UNITS_M |= {"foot": FOOT, "feet": FOOT, "USSurveyFoot": 1200 / 3937, "inch": INCH}
 _SECTIONS = {  # each one's shape, and the attributes of its height and width
     "CircPipe": ("circular", "diameter", ""),
     "RectPipe": ("rect_closed", "height", "width"),
@@ -40,6 +41,7 @@ _SECTIONS = {  # each one's shape, and the attributes of its height and width
 }
 _OF_PIPES = ["entry_loss", "exit_loss", "entrance", "flap_gate", "road_level_m", "road_length_m", "length_m"]
 _OF_PIPES += OF_STRUCTURES[1:]
+OWN_FEATURE = "dualdrain"  # the code of the Features that our own export writes
 _LARGEST_PIPE_M = 12.0
 _NEAR_RIMS_M = 3.0
 
@@ -65,6 +67,34 @@ def _number(element: Element | None, name: str) -> float:
         return float(element.get(name, "nan")) if element is not None else math.nan
     except ValueError:
         return math.nan
+
+
+def _own_values(element: Element) -> dict[str, Any]:
+    """Return what our own export says of an object beyond the schema: a source's columns, in SI."""
+    values: dict[str, Any] = {}
+    for each in element.iterfind(f"Feature[@code='{OWN_FEATURE}']/Property"):
+        label = each.get("label", "")
+        if measure := (MEASURE_OF | {"bends": "text", "has_diameter": "flag"}).get(
+            label.removeprefix("inlet.")
+        ):
+            values[label] = each.get("value", "") if measure == "text" else _number(each, "value")
+    return values
+
+
+def _as_exported(node: dict[str, Any], struct: Element, level_m: float) -> tuple[Rows, Rows]:
+    """Return the node and the inlet that a structure of our own export stands for. It may be only one."""
+    own = _own_values(struct)
+    inlet = {name.removeprefix("inlet."): own.pop(name) for name in list(own) if name.startswith("inlet.")}
+    node |= {
+        "has_shaft": float(own["kind"] != "junction"),
+        "rim_m": _number(struct, "elevRim") * level_m,
+        "invert_m": _number(struct, "elevSump") * level_m,
+        "diameter_m": node["diameter_m"] if own.pop("has_diameter", 1) else math.nan,
+        "area_m2": math.nan,
+        "own_type": "",
+        "is_inlet": False,
+    }
+    return [node | own] * (own["kind"] != "inlet"), [inlet | {"geometry": node["geometry"]}] * bool(inlet)
 
 
 class _Reader:
@@ -107,7 +137,7 @@ class _Reader:
 
     def add_network(self, network: Element, *, is_used: bool) -> None:
         name, nodes, inverts = network.get("name", "network"), Rows(), dict[Any, float]()
-        structures = defaultdict[str, Rows](list)
+        structures, own_inlets = defaultdict[str, Rows](list), Rows()
         for struct in network.iter("Struct"):
             id_, (x, y, _) = struct.get("name", ""), self._places(struct.find("Center"))
             inverts |= {
@@ -136,7 +166,10 @@ class _Reader:
                 }
                 | self._properties(struct, "storages" if works in ("pond", "tank") else "")
             )
-            if works in STRUCTURE_KINDS and (values := self._properties(struct, f"{works}s")):
+            if "kind" in _own_values(struct):
+                nodes[-1:], inlet = _as_exported(nodes[-1], struct, self._level_m)
+                own_inlets += inlet
+            elif works in STRUCTURE_KINDS and (values := self._properties(struct, f"{works}s")):
                 own = {"id": f"{id_}_{works}", "from_node": id_, "own_type": struct.get("desc", "")}
                 structures[f"{works}s"].append(own | values | {"geometry": nodes[-1]["geometry"]})
         inlets = [
@@ -157,7 +190,7 @@ class _Reader:
         for role, suffix, rows in (
             ("pipes", "pipes", pipes),
             ("manholes", "structures", nodes),
-            ("inlets", "inlets", inlets),
+            ("inlets", "inlets", inlets + own_inlets),
             *((role, role, rows) for role, rows in structures.items()),
         ):
             self._add(f"{name} {suffix}", role if is_used else "ignore", rows, reason)
@@ -174,6 +207,8 @@ class _Reader:
 
     def _properties(self, element: Element, role: str, columns: Sequence[str] = ()) -> dict[str, Any]:
         """Return the values of a role that an object's Feature holds. The schema has no place for them."""
+        if _own_values(element):
+            return {}
         raw = pd.DataFrame([{each.get("label", ""): each.get("value") for each in element.iter("Property")}])
         found = fields_by_name(raw, role, columns) if role else {}
         fields = {column: (name,) for column, name in found.items() if column not in ("id", "x", "y")}
@@ -193,7 +228,9 @@ class _Reader:
         section = next((each for each in pipe if each.tag in _SECTIONS), None)
         shape, height, width = _SECTIONS[section.tag] if section is not None else ("", "", "")
         height_m, width_m = (_number(section, name) * self._size_m for name in (height, width))
-        points = [places.get(end) for end in ends]
+        own = _own_values(pipe)
+        bends = shapely.points(np.column_stack(curve_points(own.pop("bends", ""))))
+        points = [places.get(ends[0]), *bends, places.get(ends[1])]
         slope = (
             (_number(section, "widthTop") * self._size_m - width_m) / 2 / height_m if height_m else math.nan
         )
@@ -212,7 +249,11 @@ class _Reader:
             "roughness": _number(section, "mannings") or math.nan,
             "material": section.get("material", "") if section is not None else "",
             "geometry": shapely.LineString(points) if all(points) else None,
-        } | self._properties(pipe, "pipes", _OF_PIPES)
+        } | (
+            {"width_m": math.nan, "side_slope": math.nan, "own_type": ""} | own
+            if own
+            else self._properties(pipe, "pipes", _OF_PIPES)
+        )
 
     def _add(self, name: str, role: Any, rows: Rows, reason: str) -> None:
         if not rows:

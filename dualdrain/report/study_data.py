@@ -19,12 +19,12 @@ from dualdrain.report.words import load_words
 from dualdrain.units import page_units
 
 
-def _flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
+def flattened(settings: Mapping[str, Any], prefix: str = "") -> Iterator[tuple[str, str]]:
     for key, value in settings.items():
         if isinstance(value, Mapping):
-            yield from _flattened(value, f"{prefix}{key}.")
+            yield from flattened(value, f"{prefix}{key}.")
         elif isinstance(value, list | tuple) and any(isinstance(item, Mapping) for item in value):
-            yield from _flattened(
+            yield from flattened(
                 {str(number): item for number, item in enumerate(value, 1)}, f"{prefix}{key}."
             )
         elif text := _written(value):
@@ -102,8 +102,8 @@ def study_data(
         "predevelopment": columns_of(predevelopment_table(scenarios)),
         "critical": columns_of(critical_durations(scenarios)),
         "problems": _problems(about.problems, origin, about.language),
-        "settings": list(_flattened(about.settings)),
-        "versions": list(_flattened(about.versions)),
+        "settings": list(flattened(about.settings)),
+        "versions": list(flattened(about.versions)),
         "design": about.design and {**about.design, "origin": origin.tolist()},
         "noTraditionalReason": about.no_traditional_reason,
         "failures": list(about.failures.items()),

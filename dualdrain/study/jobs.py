@@ -1,5 +1,6 @@
 """The runs of a study's scenarios, each reused if it has been made before."""
 
+import secrets
 import shutil
 import threading
 from collections.abc import Sequence
@@ -18,6 +19,7 @@ from dualdrain.study.project import Project, kinds_of
 from dualdrain.swmm.engine.process import RunControl
 from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.results import read_run
+from dualdrain.swmm.engine.steering import Steering
 from dualdrain.swmm.existing import fidelity
 from dualdrain.swmm.settings import RerunAdjustments
 
@@ -31,6 +33,7 @@ class Job(Trial):
     scenario: str
     folder: str
     variant: str
+    steering: Steering | None = None
 
     @property
     def label(self) -> str:
@@ -51,16 +54,17 @@ class Done:
 def plan_jobs(project: Project) -> list[Job]:
     """Return both models of every storm: on the base case under its own name, then as `storm+variant`."""
     cases = {"": project.models} | project.variants
-    pairs = [(storm, variant) for variant in cases for storm in project.storms]
+    pairs = [(storm, variant) for variant in cases for storm in project.steered.get(variant, project.storms)]
     names = [f"{storm}+{variant}" if variant else storm for storm, variant in pairs]
     if len(set(names)) < len(names):
         twice = max(names, key=names.count)
         raise InputError(Message("study.same_name", name=twice))
     folders = folder_names(names)
     return [
-        Job(cases[variant], kind, project.storms[storm], name, folders[name], variant)
+        Job(cases[variant], kind, project.storms[storm], name, folders[name], variant, steering)
         for name, (storm, variant) in zip(names, pairs, strict=True)
-        for kind in kinds_of(cases[variant])
+        for steering in [project.steered.get(variant, {}).get(storm)]
+        for kind in kinds_of(cases[variant])[: 1 if steering else None]
     ]
 
 
@@ -74,7 +78,7 @@ def run_jobs(
     """Return each job's outcome, in the order of `jobs`."""
 
     def work(job: Job, stop: threading.Event) -> Done:
-        control = RunControl(lambda share: progress(job.label, min(share, 0.99)), stop)
+        control = RunControl(lambda share: progress(job.label, min(share, 0.99)), stop, steering=job.steering)
         with stage(job.label):
             done = _reuse_or_run(job, out, workers, control)
         for finding in done.run.findings:
@@ -109,6 +113,8 @@ def _checked_against(original: Run, job: Job, done: Done) -> Done:
 def _reuse_or_run(job: Job, out: OutputFolder, workers: Workers, control: RunControl) -> Done:
     model = job.models.write(job.kind, job.storm, RerunAdjustments())
     fingerprint = model_fingerprint(model, job.models.settings.simulation.mend)
+    if job.steering:  # nothing shows whether the user's code is as it was
+        fingerprint = secrets.token_hex(32)
     is_kept = out.fingerprints.get(job.stem) == fingerprint and all(
         out.is_unchanged(job.stem + suffix) for suffix in RUN_SUFFIXES
     )

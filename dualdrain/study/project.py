@@ -38,6 +38,7 @@ from dualdrain.study.inputs import (
     storage_edits,
 )
 from dualdrain.study.settings import StudySettings
+from dualdrain.swmm.engine.steering import Steering
 from dualdrain.swmm.existing.transform.edited import EditedModels
 from dualdrain.swmm.existing.transform.models import ExistingModels
 from dualdrain.swmm.settings import ModelSettings, OutfallSettings
@@ -52,6 +53,10 @@ def kinds_of(models: Models) -> tuple[ModelKind, ...]:
 
 class Project:
     """Each part is made when it is first needed, and raises all its errors together."""
+
+    steered: Mapping[
+        str, Mapping[str, Steering]
+    ] = {}  # the variants under the user's code, with their storms
 
     def __init__(self, settings: StudySettings) -> None:
         self.settings = settings

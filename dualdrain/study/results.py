@@ -11,10 +11,12 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from dualdrain.analysis import Scenario, analyse
+from dualdrain.analysis import Outcome, Scenario, analyse
 from dualdrain.analysis.ensemble import Ensemble
+from dualdrain.analysis.object_series import object_series
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue
+from dualdrain.log import note
 from dualdrain.messages import Message
 from dualdrain.network.store import load_network
 from dualdrain.problems import InputError
@@ -22,6 +24,7 @@ from dualdrain.rain.storm import Storm
 from dualdrain.report.figures.choice import choose_scenario
 from dualdrain.report.figures.style import Style
 from dualdrain.settings import suggest, validate
+from dualdrain.study.exporting import Export, FinishedRun, write_export
 from dualdrain.study.folder import check_unchanged, read_manifest
 from dualdrain.study.published import as_published, load_tables, tables_from_csv
 from dualdrain.swmm.engine.record import Record
@@ -47,7 +50,7 @@ class Results(Mapping[str, Scenario]):
     """A study's scenarios by name. `results["T10"].dual.streets` is a GeoDataFrame."""
 
     def __init__(self, folder: Path, scenarios: Iterable[Scenario], run: Mapping[str, Any]) -> None:
-        self.folder = folder
+        self.folder, self._run = folder, run
         self.title: str = run["title"]
         self.language: str = run["language"]
         self.units: UnitSystem = run["units"]
@@ -79,11 +82,67 @@ class Results(Mapping[str, Scenario]):
         """Return the page that the run wrote."""
         return Report(self.folder / "report.html")
 
-    def plot_map(self, scenario: str | None = None, *, time_min: float | None = None) -> "Figure":
-        """Return the map of a scenario (the wettest unless named) at `time_min`, or else of its peak."""
-        from dualdrain.report.figures.flood_map import plot_map
+    def _finished(self) -> FinishedRun:
+        return FinishedRun(self.folder, self._scenarios, self._run, self._problems)
 
-        return plot_map(choose_scenario(self, scenario), self._style, time_min)
+    def export(
+        self,
+        to: str | os.PathLike[str],
+        scenario: str | None = None,
+        *,
+        language: str | None = None,
+        units: UnitSystem | None = None,
+        paper: str | None = None,
+        overlay: bool = False,
+    ) -> Path:
+        """Write a file as `dualdrain export` does, by the end of its name, and return its path."""
+        asked = Export(self.folder, Path(to), scenario, language, units, paper, overlay)
+        for said in write_export(self._finished(), asked, asked.target(), self._style)[1]:
+            note(said)
+        return asked.to
+
+    def _outcome(self, scenario: str | None, model: str) -> tuple[Scenario, Outcome]:
+        chosen = choose_scenario(self, scenario)
+        if model not in chosen.outcomes:
+            raise InputError(
+                Message("export.choice", name="model", given=model, choices=list(chosen.outcomes))
+            )
+        return chosen, chosen.outcomes[model]
+
+    def series(
+        self, name: str, scenario: str | None = None, *, kind: str | None = None, model: str = "dual"
+    ) -> pd.DataFrame:
+        """Return a node, pipe, inlet, gutter, pond or subcatchment through time, by minutes of the storm."""
+        chosen, outcome = self._outcome(scenario, model)
+        return object_series(chosen.network, outcome, str(name), kind)
+
+    def to_swmmio(self, scenario: str | None = None, *, model: str = "dual") -> Any:
+        """Return a scenario's .inp and .rpt as a `swmmio.Model`."""
+        import swmmio
+
+        name = self._outcome(scenario, model)[0].name
+        folder = next(each["folder"] for each in self._run["scenarios"] if each["name"] == name)
+        return swmmio.Model(str(self.folder / folder / f"{model}.inp"))
+
+    def plot_map(
+        self, scenario: str | None = None, *, time_min: float | None = None, colour: str = "depth"
+    ) -> "Figure":
+        """Return the map of a scenario (the wettest unless named) at `time_min`, or else of its peak.
+
+        `colour` is depth, velocity, flow, hazard or flooded, as on the page.
+        """
+        from dualdrain.report.figures.flood_map import check_time, plot_map
+        from dualdrain.report.figures.gutter_map import MODES, plot_gutters
+
+        chosen = choose_scenario(self, scenario)
+        if colour == "depth":
+            return plot_map(chosen, self._style, time_min)
+        if colour not in MODES:
+            raise InputError(Message("export.choice", name="colour", given=colour, choices=["depth", *MODES]))
+        check_time(chosen, time_min)
+        return plot_gutters(
+            chosen, self._style, validate(ReportSettings, self._run["report"]), colour, time_min
+        )
 
     def plot_long_section(self, start: str, end: str, scenario: str | None = None) -> "Figure":
         """Return the sewer and gutter from the node `start` to the node `end`, with their highest water."""

@@ -111,7 +111,7 @@ def _plan(project: Project, folder: OutputFolder) -> tuple[list[Job], list[Job]]
     """Return the jobs and those with an ensemble, once nothing would stop their results being written."""
     jobs = plan_jobs(project)
     raise_errors(check_settings(project.network, project.settings.report, catalogue=project.catalogue))
-    ensembles = chosen_jobs(project, jobs)
+    ensembles = chosen_jobs(project, [job for job in jobs if not job.steering])
     folder.hold()
     runs = [job.stem + suffix for job in jobs for suffix in RUN_SUFFIXES]
     tables = _in_folders(jobs, [*_SCENARIO_TABLES, *_STRUCTURE_TABLES, TABLES_FILE]) + _in_folders(

@@ -1,6 +1,7 @@
 """study.toml: the settings of every stage, in one file."""
 
-from collections.abc import Mapping
+import warnings
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
 
@@ -96,19 +97,33 @@ class StudySettings(ModelSettings, Catalogue):
         return load_catalogue(self.catalogues).extended(self)
 
 
-def load_settings(path: Path, overrides: Mapping[str, Any] | None = None) -> StudySettings:
-    """Return the study at `path`, or the plain study of any other input, with `overrides` over its keys."""
+def load_settings(
+    path: Path, overrides: Mapping[str, Any] | None = None, edits: Sequence[Any] = ()
+) -> StudySettings:
+    """Return the study at `path`, or the plain study of any other input, with `overrides` over its keys.
+
+    `edits` come after its own.
+    """
     if not path.exists():
         raise InputError(Message("study.no_file", path=path))
     if path.suffix.lower() != ".toml":
-        return validate(StudySettings, _merged({"input": {"path": path}}, overrides or {}))
+        return validate(
+            StudySettings, _with_edits(_merged({"input": {"path": path}}, overrides or {}), edits)
+        )
     tables = read_toml(path)
     if overrides and "file" in overrides.get("rain", {}):
         tables["rain"] = _rain_for_another_file(tables.get("rain"))
-    settings = validate(StudySettings, _merged(tables, overrides or {}), path)
+    if overrides and "edits" in overrides and (own := tables.get("edits")):
+        warnings.warn(Message("export.edits_replaced", file=path.name, count=len(own)), stacklevel=3)
+    settings = validate(StudySettings, _with_edits(_merged(tables, overrides or {}), edits), path)
     if not settings.input.path:
         raise InputError(Message("study.no_input", file=path.name))
     return settings
+
+
+def _with_edits(tables: dict[str, Any], edits: Sequence[Any]) -> dict[str, Any]:
+    own = tables.get("edits", [])
+    return tables | {"edits": [*own, *edits]} if edits and isinstance(own, list | tuple) else tables
 
 
 def _rain_for_another_file(rain: Any) -> dict[str, Any]:

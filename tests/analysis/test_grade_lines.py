@@ -44,10 +44,12 @@ def test_an_inlet_has_the_land_and_the_bypass_that_reach_it_first():
     land = {"id": list("abcd"), "outlet": ["A", "B", "b", "M1"], "area_m2": [100, 200, 400, 800]}
     network = network.replace(inlets=inlets, subcatchments=land | {"geometry": [Point(0, 9)] * 4})
     runoff = {"a": [0, 0.03, 0, 0, 0], "b": [0, 0.05, 0, 0, 0], "c": [0, 0.02, 0, 0, 0], "d": 1}
-    dual = scenario_of(network, flooded_dual(network, subcatchment_runoff=runoff), twin=False).dual
+    flows = {"link_flow": {"g1": [0, 0.02, 0, 0, 0]}, "inlet_return": {}}
+    flows["inlet_capture"] = {"i1": [0, 0.07, 0, 0, 0], "i0": [0, 0.01, 0, 0, 0]}
+    dual = scenario_of(network, flooded_dual(network, subcatchment_runoff=runoff, **flows), twin=False).dual
     assert dual.inlets.drainage_area_m2.tolist() == [600, 100]
     assert dual.inlets.runoff_max_m3s.tolist() == pytest.approx([0.05, 0.03])
-    assert dual.inlets.carry_over_max_m3s.tolist() == pytest.approx([0.02, 0])
+    assert dual.inlets.carry_over_m3s.tolist() == pytest.approx([0.02, 0], abs=1e-9)
     assert dual.inlets.in_sag.tolist() == [True, False]
     assert dual.inlets.loc["i0", ["grade_pct", "cross_slope_pct"]].tolist() == pytest.approx([1, 2])
     assert dual.subcatchments.runoff_m3["a"] == pytest.approx(18)

@@ -113,7 +113,13 @@ def test_sewer_checks_name_what_fails(scenario):
     pipes, manholes = scenario.dual.pipes, scenario.dual.manholes
     assert pipes.flow_ratio["p2"] == approx(0.4 / 0.32)
     failed = {check: pipes.index[pipes[check]].tolist() for check in pipes.select_dtypes(bool)}
-    assert failed == {"surcharged": ["p2"], "over_capacity": ["p2"], "too_fast": [], "too_slow": ["p1"]}
+    assert failed == {
+        "surcharged": ["p2"],
+        "over_capacity": ["p2"],
+        "too_fast": [],
+        "too_slow": ["p1"],
+        "low_cover": [],
+    }
     assert manholes.freeboard_m.tolist() == approx([2, -0.4])
     assert manholes.low_freeboard.tolist() == [False, True]
     assert scenario_of(velocity_max_ms=1.5).dual.pipes.too_fast["p2"]

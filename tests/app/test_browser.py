@@ -61,6 +61,10 @@ def test_from_a_dropped_drawing_to_a_compared_variant(page, client, cli):
     expect(named(page, "cancel")).to_be_visible()
     report = page.frame_locator("iframe")
     report.locator("body[data-ready]").wait_for()
+    with page.expect_download() as download:
+        named(page, "export").click()
+    assert download.value.suggested_filename == "street-run.pdf"
+    assert download.value.path().read_bytes().startswith(b"%PDF")
     player = report.locator("#map")
     player.get_by_role("button", name="Play", exact=True).click()
     expect(player.locator(".clock")).to_have_text(re.compile(r"0:[1-5]\d"))

@@ -97,10 +97,10 @@ def engine_runs(monkeypatch, before=lambda path: None):
     """Return a list that gets each model that the engine is given. `before` may meddle with it first."""
     started, ask = [], engine._ask_worker
 
-    def counted(orders, path, control):
+    def counted(orders, path, *more):
         started.append(path)
         before(path)
-        return ask(orders, path, control)
+        return ask(orders, path, *more)
 
     monkeypatch.setattr(engine, "_ask_worker", counted)
     return started

@@ -1,110 +1,107 @@
-"""A DXF of flood outlines by depth, to lay over the user's drawing."""
+"""A DXF of the flood, the hazard, the network and its profiles, to lay over the user's drawing."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Any
 
 import numpy as np
-import shapely
-from ezdxf import const, zoom
-from ezdxf.colors import RGB
-from ezdxf.layouts import Modelspace
+from ezdxf import zoom
 
 from dualdrain.analysis import Scenario
-from dualdrain.report.exports.dxf import as_mtext, new_drawing
+from dualdrain.analysis.comparison import diverged
+from dualdrain.report.coordinates import Coordinates, usual_coordinates
+from dualdrain.report.exports.cad_network import draw_network, draw_profiles
+from dualdrain.report.exports.cad_space import TEXT_M, CadSpace
+from dualdrain.report.exports.dxf import new_drawing
 from dualdrain.report.exports.names import layer_names
-from dualdrain.report.exports.outlines import flood_outlines, polygons_of
+from dualdrain.report.exports.outlines import flood_outlines
 from dualdrain.report.exports.target import SEAL
-from dualdrain.report.figures.palette import DEPTH_COLOURS
+from dualdrain.report.figures.palette import DEPTH_COLOURS, HAZARD_COLOURS
 from dualdrain.report.figures.style import Style
 
 _INDEX_COLOURS = (141, 151, 152, 21, 10, 244)  # like DEPTH_COLOURS, for programs without true colour
-_TEXT_M = 2.0
-_SPECK_M2 = 0.01
+_HAZARD_INDEX, _HAZARD_WIDTH_M = 232, 0.8
+_LEGEND_M = 50 * TEXT_M  # across
 
 
-def _without_holes(polygon: shapely.Polygon) -> Iterator[shapely.Polygon]:
-    """Cut a polygon through its holes, since some CAD programs would fill the dry blocks between streets."""
-    holes = shapely.polygons(shapely.get_rings(polygon)[1:])
-    holes = holes[shapely.area(holes) > _SPECK_M2]
-    if not len(holes):
-        yield shapely.Polygon(polygon.exterior)
-        return
-    cut = np.sort(shapely.get_x(shapely.point_on_surface(holes)))[len(holes) // 2]
-    west, south, east, north = polygon.bounds
-    for half in shapely.box([west, cut], south, [cut, east], north):
-        for piece in polygons_of(polygon & half).geoms:
-            yield from _without_holes(piece)
+class _Results:
+    """Draws one scenario on layers of its own, with its legend down from `corner`."""
 
+    def __init__(
+        self, cad: CadSpace, style: Style, stem: str, corner: tuple[float, float], *, is_on: bool
+    ) -> None:
+        self._cad, self._style, self._stem, self._is_on = cad, style, stem, is_on
+        self._left, self._top = corner
+        self._notes = self._layer("NOTES")
 
-class _Plan:
-    """Draws on model space what is given in metres."""
-
-    def __init__(self, space: Modelspace, unit_m: float) -> None:
-        self.space, self.unit_m = space, unit_m
-
-    def area(self, area: shapely.Geometry, layer: str) -> None:
-        for polygon in shapely.get_parts(area):
-            for piece in _without_holes(polygon):
-                hatch = self.space.add_hatch(const.BYLAYER, {"layer": f"{layer}-FILL"})
-                hatch.paths.add_polyline_path(self._points(piece))
-            for ring in shapely.get_rings(polygon):
-                self.space.add_lwpolyline(self._points(ring), close=True, dxfattribs={"layer": layer})
-
-    def _points(self, ring: shapely.Geometry) -> list[tuple[float, float]]:
-        return [(x / self.unit_m, y / self.unit_m) for x, y in shapely.get_coordinates(ring)[:-1].tolist()]
-
-    def swatch(self, x: float, y: float, layer: str, colour: RGB, index: int) -> None:
-        corners = [(x + across * _TEXT_M, y - down * _TEXT_M) for down in (0, 1) for across in (0, 2)]
-        solid = self.space.add_solid(
-            (np.array(corners) / self.unit_m).tolist(), {"layer": layer, "color": index}
-        )
-        solid.rgb = colour
-
-    def text(self, text: str, x: float, y: float, layer: str) -> None:
-        options = {"layer": layer, "char_height": _TEXT_M / self.unit_m}
-        self.space.add_mtext(as_mtext(text), options).set_location((x / self.unit_m, y / self.unit_m))
-
-
-def write_drawing(scenarios: Sequence[Scenario], style: Style, path: Path, shown: Scenario) -> None:
-    """Write each scenario's outlines on layers of its own. Only those of `shown` are switched on."""
-    unit_m = shown.network.source_unit_m
-    document = new_drawing(unit_m)
-    document.header.custom_vars.append("Written by", SEAL)
-    plan, words = _Plan(document.modelspace(), unit_m), style.words
-    west, south, east, north = np.nan_to_num(shown.network.node_points().total_bounds)
-    left, top = east + 10 * _TEXT_M, north
-    names = layer_names(scenario.name for scenario in scenarios)
-
-    def add_layer(name: str, scenario: Scenario, **colours: Any) -> None:
-        layer = document.layers.add(name, **colours)
-        if scenario is not shown:
+    def _layer(self, name: str, colour: str = "", index: int = 7) -> str:
+        colours: dict[str, Any] = {"color": index, "true_color": int(colour[1:], 16) if colour else None}
+        layer = self._cad.space.doc.layers.add(f"{self._stem}-{name}", **colours)
+        if not self._is_on:
             layer.off()
+        return str(layer.dxf.name)
 
-    for scenario in scenarios:
-        stem = f"DUALDRAIN-{names[scenario.name]}"
-        notes = f"{stem}-NOTES"
-        add_layer(notes, scenario)
-        heading = [style.title, f"{words['common.scenario']} {scenario.name}", words["flood"]]
-        if not scenario.dual.run.trusted:
-            heading.insert(2, words["checks.failed"])
-        rows = iter(top - 2 * _TEXT_M * np.arange(len(heading) + len(style.depths)))
-        for line in heading:
-            plan.text(line, left, next(rows), notes)
+    def _note(self, text: str, colour: str = "", index: int = 7) -> None:
+        if colour:
+            self._cad.swatch(self._left, self._top, self._notes, colour, index)
+        self._cad.text(text, (self._left + 3 * TEXT_M * bool(colour), self._top), self._notes)
+        self._top -= 2 * TEXT_M
+
+    def flood(self, scenario: Scenario) -> None:
+        cad, style, words = self._cad, self._style, self._style.words
+        failed = [] if scenario.dual.run.trusted else [words["checks.failed"]]
+        for line in (style.title, f"{words['common.scenario']} {scenario.name}", *failed, words["flood"]):
+            self._note(line)
         outlines = flood_outlines(scenario, style.depths)
         for depth, outline, colour, index in zip(
             style.depths, outlines, DEPTH_COLOURS, _INDEX_COLOURS, strict=True
         ):
-            layer = f"{stem}-{depth / style.unit('m').size:.3f}{style.unit('m').symbol}"
-            for name in (layer, f"{layer}-FILL"):
-                add_layer(name, scenario, color=index, true_color=int(colour[1:], 16))
-            plan.area(outline, layer)
-            y = next(rows)
-            plan.swatch(left, y, notes, RGB.from_hex(colour), index)
-            plan.text(style.measure(depth, "m"), left + 3 * _TEXT_M, y, notes)
+            name = f"{depth / style.unit('m').size:.3f}{style.unit('m').symbol}"
+            layer = self._layer(name, colour, index)
+            self._layer(f"{name}-FILL", colour, index)
+            cad.flooded(outline, layer)
+            self._note(style.measure(depth, "m"), colour, index)
         for x, y, depth in scenario.dual.ponds[["x", "y", "depth_max_m"]].dropna().to_numpy():
-            plan.space.add_circle((x / unit_m, y / unit_m), _TEXT_M / 4 / unit_m, {"layer": notes})
-            plan.text(style.measure(depth, "m"), x + _TEXT_M / 2, y + 1.5 * _TEXT_M, notes)
-    corners = np.array([(west, south), (left + 20 * _TEXT_M, north)]) + np.array([[-10], [10]]) * _TEXT_M
-    zoom.window(plan.space, *(corners / unit_m).tolist())
+            cad.circle(x, y, TEXT_M / 4, self._notes)
+            cad.text(style.measure(depth, "m"), (x + TEXT_M / 2, y + 1.5 * TEXT_M), self._notes)
+
+    def hazard(self, scenario: Scenario) -> None:
+        streets, colour = scenario.dual.streets, HAZARD_COLOURS[-1]
+        lines, texts = (self._layer(name, colour, _HAZARD_INDEX) for name in ("HAZARD", "HAZARD-TEXT"))
+        dangerous = streets[streets.hazard_min > 0]
+        for gutter in dangerous.itertuples():
+            self._cad.line(gutter.geometry, lines, _HAZARD_WIDTH_M)
+            text = [f"{gutter.Index} ({gutter.hazard_class})", self._style.measure(gutter.hazard_min, "min")]
+            self._cad.text(
+                text, gutter.geometry.interpolate(0.5, normalized=True).coords[0], texts, TEXT_M / 2
+            )
+        if len(dangerous):
+            self._note(self._style.words["hazard.streets"], colour, _HAZARD_INDEX)
+
+
+def write_drawing(
+    scenarios: Sequence[Scenario],
+    style: Style,
+    path: Path,
+    shown: Scenario,
+    coordinates: Coordinates | None = None,
+) -> None:
+    """Write each scenario's results, and the network and profiles of `shown`, whose layers alone are on."""
+    coordinates = coordinates or usual_coordinates(shown.network)
+    document = new_drawing(coordinates.unit_m)
+    document.header.custom_vars.append("Written by", SEAL)
+    cad = CadSpace(document.modelspace(), coordinates)
+    west, south, east, north = np.nan_to_num(shown.network.node_points().total_bounds)
+    left, names = east + 10 * TEXT_M, layer_names(scenario.name for scenario in scenarios)
+    for scenario in scenarios:
+        results = _Results(
+            cad, style, f"DUALDRAIN-{names[scenario.name]}", (left, north), is_on=scenario is shown
+        )
+        results.flood(scenario)
+        results.hazard(scenario)
+    draw_network(cad, shown.network, style)
+    if not diverged(shown.dual):
+        draw_profiles(cad, shown, style, left + _LEGEND_M, north)
+    corners = np.array([(west, south), (left + 20 * TEXT_M, north)]) + np.array([[-10], [10]]) * TEXT_M
+    zoom.window(cad.space, *coordinates.of(corners).tolist())
     document.saveas(path)

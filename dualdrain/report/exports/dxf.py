@@ -1,5 +1,6 @@
 """What every DXF that we write shares: the user's own unit, and names that stay text."""
 
+import math
 import re
 
 import ezdxf
@@ -11,7 +12,7 @@ from dualdrain.units import LENGTHS
 
 def new_drawing(unit_m: float) -> Drawing:
     """Return an empty drawing whose header names the unit of this size, if one has it."""
-    code = next((code for code, unit in HEADER_UNITS.items() if LENGTHS[unit] == unit_m), 0)
+    code = next((code for code, unit in HEADER_UNITS.items() if math.isclose(LENGTHS[unit], unit_m)), 0)
     return ezdxf.new("R2010", units=code)
 
 

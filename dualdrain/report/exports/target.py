@@ -21,7 +21,7 @@ _SQLITE_HEADER = 100  # bytes, with counters that change when QGIS only opens th
 
 
 def _parts(path: Path) -> dict[str, bytes]:
-    if path.suffix.lower() != ".xlsx":
+    if path.suffix.lower() not in (".xlsx", ".docx"):
         return {"": path.read_bytes()}
     with zipfile.ZipFile(path) as archive:
         return {name: archive.read(name) for name in archive.namelist()}

@@ -70,8 +70,7 @@ class FloodMap:
         return path_of(np.vstack([xy, *discs]), np.append(ring, disc))
 
 
-def plot_map(scenario: Scenario, style: Style, time_min: float | None = None) -> Figure:
-    """Return the map at `time_min` since the storm began, or of the peak."""
+def check_time(scenario: Scenario, time_min: float | None) -> None:
     first, last = scenario.dual.hydrographs.index[[0, -1]]
     if time_min is not None and not first <= time_min <= last:
         raise InputError(
@@ -83,6 +82,11 @@ def plot_map(scenario: Scenario, style: Style, time_min: float | None = None) ->
                 last=f"{last:g}",
             )
         )
+
+
+def plot_map(scenario: Scenario, style: Style, time_min: float | None = None) -> Figure:
+    """Return the map at `time_min` since the storm began, or of the peak."""
+    check_time(scenario, time_min)
     flood_map = FloodMap(scenario, style)
     flood_map.show(time_min)
     return flood_map.figure

@@ -14,13 +14,14 @@ def _named(module: str) -> dict[str, str]:
 
 def _ramp(name: str) -> list[str]:
     source = (_WEB / "map/palette.js").read_text("utf-8")
-    return re.findall(_COLOUR, re.findall(rf"\b{name}(?::| =) .*?colours: \[(.*?)\]", source, re.S)[0])
+    return re.findall(_COLOUR, re.findall(rf"\b{name}(?:: | = |\(\{{).*?colours: \[(.*?)\]", source, re.S)[0])
 
 
 INK = _named("map/palette.js")
 SECTION_INK = _named("player/profile.js")
 PAGE_INK = dict(re.findall(r"--(\w+): (#[0-9a-f]{6})", (_WEB / "styles/page.css").read_text("utf-8")))
 DEPTH_COLOURS, HAZARD_COLOURS, PIPE_COLOURS = map(_ramp, ("depth", "hazard", "PIPE_SCALE"))
+MODE_COLOURS = {mode: _ramp(mode) for mode in ("velocity", "flow", "hazard", "flooded")}
 CHANCE_COLOURS = _ramp("CHANCE_SCALE")
 LINE_INK = _named("widgets/chart.js")
 RAIN, TRADITIONAL = "#b4c0cc", LINE_INK["second"]

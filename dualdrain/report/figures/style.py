@@ -46,7 +46,8 @@ class Style:
     def words(self) -> dict[str, str]:
         """The page's text by its dotted key, and the text of words.toml."""
         own = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))[self.language[:2]]
-        columns = {f"column.{name}": text for name, text in own.pop("column").items()}
+        tables = ("column", "heading", "shape")
+        columns = {f"{table}.{name}": text for table in tables for name, text in own.pop(table).items()}
         return columns | load_words(self.language) | own
 
     @property

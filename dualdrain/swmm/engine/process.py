@@ -20,6 +20,7 @@ from dualdrain.network import Network
 from dualdrain.problems import DualdrainError, InputError
 from dualdrain.swmm.engine.errors import explain_refusal
 from dualdrain.swmm.engine.output import Output
+from dualdrain.swmm.engine.steering import SteeredRun, Steering
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import report_step_s, set_moment
 from dualdrain.swmm.model import Model
@@ -43,6 +44,7 @@ class RunControl:
     progress: Callable[[float], None] = lambda share: None
     cancel: threading.Event = field(default_factory=threading.Event)
     started: Callable[[], None] = lambda: None  # called as each run of the engine begins
+    steering: Steering | None = None
 
 
 def write_model(model: Model, folder: Path) -> Path:
@@ -94,9 +96,13 @@ def _simulate(
         "may_stop_after_s": model.may_stop_after_s,
         "surface_links": _plain([name for id_ in surface for name in model.name_map.links.get(id_, ())]),
         "ponding_nodes": _plain([names.nodes[id_] for id_ in ponding if id_ in names.nodes]),
+        "pauses": control.steering and {"every_s": control.steering.every_s, "storm_s": model.warm_up_s},
     }
     control.started()
-    answer = _ask_worker(orders, path, control)
+    steered = SteeredRun(control.steering, model, network) if control.steering else None
+    answer = _ask_worker(orders, path, control, steered)
+    if steered:
+        steered.save(folder)
     if "refusal" in answer:
         raise InputError(explain_refusal(model, network, path, answer["refusal"]))
     _check_written(path, model.encoding)
@@ -133,7 +139,28 @@ def _stop_on_cancel(worker: subprocess.Popen[str], cancel: threading.Event) -> N
             return
 
 
-def _ask_worker(orders: dict[str, Any], path: Path, control: RunControl) -> dict[str, Any]:
+def _steer(worker: subprocess.Popen[str], steered: SteeredRun, told: dict[str, Any], path: Path) -> None:
+    """Let the user's code question the engine while it waits, and then send it on."""
+
+    def send(*question: Any) -> None:
+        with contextlib.suppress(OSError):  # it has died, which its silence will show
+            print(json.dumps(question), file=worker.stdin, flush=True)
+
+    def ask(*question: Any) -> float:
+        send(*question)
+        answer = json.loads(next((line for line in worker.stdout or () if line.startswith("{")), "{}"))
+        if "value" not in answer:
+            words = answer.get("refusal", "")
+            raise EngineCrash(Message("engine.crashed", file=path.name, status=worker.wait(), words=words))
+        return float(answer["value"])
+
+    steered.pause(told, ask)
+    send()
+
+
+def _ask_worker(
+    orders: dict[str, Any], path: Path, control: RunControl, steered: SteeredRun | None = None
+) -> dict[str, Any]:
     with subprocess.Popen(
         [sys.executable, "-P", "-m", "dualdrain.swmm.engine.worker"],
         stdin=subprocess.PIPE,
@@ -147,8 +174,9 @@ def _ask_worker(orders: dict[str, Any], path: Path, control: RunControl) -> dict
         assert worker.stdin and worker.stdout
         answer, last_words = {}, ""
         try:
-            worker.stdin.write(json.dumps(orders))
-            worker.stdin.close()
+            print(json.dumps(orders), file=worker.stdin, flush=True)
+            if not steered:
+                worker.stdin.close()
             threading.Thread(target=_stop_on_cancel, args=(worker, control.cancel), daemon=True).start()
             for line in worker.stdout:
                 if control.cancel.is_set():
@@ -157,6 +185,8 @@ def _ask_worker(orders: dict[str, Any], path: Path, control: RunControl) -> dict
                     last_words = line.strip() or last_words
                 elif "progress" in (message := json.loads(line)):
                     control.progress(message["progress"])
+                elif steered and "pause" in message:
+                    _steer(worker, steered, message["pause"], path)
                 else:
                     answer = message
         finally:

@@ -25,6 +25,8 @@ from swmm.toolkit.shared_enum import (
     SubcatchProperty,
 )
 
+from dualdrain.swmm.engine.steered_links import SteeredLinks
+
 _LOOK_EVERY_S = 300
 _DRAINED_SHARE = 0.02  # of the most water that stood on the streets
 _STILL_SHARE = 0.002  # of that water, or of all runoff, between two looks
@@ -199,6 +201,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
         drainage = Drainage(orders["surface_links"], orders["ponding_nodes"])
         outflow, zigzags = Outflow(orders["surface_outfalls"]), Zigzags()
         inlets = StreetInlets(every_s) if (every_s := orders["watch_inlets_s"]) else None
+        steered = SteeredLinks(simulation, _tell, **pauses) if (pauses := orders.get("pauses")) else None
         reported_s = (simulation.report_start - start).total_seconds()
         street_nodes = [solver.project_get_index(ObjectType.NODE, name) for name in orders["give_up_over"]]
         every_s = _LOOK_EVERY_S if may_stop_after_s else max(length_s / 100, 1)
@@ -212,6 +215,8 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
             zigzags.look()
             if inlets:
                 inlets.look(now_s)
+            if steered:
+                steered.look(now_s)
             last_s = now_s
             if now_s < look_s:
                 continue
@@ -233,7 +238,7 @@ def _step(orders: dict[str, Any]) -> dict[str, Any]:
 
 
 def main() -> None:
-    orders = json.loads(sys.stdin.read())
+    orders = json.loads(sys.stdin.readline())
     try:
         _tell(totals=_step(orders))
     except Exception as refusal:  # the engine raises plain Exceptions

@@ -118,7 +118,7 @@ print("matplotlib.pyplot" in sys.modules)
 @pytest.mark.parametrize(
     ("command", "name", "options", "message"),
     [
-        ("export", "flood.shp", [], r"End it in \.gpkg, \.dxf or \.xlsx"),
+        ("export", "flood.shp", [], r"End it in \.pdf, \.docx, \.xml, \.gpkg, \.dxf or \.xlsx"),
         ("animate", "flood", [], r"End it in \.mp4 or \.gif"),
         ("export", "flood.dxf", ["--scenario", "lihgt"], 'Did you mean "light"'),
         ("animate", "flood.mp4", ["--scenario", "T100"], r"Choose from: light, =1\+1"),
@@ -206,7 +206,7 @@ def test_a_geopackage_is_kept_while_it_is_open_and_replaced_once_it_is_closed(ru
 
 
 def test_an_export_that_fails_half_way_leaves_the_earlier_one(run, tmp_path, monkeypatch):
-    def fill_the_disk(scenarios, style, path, shown):
+    def fill_the_disk(scenarios, style, path, *_):
         path.write_text("half")
         raise OSError("No space left on device")
 

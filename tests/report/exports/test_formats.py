@@ -14,7 +14,8 @@ import shapely
 from dualdrain.network.store import problem_table
 from dualdrain.problems import Problem
 from dualdrain.report.exports import workbook
-from dualdrain.report.exports.drawing import _without_holes, write_drawing
+from dualdrain.report.exports.cad_space import without_holes
+from dualdrain.report.exports.drawing import write_drawing
 from dualdrain.report.exports.geopackage import write_geopackage
 from dualdrain.report.exports.outlines import flood_outlines
 from dualdrain.report.figures.palette import DEPTH_COLOURS
@@ -81,7 +82,7 @@ def test_names_that_cad_would_refuse_or_confuse_get_layers_of_their_own(tmp_path
 
 def test_fills_leave_the_blocks_between_wet_streets_dry():
     blocks = shapely.union_all([shapely.box(x, y, x + 8, y + 8) for x in (1, 11, 21) for y in (1, 11)])
-    pieces = list(_without_holes(shapely.box(0, 0, 30, 20) - blocks))
+    pieces = list(without_holes(shapely.box(0, 0, 30, 20) - blocks))
     assert sum(shapely.Polygon(piece.exterior).area for piece in pieces) == pytest.approx(600 - 6 * 64)
 
 

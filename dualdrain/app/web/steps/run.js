@@ -1,6 +1,6 @@
 // Step 5: download the models, or run them and read the report.
 
-import { button, el } from "../../../report/web/core/dom.js";
+import { button, el, menu } from "../../../report/web/core/dom.js";
 import { t } from "../../../report/web/core/words.js";
 import { post } from "../core/api.js";
 import { act, address, attempt, goTo, outputAddress, store } from "../core/session.js";
@@ -21,12 +21,33 @@ export const cannotStart = (state) => Boolean(obstacle(state)) || isRunning(stat
 
 export const start = async () => (await act("run")) && store.set({ shown: "run" });
 
-async function downloadModels() {
-  store.set({ building: true, alert: null });
+const FORMATS = ["pdf", "docx", "xlsx", "dxf", "gpkg", "xml"];
+
+/** Have a file written, with `flag` set meanwhile, and save it. */
+async function download(flag, request, body) {
+  store.set({ [flag]: true, alert: null });
   await attempt(async () =>
-    el("a", { href: address(`files/${await post(address("models"))}`), download: "" }).click(),
+    el("a", { href: address(`files/${await post(address(request), body)}`), download: "" }).click(),
   );
-  store.set({ building: false });
+  store.set({ [flag]: false });
+}
+
+const downloadModels = () => download("building", "models");
+
+function exportControls(state, kind) {
+  const format = state.exportFormat ?? FORMATS[0];
+  const options = FORMATS.map((name) => [name, t(`run.format_${name}`)]);
+  const choice = menu("export.format", options, format, (exportFormat) => store.set({ exportFormat }));
+  choice.setAttribute("aria-label", t("run.export"));
+  const save = () => download("exporting", "export", { kind, format: `.${format}` });
+  return el(
+    "span.buttons",
+    choice,
+    button("plain", t(state.exporting ? "run.exporting" : "run.export"), save, {
+      name: "export",
+      disabled: Boolean(state.exporting) || isRunning(state),
+    }),
+  );
 }
 
 const shownKind = ({ study, shown }) => (shown === "design" && study.outputs.design ? "design" : "run");
@@ -59,6 +80,7 @@ function panel(state) {
         el("span.badge.warning", t("run.stale")),
       outputs[kind] &&
         el("span.files", t("run.save"), ["report.html", "summary.csv", "network.gpkg"].map(file)),
+      outputs[kind] && exportControls(state, kind),
       outputs.run &&
         button(isDue ? "plain" : "primary", `${t("step.alternatives")} →`, () => goTo("alternatives"), {
           name: "next",
@@ -93,7 +115,7 @@ function badge(state) {
 }
 
 export const run = {
-  keys: ["phase", "reading", "layout", "rain", "building", "shown"],
+  keys: ["phase", "reading", "layout", "rain", "building", "exporting", "exportFormat", "shown"],
   panel,
   report,
   badge,

@@ -1,0 +1,1 @@
+"""The calculation report: one document, which is written as a PDF or as a .docx."""
