@@ -4,6 +4,7 @@ from typing import Annotated
 
 import typer
 
+from dualdrain.cli.console import help_for
 from dualdrain.cli.options import Language
 
 
@@ -18,31 +19,23 @@ class Paper(StrEnum):
 
 
 def command(
-    folder: Annotated[Path, typer.Argument(metavar="DIR", help="The folder that `dualdrain run` wrote.")],
+    folder: Annotated[Path, typer.Argument(metavar="DIR", help=help_for("animate.folder"))],
     to: Annotated[
         Path,
-        typer.Option(
-            metavar="FILE", help="The .pdf or .docx report, or the .gpkg, .dxf, .xlsx or .xml (LandXML)."
-        ),
+        typer.Option(metavar="FILE", help=help_for("export.to")),
     ],
-    scenario: Annotated[str | None, typer.Option(metavar="NAME", help="All of them if not given.")] = None,
-    lang: Annotated[Language | None, typer.Option(help="That of the run if not given.")] = None,
-    units: Annotated[
-        Units | None, typer.Option(case_sensitive=False, help="Those of the run if not given.")
-    ] = None,
+    scenario: Annotated[str | None, typer.Option(metavar="NAME", help=help_for("export.scenario"))] = None,
+    lang: Annotated[Language | None, typer.Option(help=help_for("animate.lang"))] = None,
+    units: Annotated[Units | None, typer.Option(case_sensitive=False, help=help_for("export.units"))] = None,
     paper: Annotated[
         Paper | None,
-        typer.Option(case_sensitive=False, help="Of a report: letter for US units, and else a4."),
+        typer.Option(case_sensitive=False, help=help_for("export.paper")),
     ] = None,
     overlay: Annotated[
         bool,
-        typer.Option("--overlay", help="Write a .dxf in the coordinate system and unit of the GIS source."),
+        typer.Option("--overlay", help=help_for("export.overlay")),
     ] = False,
 ) -> None:
-    """Write the calculation report, or results for GIS, CAD or a spreadsheet.
-
-    Example: dualdrain export out --to report.pdf
-    """
     from dualdrain.cli.exporting import Export, export
 
     export(

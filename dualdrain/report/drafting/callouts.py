@@ -32,7 +32,7 @@ def pipe_size(pipe: Any, style: Style, *, with_unit: bool = True) -> str:
 
     def size(metres: float) -> str:
         text = written(metres, "opening", style, ".1f" if style.units == "US" else ".3f")
-        return text.removesuffix(".0" if style.units == "US" else "0")
+        return text.removesuffix("0").rstrip(".,")
 
     if pipe.shape in _ROUND:
         section = f"Ø{size(pipe.diameter_m)}"

@@ -13,6 +13,7 @@ import zlib
 from collections.abc import Collection, Iterable, Iterator
 from pathlib import Path
 
+from dualdrain.messages import Message
 from dualdrain.problems import InputError
 
 SEAL = "dualdrain-export-" + "0" * 32
@@ -49,18 +50,18 @@ def _seal(path: Path) -> None:
 def _reason_to_keep(path: Path) -> str:
     """Return why the file at `path` may not be replaced, or nothing if it may."""
     if not path.is_file():
-        return "it is not a file"
+        return Message("export.reason_no_file")
     try:
         parts = _parts(path).values()
     except (zipfile.BadZipFile, zlib.error, RuntimeError):
         parts = {}.values()
     seals = {seal for part in parts for seal in _SEALED.findall(part)}
     if not seals:
-        return "dualdrain did not export it"
+        return Message("export.reason_foreign")
     if _seal_of(parts) not in seals:
-        return "it was changed after dualdrain wrote it"
+        return Message("export.reason_changed")
     # SQLite would apply the old file's log to the new one.
-    return "it is open in another program" if path.with_name(f"{path.name}-wal").exists() else ""
+    return Message("export.reason_open") if path.with_name(f"{path.name}-wal").exists() else ""
 
 
 @contextlib.contextmanager
@@ -69,8 +70,7 @@ def _as_input_error(path: Path) -> Iterator[None]:
         yield
     except OSError as error:
         raise InputError(
-            f"{path}: cannot be written ({error.strerror or error}). Close it if it is open in another "
-            "program, or give --to another place."
+            Message("export.cannot_write", file=path, reason=str(error.strerror or error))
         ) from None
 
 
@@ -80,17 +80,20 @@ class Target:
     def __init__(self, path: Path, suffixes: Collection[str], run_files: Iterable[Path] = ()) -> None:
         self.path, self.suffix = path, path.suffix.lower()
         if self.suffix not in suffixes:
-            *others, last = suffixes
-            raise InputError(f"{path}: the name gives the format. End it in {', '.join(others)} or {last}.")
+            raise InputError(
+                Message(
+                    "export.unknown_format", file=path, others=list(suffixes)[:-1], last=list(suffixes)[-1]
+                )
+            )
         if path.resolve() in {file.resolve() for file in run_files}:
-            raise InputError(f"{path}: this file belongs to the run. Give --to another name.")
+            raise InputError(Message("export.of_the_run", file=path))
         self._check_free()
 
     def _check_free(self) -> None:
         with _as_input_error(self.path):
             reason = self.path.exists() and _reason_to_keep(self.path)
         if reason:
-            raise InputError(f"{self.path}: this is not replaced, since {reason}. Give --to another name.")
+            raise InputError(Message("export.kept", file=self.path, reason=reason))
 
     @contextlib.contextmanager
     def draft(self) -> Iterator[Path]:

@@ -1,11 +1,10 @@
 """How a study is shown: its title, its words, its units and its classes of depth."""
 
 import re
-import tomllib
 from dataclasses import dataclass
 from functools import cached_property
-from pathlib import Path
 
+from dualdrain.messages.catalogues import page_texts
 from dualdrain.messages.formatting import format_number
 from dualdrain.report.figures.palette import DEPTH_STEPS
 from dualdrain.report.words import load_words
@@ -44,11 +43,8 @@ class Style:
 
     @cached_property
     def words(self) -> dict[str, str]:
-        """The page's text by its dotted key, and the text of words.toml."""
-        own = tomllib.loads(Path(__file__).with_name("words.toml").read_text("utf-8"))[self.language[:2]]
-        tables = ("column", "heading", "shape")
-        columns = {f"{table}.{name}": text for table in tables for name, text in own.pop(table).items()}
-        return columns | load_words(self.language) | own
+        """The page's text by its dotted key, and that of pictures and exports."""
+        return page_texts("figures", self.language) | load_words(self.language)
 
     @property
     def depths(self) -> list[float]:
