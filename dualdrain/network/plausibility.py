@@ -16,6 +16,7 @@ _DEEP_M, _DEEP_TIMES, _IMPOSSIBLE_DEPTH_M = 15.0, 4, 40.0  # a manhole's depth; 
 _STEEP, _LEAST_FALL_M = 0.35, 3.0
 _SIZES_M = (0.075, 6.0)
 _NARROWING = 4  # times that a pipe is smaller than the one before it, and the one after
+_LEAST_COUNT, _LARGE_SHARE = 8, 0.3  # for a fault to be the town's, and not that of a few objects
 _MOST_NAMED = 25  # of each kind
 
 
@@ -41,6 +42,8 @@ def implausible(network: Network, *, is_model: bool = False) -> Iterator[Problem
     yield from _lengths(network, worst)
     yield from _depths(network, worst)
     yield from _pipes(network)
+    if not is_model:
+        yield from _as_a_whole(network)
 
 
 def _at(
@@ -119,3 +122,18 @@ def _pipes(network: Network) -> Iterator[Problem]:
         for id_, size in sizes[is_odd].items()
     }
     yield from _at(network, "pipes", messages, "warning", "odd-size", "diameter_m")
+
+
+def _as_a_whole(network: Network) -> Iterator[Problem]:
+    """Find what may be true of one pipe, but of many means a wrong unit, field or joint."""
+    pipes = network.pipes[network.pipes.kind == "gravity"]
+    rims = network.manholes.rim_m[network.manholes.has_shaft]
+    covers = (pipes.from_node.map(rims) - pipes.from_invert_m - pipes.diameter_m).dropna()
+    if (count := (covers < 0).sum()) >= max(_LEAST_COUNT, _LARGE_SHARE * len(covers)):
+        id_ = covers.idxmin()
+        message = Message("plausibility.above_ground", count=count, id=id_, height=-covers[id_])
+        yield from network.problems_at("pipes", {id_: message}, "warning", "above-ground", "diameter_m")
+    count = sum(problem.kind == "missing-outfall" for problem in network.problems)
+    if count >= max(_LEAST_COUNT, _LARGE_SHARE * len(network.pipes)):
+        message = Message("plausibility.in_pieces", count=count, pipes=len(network.pipes))
+        yield Problem("warning", "in-pieces", message)

@@ -57,7 +57,7 @@ MEASURES: dict[Measure, str] = {
     "number": "x y roughness side_slope paved_roughness unpaved_roughness curve_number coefficient "
     "entry_loss exit_loss tc_min runoff_coefficient",
     "level": "rim_m invert_m from_invert_m to_invert_m from_rim_m to_rim_m level_m stage_m crest_m "
-    f"initial_level_m start_level_m stop_level_m road_level_m {_COMPASS}",
+    f"initial_level_m start_level_m stop_level_m road_level_m from_crown_m to_crown_m {_COMPASS}",
     "length": "depth_m from_depth_m to_depth_m diameter_m width_m length_m roadway_m station_m "
     "paved_storage_m unpaved_storage_m height_m from_offset_m to_offset_m bottom_width_m "
     "start_depth_m stop_depth_m road_length_m",
@@ -83,6 +83,7 @@ LIMITS: dict[str, tuple[float, float]] = {
 } | dict.fromkeys(["width_m", "length_m", "roadway_m", "area_m2", "storage_m2"], (0.001, 1e9))
 
 END_LEVELS = ["from_invert_m", "to_invert_m"]
+END_CROWNS = ["from_crown_m", "to_crown_m"]
 END_RIMS = ["from_rim_m", "to_rim_m"]
 END_OFFSETS = ["from_offset_m", "to_offset_m"]
 
@@ -122,7 +123,7 @@ _COLUMNS: dict[str, str] = {
     "pipes": "from_node to_node kind shape diameter_m width_m side_slope barrels length_m from_invert_m "
     "to_invert_m from_depth_m to_depth_m slope roughness material height_m from_rim_m to_rim_m "
     "from_offset_m to_offset_m entry_loss exit_loss entrance flap_gate road_level_m road_length_m "
-    + " ".join(OF_CHANNELS + OF_STRUCTURES),
+    "from_crown_m to_crown_m " + " ".join(OF_CHANNELS + OF_STRUCTURES),
     "channels": "from_node to_node shape depth_m bottom_width_m side_slope length_m from_invert_m "
     "to_invert_m slope roughness material",
     "weirs": f"{_STRUCTURE} {_OPENING}",

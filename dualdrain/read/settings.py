@@ -12,6 +12,7 @@ from dualdrain.messages import Message
 from dualdrain.read.columns import (
     COMPASS_INVERTS,
     CURVE_UNITS,
+    END_CROWNS,
     END_OFFSETS,
     END_RIMS,
     LIMITS,
@@ -200,7 +201,7 @@ class InputSettings(Settings):
     @classmethod
     def _known_columns(cls, objects: dict[str, dict[str, dict[str, Value]]]) -> Any:
         for table, rows in objects.items():
-            of_pipes = ("from_depth_m", "to_depth_m", "slope", *END_RIMS, *END_OFFSETS)
+            of_pipes = ("from_depth_m", "to_depth_m", "slope", *END_RIMS, *END_OFFSETS, *END_CROWNS)
             derived = of_pipes if table == "pipes" else tuple(COMPASS_INVERTS)
             known = [
                 *(name for name in columns_of(table) if name not in ("id", "x", "y", *derived)),

@@ -18,12 +18,13 @@ _GROUND = "contours?|curvas?( de nivel)?|spots?|topo\\w*|terrain|terreno|ground|
 _ROLE_WORDS: dict[Form, dict[Role, str]] = {
     "point": {
         "outfalls": "out ?falls?|outlets?|discharges?|descargas?|vertidos?|desfogues?"
-        "|exutorios?|lancamentos?",
+        "|exutorios?|exutoires?|lancamentos?",
         "inlets": "\\w*inlets?|catch ?(basin|pit)s?|cbs?|gully|gullies|grates?|sumideros?|imbornal(es)?"
-        "|(lawn|yard|stm|storm) ?basins?|puisards?|rejillas?|coladeras?|tragantes?|bocas? de (lobo|tormenta)",
+        "|(lawn|yard|stm|storm) ?basins?|puisards?|avaloirs?|rejillas?|coladeras?"
+        "|tragantes?|bocas? de (lobo|tormenta)",
         "gutter_nodes": "gutters?|cunetas?",
         "manholes": "\\w*man ?holes?|maintenance ?holes?|regards?|mhs?|junctions?|nodes?|structures?"
-        "|chambers?|pits?|pozos?|buzon(es)?|camaras?|registros?|nodos?|nudos?|pocos?|pvs?|\\w*schacht\\w*|mhol",
+        "|chambers?|pits?|pozos?|buzon(es)?|camaras?|registros?|nodos?|nudos?|pocos?|pvs?|\\w*schae?cht\\w*|mhol",
         "ground": _GROUND,
     },
     "line": {
@@ -32,7 +33,7 @@ _ROLE_WORDS: dict[Form, dict[Role, str]] = {
         "gutters": "gutters?|cunetas?|sarjetas?",
         "curbs": "[ck]erbs?|bordillos?|guarnicion(es)?|cordon(es)?|sardinel(es)?|meio fio",
         "pipes": "\\w*pipes?|\\w*mains?|conduits?|culverts?|arcs?|tuberias?|tubos?|tubulac\\w+|colector(es)?"
-        "|coletor(es)?|conductos?|tramos?|trechos?|atarjeas?|galerias?|\\w*leitung\\w*|haltung\\w*",
+        "|coletor(es)?|conduites?|conductos?|tramos?|trechos?|atarjeas?|galerias?|\\w*leitung\\w*|haltung\\w*",
         "streets": "streets?\\w*|roads?\\w*|cent(er|re) ?lines?|calles?|vias?|vial(es|idad|idades)?|ejes?"
         "|ruas?|eixos?|logradouros?",
         "ground": _GROUND,
@@ -83,6 +84,8 @@ _ENTRANCE_WORDS = {
 SEWER_WORDS = (
     "storm\\w*|stm|sewers?|sew|drain\\w*|alcantarill\\w+|saneamiento|pluvial(es)?|drena[gj]e\\w*|esgotos?"
 )
+
+PIPE_INCHES = (4, 6, 8, 10, 12, 14, 15, 16, 18, 21, 24, 27, 30, 33, *range(36, 145, 6))
 
 _SHAPE_WORDS = {
     "egg": "egg\\w*|ovoid\\w*|huevo",
@@ -195,7 +198,8 @@ def diameter_unit(sizes: ArrayLike, *, imperial: bool = False) -> str:
         return "mm"
     if typical < 5:
         return "ft" if imperial and typical * LENGTH_UNITS["ft"] >= 0.2 else "m"
-    inches = np.isin(given, [4, 6, 8, 10, 12, 14, 15, 16, 18, 21, 24, 27, 30, 33, *range(36, 145, 6)]).mean()
+    from_metric = (given % 0.5 > 0) & (abs((given * 25.4 + 12.5) % 25 - 12.5) < 1.5)  # as 11.8, for 300 mm
+    inches = (np.isin(given, PIPE_INCHES) | from_metric).mean()
     centimetres = (
         (given % 5 == 0) & (given >= 15) | np.isin(given, [31.5, 38, 46, 61, 76, 91, 107, 122])
     ).mean()

@@ -7,10 +7,11 @@ import shapely
 from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, xy
 from dualdrain.read.assembly.flow import end_positions
-from dualdrain.read.columns import COMPASS_INVERTS, END_LEVELS, END_OFFSETS, END_RIMS
+from dualdrain.read.columns import COMPASS_INVERTS, END_CROWNS, END_LEVELS, END_OFFSETS, END_RIMS
 
 OFF_BEARING = 60  # degrees between a pipe and the side of the manhole that it is listed under
 DIFFERING_M = 0.3
+LEAST_FALL_M = 0.02
 
 
 def rims_from_pipes(draft: Draft) -> None:
@@ -46,6 +47,34 @@ def inverts_by_compass(draft: Draft) -> None:
     own = pipes[END_LEVELS].to_numpy()
     pipes[END_LEVELS] = np.where(np.isnan(own), found.reshape(-1, 2), own)
     nodes["invert_m"] = nodes["invert_m"].fillna(sides.min(axis=1))
+
+
+def inverts_from_crowns(draft: Draft) -> None:
+    pipes = draft["pipes"]
+    own, heights = pipes[END_LEVELS].to_numpy(), pipes[["diameter_m"]].to_numpy()
+    pipes[END_LEVELS] = np.where(np.isnan(own), pipes[END_CROWNS].to_numpy() - heights, own)
+
+
+def share_repeated_falls(draft: Draft) -> None:
+    """Share out the fall of a pipe that was cut in pieces, each of which kept the whole pipe's two levels."""
+    pipes = draft["pipes"]
+    falling = pipes[abs(pipes["from_invert_m"] - pipes["to_invert_m"]) > LEAST_FALL_M]
+    findings = {}
+    for (first, last), alike in falling[falling.duplicated(END_LEVELS, keep=False)].groupby(END_LEVELS):
+        onward = dict(zip(alike["from_node"], alike.index, strict=True))
+        for id_ in alike.index[~alike["from_node"].isin(alike["to_node"])]:
+            pieces = [id_]
+            while following := onward.pop(pipes.at[pieces[-1], "to_node"], None):
+                pieces.append(following)
+            if len(pieces) > 1:
+                along = np.cumsum([0, *shapely.length(pipes.loc[pieces, "geometry"].to_numpy())])
+                levels = np.interp(along, along[[0, -1]], [first, last]).round(3)
+                pipes.loc[pieces, END_LEVELS] = np.column_stack([levels[:-1], levels[1:]])
+                findings[id_] = (
+                    Message("findings.same_levels", others=pieces[1:]),
+                    Message("assembly.fall_shared"),
+                )
+    draft.infer("pipes", findings, "repeated-levels", END_LEVELS[1], severity="warning")
 
 
 def inverts_from_offsets(draft: Draft) -> None:

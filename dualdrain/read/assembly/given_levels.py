@@ -174,7 +174,7 @@ def _swap_rims_and_inverts(draft: Draft) -> None:
     finding = (Message("findings.rim_under_invert"), Message("assembly.levels_swapped"))
     findings = dict.fromkeys(nodes.index[crossed], finding)
     draft.infer("manholes", findings, "swapped-levels", "rim_m", severity="warning")
-    nodes.loc[crossed, ["rim_m", "invert_m"]] = nodes.loc[crossed, ["invert_m", "rim_m"]].to_numpy()
+    nodes.loc[crossed, ["rim_m", "invert_m"]] = nodes.loc[crossed, ["invert_m", "rim_m"]].to_numpy(copy=True)
 
 
 def _drop_levels_above_ground(draft: Draft) -> None:

@@ -14,6 +14,7 @@ from dualdrain.read.features import NO_SHAPE
 SAME_PLACE_M = 0.05
 GAP_SNAPS = 5  # a loose end is drawn to a node within this many snapping distances, with a warning
 STRUCTURE_M = 50.0  # loose ends this near, that name the same node, meet in a tank or a pond
+MOST_LINES = 0.85  # of a layer's, for its other lines to be taken as drawn the same way
 ENDS = ["from_node", "to_node"]
 
 
@@ -30,11 +31,8 @@ def connect_ends(draft: Draft, links: str) -> None:
     named_points = np.append(points, NO_SHAPE)[nodes]
 
     drawn = ~shapely.is_missing(lines)
-    ends = ends_of(lines)
-    backwards = np.nansum(
-        shapely.distance(named_points, ends[:, ::-1]) - shapely.distance(named_points, ends), 1
-    )
-    lines[backwards < 0] = shapely.reverse(lines[backwards < 0])
+    backwards = _drawn_backwards(rows, named_points, ends_of(lines))
+    lines[backwards] = shapely.reverse(lines[backwards])
     ends = ends_of(lines)
     twice = np.flatnonzero(drawn & (names[:, 0] == names[:, 1]))  # it can be right for one end at most
     farther = np.nan_to_num(shapely.distance(named_points, ends)[twice]).argmax(axis=1)
@@ -65,6 +63,14 @@ def connect_ends(draft: Draft, links: str) -> None:
     draft[links][ENDS] = pd.DataFrame(connected, draft[links].index, ENDS, object)
     _drop_closed(draft, links)
     stretch_to_nodes(draft, links)
+
+
+def _drawn_backwards(rows: pd.DataFrame, named_points: np.ndarray, ends: np.ndarray) -> np.ndarray:
+    """Return which lines start at their `to_node`. One whose nodes are not found follows its layer."""
+    gains = np.nansum(shapely.distance(named_points, ends) - shapely.distance(named_points, ends[:, ::-1]), 1)
+    known = pd.Series(np.where(gains == 0, np.nan, gains > 0), rows.index)
+    share = known.groupby([rows[column] for column in SOURCE_COLUMNS[:2]]).transform("mean")
+    return np.asarray(known.fillna((share > MOST_LINES).astype(float)) == 1)
 
 
 def _blank_placeholders(draft: Draft, links: str, names: np.ndarray, lines: np.ndarray) -> None:
@@ -223,7 +229,8 @@ def reverse(draft: Draft, links: str, which: np.ndarray) -> None:
     rows = draft[links]
     for start in [column for column in rows.columns if column.startswith("from_")]:
         pair = [start, start.replace("from_", "to_")]
-        rows.loc[which, pair] = rows.loc[which, pair[::-1]].to_numpy()
+        # With every row chosen, pandas would give a view, and the swap would overwrite one column.
+        rows.loc[which, pair] = rows.loc[which, pair[::-1]].to_numpy(copy=True)
     for column in rows.columns.intersection(["slope", "road_side"]):
         rows.loc[which, column] *= -1
     lines = draft.shapes(links)

@@ -6,7 +6,7 @@ from scipy.spatial import KDTree
 
 from dualdrain.messages import Message
 from dualdrain.read.assembly.draft import Draft, xy
-from dualdrain.read.assembly.flow import Drainage, end_positions, lowest_known, trace_drainage
+from dualdrain.read.assembly.flow import Drainage, end_positions, lowest_known, parts_of, trace_drainage
 from dualdrain.read.assembly.given_levels import ROUNDING_M
 from dualdrain.read.columns import END_LEVELS
 from dualdrain.read.formats import is_kind
@@ -23,12 +23,13 @@ def complete_levels(draft: Draft) -> None:
     ground = ground_levels(draft, xy(draft.shapes("manholes")))
     ground = np.where(nodes["rim_m"].isna(), ground, nodes["rim_m"])
     _inverts_from_pipes(draft)
-    _infer_inverts(draft, ground)
+    _infer_inverts(draft, np.where(np.isnan(ground), ground_over_other_parts(draft), ground))
     ground = ground[nodes.index.isin(draft["manholes"].index)]
     _ends_from_nodes(draft)
     _keep_pipes_above_inverts(draft)
     _infer_rims(draft, ground)
     _warn_of_climbs(draft)
+    _warn_of_steps(draft)
 
 
 def ground_levels(draft: Draft, places: np.ndarray) -> np.ndarray:
@@ -41,6 +42,16 @@ def ground_levels(draft: Draft, places: np.ndarray) -> np.ndarray:
         return ground
     mapped = draft.terrain.levels(*places.T)
     return np.where(np.isnan(mapped), ground, mapped)
+
+
+def ground_over_other_parts(draft: Draft) -> np.ndarray:
+    """Return the ground that `cover_m` gives near each part of the sewer that has no level of its own."""
+    ground, inverts, parts = np.full(len(draft["manholes"]), np.nan), lowest_known(draft), parts_of(draft)
+    known, places = np.isfinite(inverts), xy(draft.shapes("manholes"))
+    if draft.settings.cover_m and (adrift := ~np.isin(parts, parts[known])).any():
+        over_pipes = (inverts + _heights(draft) + draft.settings.cover_m)[known]
+        ground[adrift] = _nearby_mean(places[adrift], places[known], over_pipes, GROUND_REACH_M)
+    return ground
 
 
 def _nearby_mean(places: np.ndarray, known: np.ndarray, values: np.ndarray, reach: float) -> np.ndarray:
@@ -276,3 +287,16 @@ def _warn_of_climbs(draft: Draft) -> None:
     rise = rise[(rise > pipes["diameter_m"] / 2) & (pipes["kind"] != "force_main") & ~draft.is_structure]
     texts = {id_: Message("findings.rises", rise=metres) for id_, metres in rise.items()}
     draft.note("pipes", texts, "warning", "adverse-pipe", "to_invert_m")
+
+
+def _warn_of_steps(draft: Draft) -> None:
+    """Warn of each pipe that lies wholly under the way out of its last node, and so always stands full."""
+    links, nodes = draft["pipes"], draft["manholes"]
+    sills = links["from_invert_m"].mask(draft.is_structure, -np.inf).groupby(links["from_node"]).min()
+    pipes = links[(links["kind"] == "gravity") & ~links["to_node"].map(nodes["kind"]).isin(["pond", "tank"])]
+    steps = pipes["to_node"].map(sills) - pipes["to_invert_m"]
+    texts = {
+        id_: Message("findings.step_up", step=step, node=pipes.at[id_, "to_node"])
+        for id_, step in steps[steps > pipes["diameter_m"]].items()
+    }
+    draft.note("pipes", texts, "warning", "step-up", "to_invert_m")

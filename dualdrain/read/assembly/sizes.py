@@ -8,15 +8,17 @@ import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
-from dualdrain.network.schema import PIPE_SHAPES
+from dualdrain.network.schema import PIPE_SHAPES, STRUCTURE_KINDS
 from dualdrain.read.assembly.draft import Draft
 from dualdrain.read.columns import LIMITS
-from dualdrain.read.vocabulary import roughness_of, shape_from_text
+from dualdrain.read.vocabulary import PIPE_INCHES, roughness_of, shape_from_text
 from dualdrain.settings import suggest
+from dualdrain.units import INCH
 
 ROUGHNESS = 0.013
 SHORTEST_M = 1.0  # for a link between two nodes in one place
 SMALLEST_BOX_M = 0.6  # its longer side; in smaller pipes, a height unlike the width is a slip
+USUAL_SIZES_M = (0.14, 1.5)  # of a town's median pipe
 SECTION = ["shape", "diameter_m", "width_m", "side_slope"]
 
 
@@ -35,6 +37,44 @@ def name_kinds(draft: Draft, table: str, column: str, choices: tuple[str, ...]) 
 
 def _unknown_code(column: str, name: str, hint: str, count: int, key: str) -> str:
     return Message("assembly.unknown_code", count=count, column=column, name=name, hint=hint, key=key)
+
+
+def convert_odd_sizes(draft: Draft) -> None:
+    """Convert the few sizes that are impossible as they stand, and commercial in another unit."""
+    pipes, findings = draft["pipes"], dict[str, tuple[str, str]]()
+    is_conduit = ~pipes["kind"].isin(["channel", "force_main", *STRUCTURE_KINDS])
+    for column in ("width_m", "height_m", "diameter_m"):
+        given = pipes[column].where(is_conduit)
+        if given.isna().all() or not USUAL_SIZES_M[0] <= given.median() <= USUAL_SIZES_M[1]:
+            continue
+        sizes = given.map({size: _in_another_unit(size) for size in given.dropna().unique()}).dropna()
+        pipes.loc[sizes.index, column] = sizes
+        findings |= {
+            id_: (
+                Message("findings.impossible_diameter", size=given[id_]),
+                Message("assembly.in_another_unit", size=size),
+            )
+            for id_, size in sizes.items()
+            if not draft.is_overridden("pipes", id_, "diameter_m")
+        }
+    draft.infer("pipes", findings, "size-unit", "diameter_m", severity="warning")
+
+
+def _in_another_unit(size_m: float) -> float:
+    """Return what a size means if it was typed in the wrong unit, or NaN if it may be true.
+
+    >>> [round(_in_another_unit(size), 4) for size in (0.012, 0.0003, 300 * 0.0254, 450.0, 0.05, 0.3)]
+    [0.3048, 0.3, 0.3, 0.45, nan, nan]
+    """
+    millimetres, inches = size_m * 1000, size_m / INCH
+    if millimetres < 75 and abs(np.subtract(PIPE_INCHES, millimetres)).min() < 0.5:
+        return millimetres * INCH
+    if 0.1 <= millimetres < 1:
+        return millimetres
+    for typed in (inches, size_m):
+        if 200 <= typed <= 4000 and abs(typed - 25 * round(typed / 25)) < 0.01:
+            return round(typed) / 1000
+    return np.nan
 
 
 def settle_sections(draft: Draft) -> None:

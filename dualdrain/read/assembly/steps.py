@@ -11,12 +11,13 @@ from dualdrain.problems import Origin, Problem
 from dualdrain.read.assembly.anchoring import with_anchored_values
 from dualdrain.read.assembly.connections import attach_inlets, attach_lids, attach_subcatchments
 from dualdrain.read.assembly.draft import Draft
+from dualdrain.read.assembly.end_values import inverts_from_crowns
 from dualdrain.read.assembly.gather import gather, report_renamed
 from dualdrain.read.assembly.inlet_nodes import copy_listed_inlets
 from dualdrain.read.assembly.overrides import apply_overrides, report_unused_overrides
 from dualdrain.read.assembly.ponds import end_at_ponds, join_storages
 from dualdrain.read.assembly.sewer import complete_sewer, connect
-from dualdrain.read.assembly.sizes import name_kinds, settle_sections
+from dualdrain.read.assembly.sizes import convert_odd_sizes, name_kinds, settle_sections
 from dualdrain.read.assembly.structure_values import with_structures
 from dualdrain.read.assembly.structures import name_works, set_structures_apart
 from dualdrain.read.assembly.surface import complete_gutters, move_surface_outfalls
@@ -32,7 +33,9 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
     draft = gather(source, settings)
     overridden: set[tuple[str, str]] = set()
     name_works(draft)
+    convert_odd_sizes(draft)
     settle_sections(draft)
+    inverts_from_crowns(draft)
     join_storages(draft)
     apply_overrides(draft, overridden)
     set_structures_apart(draft)

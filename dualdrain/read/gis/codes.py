@@ -1,5 +1,6 @@
 """What the codes in a layer's fields mean: status, system, kind, shape and material."""
 
+import re
 from collections.abc import Callable, Iterator
 
 import pandas as pd
@@ -21,10 +22,16 @@ from dualdrain.read.vocabulary import (
 
 MOST_CODES = 50  # a field with more distinct values is free text
 FOUL = (
-    "san|sani|sanit|sanitary\\w*|sanitari[oa]|sanitaire|foul|waste ?water|sewage|ww|residual(es)?|fecal(es)?"
+    "san|sani|sanit|sanitary\\w*|sanitari[oa]s?|sanitaires?|foul|waste ?water|sewage|ww"
+    "|residual(es)?|fecal(es)?|aguas? (negras?|servidas?)|cloacal(es)?|eaux usees"
+    "|schmutzwasser\\w*|vuilwater\\w*"
 )
-STORM = "storm\\w*|stm|strm|drain\\w*|surface water|pluvial\\w*|drena[gj]e\\w*"
-COMBINED = "comb\\w*|cmb|unitari[oa]|unitaire|mixt[oa]"
+STORM = (
+    "storm\\w*|stm|strm|drain\\w*|surface water|pluvia(l\\w*|is|ux)|drena[gj]e\\w*|aguas? (de )?lluvias?"
+    "|regenwasser\\w*|hemelwater\\w*"
+)
+COMBINED = "comb\\w*|cmb|unitari[oa]|unitaire|mixt[oa]|mischwasser\\w*|gemengd"
+_FOUL_DRAINS = f"({FOUL}) drain\\w*|drena[gj]e\\w* (de )?({FOUL})"
 OUT_OF_SERVICE = (
     "aband\\w*|decom\\w*|removed|retired|inactive|inoperative|demolished|obsolet\\w+|(?<!to be )disposed"
     "|propos\\w+|planned|future|not in (use|service)|out of service|not built|fuera de (uso|servicio)"
@@ -78,10 +85,10 @@ def _meanings(counts: pd.Series, meaning_of: Callable[[str], object]) -> tuple[p
 def system_of(text: str) -> str:
     """Return "storm" for a sewer that takes rain, "foul" for one that does not, or "".
 
-    >>> [system_of(text) for text in ("Combined Waste Water", "SAN", "swGravityMain", "San Juan St")]
+    >>> [system_of(text) for text in ("Combined Waste Water", "Drenaje sanitario", "swMain", "San Juan St")]
     ['storm', 'foul', '', '']
     """
-    if find_word(f"{COMBINED}|{STORM}", text) and not find_word(f"({FOUL}) drain\\w*", text):
+    if find_word(f"{COMBINED}|{STORM}", text) and not find_word(_FOUL_DRAINS, text):
         return "storm"
     is_saint = find_word(
         "san (?!sew|main|pipe|man|mh|grav|line|struct|node|net|sys|lat|dev|fit|force)[a-z]+", text
@@ -160,6 +167,8 @@ def _exclude_out_of_service(plan: Plan, fields: list[tuple[str, pd.Series]]) -> 
             if 0 < len(flagged) < len(texts) / 2:
                 gone = sorted(set(flagged))
                 plan.guess("exclude", str(name), gone, Message("gis.out_of_service", field=name, codes=gone))
+        elif plan.role == "pipes" and _is_date_of_retirement(str(name)):
+            _leave_out_retired(plan, str(name))
         elif plan.role == "pipes" and _is_numbered_status(str(name), values):
             plan.doubts.append(
                 Message("gis.numbered_status", field=name, codes=sorted({*as_text(values)} - {""}))
@@ -168,6 +177,22 @@ def _exclude_out_of_service(plan: Plan, fields: list[tuple[str, pd.Series]]) -> 
 
 _FLAG_NAMES = ("active", "activeflag", "isactive", "inservice"), ("abandoned", "isabandoned", "retired")
 _YES, _NO = ("1", "y", "yes", "true"), ("0", "n", "no", "false")
+
+
+def _is_date_of_retirement(name: str) -> bool:
+    joined = words_of(name).replace(" ", "")
+    is_foreseen = re.search("plan|est|exp|life|sched", joined)
+    return bool(
+        re.search("aband|retire|decom", joined) and re.search("date|dt|year|yr", joined) and not is_foreseen
+    )
+
+
+def _leave_out_retired(plan: Plan, name: str) -> None:
+    texts = as_text(plan.layer.fields[name])
+    undated = (texts == "") | texts.str.match("0$|-|1899|1900|9999")
+    if 0 < (~undated).sum() < len(texts) / 2:
+        plan.guess("filter", name, sorted(set(texts[undated])))
+        plan.doubts.append(Message("gis.retired", field=name, count=(~undated).sum()))
 
 
 def _is_in_service(code: str) -> str:

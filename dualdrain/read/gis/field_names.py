@@ -1,4 +1,4 @@
-"""What fields are usually called, in English, Spanish and Portuguese."""
+"""What fields are usually called, in English, Spanish, Portuguese and French."""
 
 import functools
 import re
@@ -22,22 +22,23 @@ from dualdrain.read.vocabulary import find_word, words_of
 
 # Each pattern must match a whole name, in lower case, without separators or unit. Earlier ones are surer.
 _LEVEL = "(el|ele|elv|elev|eleva?t?i?o?n?|level|lvl|lev|z)"
-_FLOOR = "(cota|c)?(de)?(fondo|fundo|solera|batea|arrastre|plantilla)"
+_FLOOR = "(cota|c)?(de)?(fondo|fundo|solera|batea|arrastre|plantilla|plant|radier)"
 _INVERT = f"(inv|invt|inver|invert|flowline|il|ie|cf|{_FLOOR}){_LEVEL}?"
 _UP = (
     "(up|ups|upstr|upstrm|upstream|upper|us|u|from|fr|start|begin|in|inlet|ini|inicio|inicial|origen|mont"
-    "|montante|1)"
+    "|montante|amont|am|1)"
 )
 _DOWN = (
     "(dn|dwn|down|dnstr|dnstrm|dnstream|dwnstrm|downstr|downstream|lower|ds|d|to|end|stop|out|outlet|fin"
-    "|final|destino|jus|jusante|2)"
+    "|final|destino|jus|jusante|aval|av|2)"
 )
 _NODE = "(node|nod|nd|mh|manhole|junction|struct|structure|term|link|pit|pozo|nodo|nudo|buzon|camara|pv|no)"
 _DEPTH = "(depth|dep|prof|profund|profundida?de?)"
 _ID = "(id|no|num|number|name|ref|code|cod|codigo)"
 _START = "(pump|lead)?(start|startup|on|arranque|arr|liga)"
 _STOP = "(pump|lead)?(stop|shutoff|off|paro|parada|desliga)"
-_COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal)|cotatn"
+_COTA_RIM = "(cota|c)?(de)?(tapa|tampa|terreno|rasante|brocal|tampon)|cotatn"
+_CROWN = f"(obv|obvert|crown|soffit|cota(de)?(clave|lomo)|lomo){_LEVEL}?"
 _RIM = f"(rim|cover|lid|top|ground|grnd|grd|gnd|surface|gl|cl|ct|{_COTA_RIM}){_LEVEL}?"
 
 
@@ -82,17 +83,19 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     "to_invert_m": (_at_end(_DOWN, _INVERT), _at_end(_DOWN, f"({_LEVEL}|cota)"), "downstream|ccj"),
     "from_rim_m": (_at_end(_UP, _RIM), f"{_LEVEL}{_RIM}{_UP}|ctm"),
     "to_rim_m": (_at_end(_DOWN, _RIM), f"{_LEVEL}{_RIM}{_DOWN}|ctj"),
+    "from_crown_m": (_at_end(_UP, _CROWN),),
+    "to_crown_m": (_at_end(_DOWN, _CROWN),),
     "from_offset_m": (_at_end(_UP, "offset"),),
     "to_offset_m": (_at_end(_DOWN, "offset"),),
     "from_depth_m": (_at_end(_UP, _DEPTH),),
     "to_depth_m": (_at_end(_DOWN, _DEPTH),),
     "diameter_m": (
         "(inside|inner|internal|int)dia(m|me|met|meter)?|diam(etro)?int(erior|erno)?",
-        "(pipe|main|nom|nominal)?(dia|diam|diameter|diametro|dn|size)|diametronominal",
+        "(pipe|main|nom|nominal)?(dia|diam|diameter|diametr[oe]|dn|size)|diametronominal",
         "geom1|d",
     ),
-    "height_m": ("(pipe|main)?(height|hgt|rise)|alto|altura",),
-    "width_m": ("(pipe|main|grate)?(width|span)|ancho|largura|geom2",),
+    "height_m": ("(pipe|main)?(height|hgt|rise)|alto|altura|hauteur",),
+    "width_m": ("(pipe|main|grate)?(width|span)|ancho|largura|largeur|geom2",),
     "length_m": (
         "(pipe|grate)?(length|len)(scaled|unified|userdefined)?|longitud|largo|comprimento|extensao|l",
     ),
@@ -179,7 +182,7 @@ _LEVEL_HINTS = {
         "il|ie|cf|fl|ccm|ccj",
     ),
     "rim": (
-        "(?<!p)rim|cover|ground|grnd|surface|grate|frame|tapa|tampa|terreno|brocal|^top|^lid",
+        "(?<!p)rim|cover|ground|grnd|surface|grate|frame|tapa|tampa|tampon|terreno|brocal|^top|^lid",
         "top|lid|gl|cl|ct|ctm|ctj|tn",
     ),
     "level": ("elev|level|cota", "el|ele|elv|lvl|z"),

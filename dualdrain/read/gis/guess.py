@@ -7,7 +7,7 @@ import pandas as pd
 import shapely
 
 from dualdrain.messages import Message
-from dualdrain.read.columns import END_LEVELS, STRUCTURE_ROLES
+from dualdrain.read.columns import END_CROWNS, END_LEVELS, STRUCTURE_ROLES
 from dualdrain.read.gis.codes import field_of_inlets, guess_codes
 from dualdrain.read.gis.field_names import fields_by_name, has_decimals
 from dualdrain.read.gis.meetings import NODE_ROLES, ON_END_M, pipe_ends
@@ -20,7 +20,7 @@ from dualdrain.read.vocabulary import SEWER_WORDS, Form, find_word, role_from_na
 SAMPLE = 300  # pipes whose ends are compared with nodes
 LEAD_M = 40.0  # the longest likely connection from an inlet
 
-_OF_PIPES = {"diameter_m", "height_m", "width_m", *END_LEVELS}
+_OF_PIPES = {"diameter_m", "height_m", "width_m", *END_LEVELS, *END_CROWNS}
 _SAY_NO_SIZE = {"id", "x", "y", "own_type", "shape", "material", "length_m", "slope"}
 _OTHER_UTILITIES = "(?<!storm )(?<!waste )(?<!surface )water(?! ?sheds?)|potable|gas|electric\\w*|telecom\\w*"
 
@@ -104,8 +104,10 @@ def guess_fields(plan: Plan) -> None:
     ]
     if layer.form == "line" and ("from_offset_m" in found or plan.role in STRUCTURE_ROLES):
         measured = ()  # a model's own length, or a crest's, which need not be the drawn one
-    if plan.role == "pipes" and "start_z" in layer.fields and not found.keys() & {*END_LEVELS}:
+    if plan.role == "pipes" and "start_z" in layer.fields and not found.keys() & {*END_LEVELS, *END_CROWNS}:
         found |= {"from_invert_m": "start_z", "to_invert_m": "end_z"}
+    if found.keys() >= {*END_LEVELS}:
+        found = {column: field for column, field in found.items() if column not in END_CROWNS}
     for column, field in found.items():
         if plan.may_guess(column) and (column not in measured or field in ("length_m", "area_m2")):
             plan.guess("fields", column, field)
@@ -126,11 +128,14 @@ def guess_roles_by_place(plans: Sequence[Plan]) -> None:
     for plan in plans:
         if plan.layer.form != "point" or not (plan.guessed.get("role") == "backdrop" or _is_vague(plan)):
             continue
-        share = len(set(ends.query(plan.layer.shapes, "dwithin", ON_END_M)[0])) / len(plan.layer.shapes)
+        points, reached = map(np.unique, ends.query(plan.layer.shapes, "dwithin", ON_END_M))
+        share, ends_share = len(points) / len(plan.layer.shapes), len(reached) / max(len(ends), 1)
         if field := field_of_inlets(plan):
             _take_as(plan, "inlets", Message("gis.typed_inlets", field=field))
         elif plan.role == "backdrop" and share > 0.5:
             _take_as(plan, "manholes", Message("gis.on_pipe_ends", share=share))
+        elif plan.role == "backdrop" and ends_share > 0.6 and share > 0.2:  # among other points
+            _take_as(plan, "manholes", Message("gis.ends_on_points", share=ends_share))
 
 
 def _is_vague(plan: Plan) -> bool:

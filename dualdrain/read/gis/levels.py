@@ -14,7 +14,7 @@ import shapely
 from scipy.spatial import KDTree
 
 from dualdrain.messages import Message
-from dualdrain.read.columns import END_LEVELS, END_OFFSETS, END_RIMS, LENGTH_UNITS
+from dualdrain.read.columns import END_CROWNS, END_LEVELS, END_OFFSETS, END_RIMS, LENGTH_UNITS
 from dualdrain.read.gis.field_names import fields_by_name, level_hint, split_name
 from dualdrain.read.gis.meetings import Meetings, end_places, median, spread
 from dualdrain.read.gis.plan import Plan, without_codes
@@ -40,7 +40,7 @@ def weigh_levels(plans: Sequence[Plan], meetings: Meetings, *, imperial: bool) -
     nodes = {plan: _candidates(plan, scales) for plan in meetings.nodes if not plan.mapped}
     for plan in meetings.pipes:
         if not plan.mapped:
-            _weigh_pipes(plan, _candidates(plan, scales), nodes, meetings)
+            _weigh_pipes(plan, scales, nodes, meetings)
     inverts = meetings.lowest({plan: scales.of_ends(plan, END_LEVELS) for plan in meetings.pipes})
     for plan, levels in sorted(nodes.items(), key=lambda item: item[0].role == "inlets"):
         floors = inverts[meetings.joints[plan]]
@@ -52,6 +52,7 @@ def weigh_levels(plans: Sequence[Plan], meetings: Meetings, *, imperial: bool) -
     rims = meetings.lowest({plan: scales.of(plan, "rim_m") for plan in meetings.nodes})
     for plan in (plan for plan in meetings.pipes if not plan.mapped):
         _check_ends(plan, scales, floors[meetings.joints[plan]], rims[meetings.joints[plan]])
+        _check_crowns(plan, scales, floors[meetings.joints[plan]])
 
 
 class _Scales:
@@ -140,7 +141,8 @@ def _as_pair(names: tuple[str, str], levels: Levels, series: np.ndarray, lengths
     return _Pair(names, np.column_stack([one, other]), np.isfinite(falls).sum() * agreeing)
 
 
-def _weigh_pipes(plan: Plan, levels: Levels, nodes: dict[Plan, Levels], meetings: Meetings) -> None:
+def _weigh_pipes(plan: Plan, scales: _Scales, nodes: dict[Plan, Levels], meetings: Meetings) -> None:
+    levels = _candidates(plan, scales)
     series, lengths = meetings.in_series(plan), shapely.length(plan.layer.shapes)
     usable = [name for name in levels if level_hint(name) != "depth"]
     found = filter(None, (_as_pair(names, levels, series, lengths) for names in combinations(usable, 2)))
@@ -149,8 +151,15 @@ def _weigh_pipes(plan: Plan, levels: Levels, nodes: dict[Plan, Levels], meetings
     for pair in sorted(found, key=lambda pair: -pair.weight * (3 if {*pair.names} == named else 1)):
         if not any({*pair.names} & {*other.names} for other in pairs):
             pairs.append(pair)
-    grounds = [pair for pair in pairs if _is_ground(pair, pairs, plan, nodes, meetings)]
+    crowns = _Pair(("", ""), scales.of_ends(plan, END_CROWNS), 0)
+    grounds = [
+        pair
+        for pair in pairs
+        if pair.above(crowns) > SAME_M or _is_ground(pair, pairs, plan, nodes, meetings)
+    ]
     inverts = [pair for pair in pairs if pair not in grounds]
+    if inverts and any({*pair.names} == named and "invert" not in pair.hints for pair in grounds):
+        named = set()  # an "elevation" at each end, which is the ground's
     if all(map(plan.may_guess, END_LEVELS)):
         if inverts and {*inverts[0].names} != named:
             _take_inverts(plan, inverts, named, levels, is_alone=not grounds and not any(nodes.values()))
@@ -403,3 +412,22 @@ def _check_ends(plan: Plan, scales: _Scales, floors: np.ndarray, rims: np.ndarra
             for column in END_OFFSETS:
                 plan.unguess(column)
             _take(plan, END_LEVELS, offsets)
+
+
+def _check_crowns(plan: Plan, scales: _Scales, floors: np.ndarray) -> None:
+    """Find end levels that lie a pipe's height over the floors, or half of it, as a 3D line's often do."""
+    names = [name for column in END_LEVELS for name in plan.fields_of(column)[:1]]
+    unit = plan.rule.units.get("diameter_m")
+    if len(names) < 2 or not unit or not all(map(plan.may_guess, (*END_LEVELS, *END_CROWNS))):
+        return
+    heights = plan.numbers("diameter_m").to_numpy() * LENGTH_UNITS[unit]
+    # A pipe leaves at the floor, and enters at it or above.
+    rises = np.fmin(*(scales.of_ends(plan, END_LEVELS) - floors).T)
+    for share in (1, 0.5) if spread(heights) > 0 else ():  # with one size, it may as well be a sump
+        if median(abs(rises - share * heights), LEAST_UNNAMED) < min(0.02, spread(rises) / 2):
+            for column in END_LEVELS:
+                plan.unguess(column)
+            if share == 1:
+                _take(plan, END_CROWNS, names)
+            plan.evidence.append(Message("gis.crowns" if share == 1 else "gis.centres", fields=names))
+            return

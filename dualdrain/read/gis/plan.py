@@ -1,5 +1,6 @@
 """How one GIS layer is to be read, and why."""
 
+import re
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -11,11 +12,13 @@ from dualdrain.read.gis.files import RawLayer
 from dualdrain.read.settings import LayerSettings
 from dualdrain.read.values import as_numbers, find_field
 
-NO_DATA_CODES = (-9999, -999, -99, -999.99, -999.9, 9999, 9999.99, 99999)
+NO_DATA_CODES = (-9999, -999, -99, -999.99, -999.9, 8888, 9998, 9999, 9999.99, 99999)
 HIGH_CODES = (999, 999.9, 999.99, 999.999)  # no-data codes, unless the town lies at about that elevation
+SIZE_CODES = (99, 888, *HIGH_CODES)
 DOUBTFUL_LEVELS = (0, -1)
 SECTION_COLUMNS = ("diameter_m", "height_m", "width_m")
 APART = 2.0  # a doubtful level this far below all the others is a code
+FAR_APART = 30.0  # and so is any level that is this far from all the others, and far commoner
 
 
 @dataclass(eq=False)
@@ -62,6 +65,10 @@ class Plan:
     def may_guess(self, column: str) -> bool:
         return not self.mapped and column not in self.given.fields
 
+    @property
+    def may_leave_out_rows(self) -> bool:
+        return not self.mapped and not self.given.model_fields_set & {"filter", "exclude"}
+
     def fields_of(self, column: str) -> list[str]:
         """Return the layer's fields that hold `column`."""
         names = self.given.fields.get(column, self.guessed.get("fields", {}).get(column, ()))
@@ -92,15 +99,28 @@ def without_codes(numbers: pd.Series, column: str) -> pd.Series:
         numbers.isin(NO_DATA_CODES[: 5 if measure == "area" else None]) | (numbers < -9999)
     )
     if column in SECTION_COLUMNS:
-        return numbers.where((numbers > 0) & ~numbers.isin(HIGH_CODES))
+        return numbers.where((numbers > 0) & ~numbers.isin(SIZE_CODES))
     if measure != "level":
         signed = numbers.where(numbers != -1) if column == "slope" else numbers.where(numbers >= 0)
         return signed.mask(signed == 0) if column.endswith("depth_m") else signed
     if numbers.isin(HIGH_CODES).any() and not numbers.between(950, 998).any():
         numbers = numbers.mask(numbers.isin(HIGH_CODES))
-    others = numbers[~numbers.isin(DOUBTFUL_LEVELS)].dropna()
-    commonest = others.value_counts().max() if len(others) else 0
+    counts = numbers[~numbers.isin(DOUBTFUL_LEVELS)].value_counts()
+    if _is_own_code(counts):
+        numbers, counts = numbers.mask(numbers == counts.index[0]), counts.iloc[1:]
+    lowest, commonest = (counts.index.min(), counts.iloc[0]) if len(counts) else (np.nan, 0)
     for code in DOUBTFUL_LEVELS:
-        if not others.min() <= code + APART or (numbers == code).sum() > 3 * commonest:
+        if not lowest <= code + APART or (numbers == code).sum() > 3 * commonest:
             numbers = numbers.mask(numbers == code)
     return numbers
+
+
+def _is_own_code(counts: pd.Series) -> bool:
+    """Whether the commonest level is a city's own code: far commoner than any other, and 99 or far off."""
+    if counts.empty or counts.iloc[0] <= 3 * counts.iloc[1:].max():
+        return False
+    level, others = counts.index[0], counts.index[1:].to_numpy()
+    is_nines = bool(re.fullmatch(r"-?(88+|99+)(\.[89]+)?", f"{level:g}"))
+    if len(others) < 8:  # a small, flat site may truly lie at one level
+        return is_nines and bool(counts.iloc[0] >= 20)
+    return is_nines or bool(abs(others - level).min() > FAR_APART)

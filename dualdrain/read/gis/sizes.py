@@ -12,13 +12,14 @@ from dualdrain.read.gis.field_names import split_name
 from dualdrain.read.gis.meetings import Meetings, median
 from dualdrain.read.gis.plan import SECTION_COLUMNS, Plan, without_codes
 from dualdrain.read.values import as_numbers, as_text
-from dualdrain.read.vocabulary import diameter_unit, shape_from_text, words_of
+from dualdrain.read.vocabulary import PIPE_INCHES, diameter_unit, shape_from_text, words_of
 
 LEAST_PIPES = 8  # with fewer, any field may look like sizes by chance
 USUAL_M = (0.09, 3.0)  # the median of a sewer's sizes
+LARGE_M = 1.25  # a median in metres that is likelier to be in feet
 SMALLEST_BOX_M = 0.3
 
-_INCHES = np.array([4, 6, 8, 10, 12, 14, 15, 16, 18, 20, 21, 24, 27, 30, 33, *range(36, 145, 6)])
+_INCHES = np.array([*PIPE_INCHES, 20])
 _MILLIMETRES = np.array([*range(100, 1000, 25), *range(1000, 4001, 50), 110, 160, 315, 355, 560, 630, 710])
 _COMMERCIAL = {
     "mm": np.union1d(_MILLIMETRES, (_INCHES * 25.4).round()),
@@ -75,6 +76,15 @@ def size_fields(plan: Plan) -> list[str]:
     return sorted(counts, key=lambda name: -counts[name])
 
 
+def sizes_of(plan: Plan) -> np.ndarray:
+    """Return the pipes' sizes in their own unit, before their field is settled."""
+    names = [name for column in SECTION_COLUMNS for name in plan.fields_of(column)] or size_fields(plan)
+    found = [_sizes(plan.layer.fields[name]) for name in names]
+    return max(
+        found, key=lambda sizes: np.isfinite(sizes).sum(), default=np.full(len(plan.layer.fields), np.nan)
+    )
+
+
 def weigh_sizes(plans: Sequence[Plan], meetings: Meetings, *, map_in_feet: bool) -> bool:
     """Settle the fields and units of the pipes' sizes, and return whether they are in inches or feet."""
     units = set()
@@ -96,6 +106,7 @@ def _choose_fields(plan: Plan, meetings: Meetings) -> None:
     sides = plan.fields_of("height_m") + plan.fields_of("width_m")
     sizes = {name: _sizes(fields[name]) for name in (*named, *sides)}
     counts = {name: np.isfinite(values).sum() for name, values in sizes.items()}
+    counts = {name: 0 if _are_codes(sizes[name]) else count for name, count in counts.items()}
     if max(counts.values(), default=0) < len(fields) / 2:
         free = set(plan.free_fields)
         found = {name: _sizes(fields[name]) for name in size_fields(plan) if name in free}
@@ -111,6 +122,14 @@ def _choose_fields(plan: Plan, meetings: Meetings) -> None:
         sides = [] if ratio > 5 or ratio < 0.2 else sides  # in another unit
     if sides and (sides != plan.fields_of("width_m") or not named):
         plan.guess("fields", "diameter_m", [*named, *sides])
+
+
+def _are_codes(sizes: np.ndarray) -> bool:
+    """Whether a field counts 1, 2, 3 or the like, as the codes of a list of sizes do, or is always 1."""
+    distinct = np.unique(sizes[np.isfinite(sizes)])
+    if np.isfinite(sizes).sum() < LEAST_PIPES or (distinct % 1 > 0).any():
+        return False
+    return bool(np.mean(np.diff(distinct) == 1) > 0.7) if len(distinct) > 3 else distinct.tolist() == [1]
 
 
 def _grows(sizes: np.ndarray, series: np.ndarray) -> bool:
@@ -148,6 +167,12 @@ def _choose_unit(plan: Plan, column: str, map_in_feet: bool) -> None:
     else:
         evidence = Message("gis.unit_by_median", field=name, unit=unit, typical=np.nan_to_num(typical))
     plan.guess("units", column, unit, evidence if np.isfinite(typical) else "")
+    if column != "diameter_m" or np.isfinite(sizes).sum() < LEAST_PIPES:
+        return
+    if _are_codes(sizes):
+        plan.doubts.append(Message("gis.size_codes", field=name, unit=unit))
+    elif unit == "m" and typical >= LARGE_M:
+        plan.doubts.append(Message("gis.doubtful_unit", field=name, unit=unit, column=column))
 
 
 def _most(column: str) -> float:

@@ -21,6 +21,7 @@ from dualdrain.read.gis.projection import unit_of
 from dualdrain.read.gis.shapes import bring_together, place_table, single_parts, with_z_fields
 from dualdrain.read.gis.sizes import weigh_sizes, with_written_sizes, written_sizes
 from dualdrain.read.gis.systems import leave_out_by_name, leave_out_by_place
+from dualdrain.read.gis.two_sewers import part_two_sewers
 from dualdrain.read.gis.units import guess_plan_unit, guess_units
 from dualdrain.read.gis.unused import unused_parts
 from dualdrain.read.mappings import choose_mapping, settings_for, stated_for
@@ -62,6 +63,9 @@ def read_layers(
     guess_roles_by_place(plans)
     for plan in plans:
         _filter(plan)
+        if plan.role == "pipes" and plan.layer.form == "line" and plan.may_leave_out_rows:
+            part_two_sewers(plan)
+            _filter(plan)
     leave_out_by_place(plans)
     guess_from_pipes(plans)
     unit_m = _weigh_values(plans, None if crs else unit_m, notes)
@@ -118,7 +122,7 @@ def _filter(plan: Plan) -> None:
     if not keep.all():
         by = [name for name in (*rule.filter, *rule.exclude) if find_field(name, plan.layer.fields)]
         plan.evidence.append(Message("gis.filtered", count=(~keep).sum(), total=len(keep), fields=by))
-        plan.left_out = plan.layer.shapes[~keep]
+        plan.left_out = np.concatenate([plan.left_out, plan.layer.shapes[~keep]])
         plan.layer = plan.layer.taking(keep)
 
 

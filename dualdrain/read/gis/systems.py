@@ -9,12 +9,10 @@ from dualdrain.messages import Message
 from dualdrain.read.gis.codes import OUT_OF_SERVICE, keep_few_inlets_as_manholes, system_field, system_of
 from dualdrain.read.gis.meetings import NODE_ROLES, ON_END_M, end_points, pipe_ends
 from dualdrain.read.gis.plan import Plan
-from dualdrain.read.gis.sizes import size_fields
-from dualdrain.read.values import as_numbers
+from dualdrain.read.gis.sizes import sizes_of
+from dualdrain.read.gis.two_sewers import BESIDE_M, LEAST_MAINS
 from dualdrain.read.vocabulary import find_word
 
-BESIDE_M = 15.0  # two sewers under one street
-LEAST_MAINS = 8
 # Words that name a system only when set against each other, as in DGravityMain and SGravityMain.
 _LIKE_STORM, _LIKE_FOUL = "d|sw|sd|st|dr", "s|ss|sa|sewers?|sewerage|esgotos?|saneamiento"
 
@@ -82,9 +80,8 @@ def _storm_rank(plan: Plan) -> tuple[int, float]:
         if "storm" in _systems(plan)
         else bool(find_word(_LIKE_STORM, name)) or -bool(find_word(_LIKE_FOUL, name))
     )
-    fields = plan.fields_of("diameter_m") or size_fields(plan)
-    sizes = as_numbers(plan.layer.fields[fields[0]]) if fields else None
-    return int(by_name), 0.0 if sizes is None else float(np.nan_to_num(sizes[sizes > 0].quantile(0.75)))
+    sizes = sizes_of(plan)
+    return int(by_name), float(np.nanquantile(sizes, 0.75)) if np.isfinite(sizes).any() else 0.0
 
 
 def _against(plan: Plan, others: Sequence[Plan]) -> tuple[float, float]:
@@ -93,9 +90,10 @@ def _against(plan: Plan, others: Sequence[Plan]) -> tuple[float, float]:
     mains, their_mains = (each[shapely.length(each) > 2 * BESIDE_M] for each in (lines, theirs))
     if min(len(mains), len(their_mains)) < LEAST_MAINS:
         return 0.0, 0.0
-    ends, tree = end_points(lines), shapely.STRtree(their_mains)
+    ends = end_points(lines)
     joined = len(set(shapely.STRtree(end_points(theirs)).query(ends, "dwithin", ON_END_M / 2)[0]))
     places = (shapely.line_interpolate_point(mains, share, normalized=True) for share in (0.2, 0.5, 0.8))
+    tree = shapely.STRtree(their_mains)
     along = set.intersection(*(set(tree.query(each, "dwithin", BESIDE_M)[0]) for each in places))
     return len(along) / min(len(mains), len(their_mains)), joined / len(ends)
 

@@ -8,6 +8,7 @@ import shapely
 from dualdrain.messages import Message
 from dualdrain.read.columns import (
     CURVE_UNITS,
+    END_CROWNS,
     END_LEVELS,
     END_OFFSETS,
     END_RIMS,
@@ -22,6 +23,8 @@ from dualdrain.read.values import as_numbers
 from dualdrain.read.vocabulary import unit_of_works
 from dualdrain.units import FOOT
 
+STEEPEST_TOWN = 0.3  # the median grade of its pipes
+LEAST_VALUES = 8
 DEPTH_IN_FEET = 4.0  # the usual manhole is about 2 m or 6.5 ft deep
 DOUBTFUL_DEPTH = (3.3, 5.0)  # deep in metres, or shallow in feet
 _FEET = ("ft", "us_ft")
@@ -46,7 +49,11 @@ def guess_units(plans: Sequence[Plan], meetings: Meetings, *, map_in_feet: bool,
             plan.doubts.append(Message("gis.doubtful_level_unit", unit=level_unit, reason=reason))
             is_doubtful = False
         for column in sorted(_unitless(plan), key=lambda column: column == "slope"):
-            _by_size(plan, column, _unit_of(plan, column, level_unit))
+            if column == "depth_m" and (unit := _depth_unit(plan, meetings, level_unit)):
+                field = plan.fields_of(column)[0]
+                plan.guess("units", column, unit, Message("gis.depth_unit", field=field, unit=unit))
+            else:
+                _by_size(plan, column, _unit_of(plan, column, level_unit))
         for column in CURVE_UNITS:
             if plan.fields_of(column) and column not in plan.rule.units:
                 plan.guess("units", column, "ft" if level_unit in _FEET else "m")
@@ -150,6 +157,8 @@ def _level_unit(
             imperial and depth < DOUBTFUL_DEPTH[1] and (unit == "m" or not (map_in_feet or in_feet))
         ) or (unit == "m" and depth > DOUBTFUL_DEPTH[1])
         return unit, Message("gis.as_depths_are", depth=depth), is_doubtful and depth > 2.5
+    if to_scale and (grade := _typical_grade(meetings)) > STEEPEST_TOWN:
+        return "mm" if grade > 10 * STEEPEST_TOWN else "cm", Message("gis.as_falls_are"), True
     if map_in_feet or in_feet:
         return "ft", Message("gis.as_the_map_is"), False
     return (
@@ -159,9 +168,36 @@ def _level_unit(
     )
 
 
+def _typical_grade(meetings: Meetings) -> float:
+    """Return the median fall of the pipes per metre, in the levels' own unit."""
+    grades = [
+        abs(plan.numbers(END_LEVELS[0]) - plan.numbers(END_LEVELS[1])) / _drawn_lengths(plan)
+        for plan in meetings.pipes
+    ]
+    return median(np.concatenate([[np.nan], *grades]), LEAST_VALUES)
+
+
+def _depth_unit(plan: Plan, meetings: Meetings, level_unit: str) -> str:
+    """Return the unit in which manholes' depths reach from their rims to their pipes, if there is one."""
+    if plan.role != "manholes":
+        return ""
+    ends = {pipes: np.column_stack(list(map(pipes.numbers, END_LEVELS))) for pipes in meetings.pipes}
+    to_pipes = plan.numbers("rim_m") - meetings.lowest(ends)[meetings.joints[plan]]
+    size_m = (
+        median((to_pipes / plan.numbers("depth_m")).to_numpy(), LEAST_VALUES) * UNITS["level"][level_unit]
+    )
+    units = (level_unit, "m", "ft", "cm", "in", "mm")
+    return next((unit for unit in units if 0.65 < size_m / UNITS["level"][unit] < 1.3), "")
+
+
 def _typical_depth(meetings: Meetings) -> float:
     """Return the median of rim minus invert, in the levels' own unit."""
-    ends = {plan: np.column_stack([plan.numbers(column) for column in END_LEVELS]) for plan in meetings.pipes}
+    ends = {
+        plan: np.column_stack(
+            list(map(plan.numbers, END_CROWNS if plan.fields_of(END_CROWNS[0]) else END_LEVELS))
+        )
+        for plan in meetings.pipes
+    }
     inverts = meetings.lowest(ends)
     depths = [
         (np.column_stack([plan.numbers(c) for c in END_RIMS]) - own).ravel() for plan, own in ends.items()

@@ -15,7 +15,7 @@ _WANTED = {
     "pipes": {
         "invert": "from_invert_m",
         "level": "from_invert_m",
-        "crown": "from_invert_m",
+        "crown": "from_crown_m",
         "size": "diameter_m",
     },
     "manholes": {"invert": "invert_m", "rim": "rim_m", "level": "rim_m"},
@@ -55,6 +55,7 @@ def _name_fields(plan: Plan, wanted: dict[str, str]) -> None:
         name: column
         for name, column in likely.items()
         if column and plan.may_guess(column) and not plan.fields_of(column)
+        if column != "from_crown_m" or not plan.fields_of("from_invert_m")
         if filled[name] > 0.2 * len(plan.layer.fields)
     }
     if lacking:
