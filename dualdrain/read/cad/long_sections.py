@@ -25,6 +25,7 @@ _TITLE = re.compile(
     r"profile|perfi[ls]|longitudinal|long section|datum|^(?:sta\.? ?|k)?\d+ ?\+ ?\d\d", re.IGNORECASE
 )
 _FIGURE = re.compile(r"[-+Ø]?\d")
+_MOST_TURNS = 3  # of the sheets in one drawing
 # In text heights:
 _BAND = 6.0  # from a heading to the rule of its band, which is tall where figures stand upright
 _AXIS_STEP = 25.0
@@ -33,14 +34,32 @@ _LEAST_WIDTH = 20.0
 
 def in_long_sections(shapes: pd.DataFrame) -> np.ndarray:
     """Return which shapes lie within a long section."""
+    is_text = shapes.kind == "text"
+    written = shapes.text[is_text].unique()
+    are_signs = [is_text & shapes.text.isin(list(filter(test, written))) for test in (_is_heading, _is_title)]
+    signs = shapes[are_signs[0] | are_signs[1]]
+    if signs.empty:
+        return np.zeros(len(shapes), bool)
+    inside = _in_level_sections(shapes, *are_signs)
+    # A sheet is often turned to lie along its road, with all that is on it.
+    angles = pd.Series([np.angle(complex(*far[:2]) - complex(*mid[:2])) for _, mid, far, *_ in signs.points])
+    counts = angles.round(4).value_counts().drop(0, errors="ignore")
+    for angle in counts.index[counts > 1][:_MOST_TURNS]:
+        inside |= _in_level_sections(_turned(shapes, -angles[angles.round(4) == angle].mean()), *are_signs)
+    return inside
+
+
+def _turned(shapes: pd.DataFrame, angle: float) -> pd.DataFrame:
+    points, owner = table.vertices(shapes)
+    places = (points[:, 0] + 1j * points[:, 1]) * np.exp(1j * angle)
+    points = np.column_stack([places.real, places.imag, points[:, 2]])
+    paths = np.split(points, np.searchsorted(owner, np.arange(1, len(shapes))))
+    return table.measured(shapes.assign(points=[path.tolist() for path in paths]))
+
+
+def _in_level_sections(shapes: pd.DataFrame, is_heading: pd.Series, is_title: pd.Series) -> np.ndarray:
     inside = np.zeros(len(shapes), bool)
-    texts = shapes[shapes.kind == "text"]
-    written = texts.text.unique()
-    headings, titles = (
-        texts[texts.text.isin(list(filter(test, written)))] for test in (_is_heading, _is_title)
-    )
-    if not len(headings) and not len(titles):
-        return inside
+    texts, headings, titles = shapes[shapes.kind == "text"], shapes[is_heading], shapes[is_title]
     rules, uprights = _straight_lines(shapes[shapes.kind == "line"])
     figures = texts[texts.text.str.match(_FIGURE)]
     signs = shapely.STRtree(shapely.points(np.concatenate([_centres(headings), _centres(titles)])))

@@ -1,5 +1,8 @@
 """Plans that hold more than their sewer: leaders, long sections, hidden layers, and all on one layer."""
 
+import math
+
+import ezdxf.transform
 import pandas as pd
 import pytest
 
@@ -97,6 +100,16 @@ def test_a_long_section_is_no_sewer(plan, place, bands):
     label_street(plan.street())
     plan.space.add_lwpolyline([(-240, -120), (200, -120), (200, 130), (-240, 130)], close=True)
     draw_section(plan, *place, bands)
+    source = plan.read()
+    assert_street(source)
+    assert problems(source, "long-section") and not warnings(source)
+
+
+@pytest.mark.parametrize("degrees", [25, 90])
+def test_a_long_section_on_a_turned_sheet_is_no_sewer(plan, degrees):
+    draw_section(plan, 0, -400, True)
+    ezdxf.transform.z_rotate(plan.space, math.radians(degrees))
+    label_street(plan.street())
     source = plan.read()
     assert_street(source)
     assert problems(source, "long-section") and not warnings(source)
