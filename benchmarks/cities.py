@@ -30,6 +30,7 @@ from dualdrain.study.inputs import read_input
 from dualdrain.study.settings import STUDY_FORMAT, load_settings
 
 TOLERANCE_M = 0.006
+ABOUT_SYSTEMS = ("gis.which_sewer", "gis.which_code")
 
 
 @dataclass(frozen=True)
@@ -38,7 +39,7 @@ class City:
 
     pipes: dict[str, str]
     size: str
-    inverts: tuple[str, ...] = ()
+    inverts: tuple[str, ...] = ()  # where the lines start, and where they end
     nodes: dict[str, str] = field(default_factory=dict)
     rim: str = ""
     floor: str = ""  # the manholes' invert, where the pipes have few or none
@@ -73,7 +74,7 @@ CITIES = {
         {"DManhole": IN_SERVICE},
         "RIMELEVATION",
     ),
-    "kelowna": City({"Storm_Main": ""}, "DIAMETER", ("INVERT_IN_Z", "INVERT_OUT_Z")),
+    "kelowna": City({"Storm_Main": ""}, "DIAMETER", ("INVERT_OUT_Z", "INVERT_IN_Z")),
     "langley": City(
         {"Drainage_Pipes": ""},
         "Diameter",
@@ -150,37 +151,67 @@ def _by_origin(rows: pd.DataFrame, origins: dict[str, str]) -> pd.DataFrame:
     return rows.set_axis(rows.source_layer + "/" + rows.source_entity).rename(origins)
 
 
-def _found(given: pd.Series, read: pd.Series) -> list[bool]:
+def _found(given: pd.Series, read: pd.Series) -> pd.Series:
     """Return whether each given value is among those that were read from its row, if that row was kept."""
     given = given[given.index.isin(read.index)]
     near = (read - given.reindex(read.index)).abs() <= TOLERANCE_M
-    return near.groupby(level=0).any()[given.index].tolist()
+    return near.groupby(level=0).any()[given.index]
+
+
+def _by_drawn_end(
+    pipes: pd.DataFrame, true: pd.DataFrame, start: pd.Series, end: pd.Series
+) -> list[pd.Series]:
+    """Return the pipes' values at the ends where the city's own lines start, and then at the others."""
+    lines = true.geometry.line_merge(directed=True).reindex(pipes.index).to_numpy()
+    first, last = (
+        shapely.line_locate_point(lines, shapely.get_point(pipes.geometry.to_numpy(), at)) for at in (0, -1)
+    )
+    is_turned = first > last
+    return [start.mask(is_turned, end.to_numpy()), end.mask(is_turned, start.to_numpy())]
+
+
+def _checks(
+    folder: Path, city: City, network: Network, origins: dict[str, str]
+) -> dict[str, list[pd.Series]]:
+    """Return whether each of a city's given sizes, inverts and rims was read, by its row's origin."""
+    true, pipes = _rows(folder, city.pipes).to_crs(network.crs), _by_origin(network.pipes, origins)
+    sizes = _given(true, city.size) / 1000
+    round_ = sizes.index.isin(pipes.index[pipes["shape"] == "circular"]) | (not city.height)
+    right = {"sizes": [_found(sizes[round_], pipes.diameter_m)], "inverts": [], "rims": []}
+    if city.height:
+        heights = _given(true, city.height) / 1000
+        heights = heights[(heights - sizes.reindex(heights.index)).abs() > 0.2]
+        right["sizes"] += [_found(sizes[~round_], pipes.width_m), _found(heights, pipes.diameter_m)]
+    nodes = pd.concat([network.manholes, network.outfalls])
+    for key, names, ends in (
+        ("inverts", city.inverts, (pipes.from_invert_m, pipes.to_invert_m)),
+        ("rims", city.grounds, (pipes.from_node.map(nodes.rim_m), pipes.to_node.map(nodes.rim_m))),
+    ):
+        for name, read in zip(names, _by_drawn_end(pipes, true, *ends), strict=False):
+            right[key].append(_found(_given(true, name), read))
+    for key, name, column in ("rims", city.rim, "rim_m"), ("inverts", city.floor, "invert_m"):
+        if name:
+            found = _found(_given(_rows(folder, city.nodes), name), _by_origin(nodes, origins)[column])
+            right[key].append(found if len(found) else pd.Series([False], ["no manhole was read"]))
+    return right
 
 
 def score(folder: Path, city: City, network: Network, origins: dict[str, str]) -> dict[str, float]:
-    """Return the shares of the pipes that are kept and of their values that are right, and the intruders."""
+    """Return the shares of the pipes that are kept and of their values that are right, and the intruders.
+
+    `unsaid` is the largest share of any of them that is wrong with no warning about its row.
+    """
     true, pipes = _rows(folder, city.pipes), _by_origin(network.pipes, origins)
-    sizes = _given(true, city.size) / 1000
-    round_ = sizes.index.isin(pipes.index[pipes["shape"] == "circular"]) | (not city.height)
-    right = {"sizes": _found(sizes[round_], pipes.diameter_m), "inverts": [], "rims": []}
-    if city.height:
-        right["sizes"] += _found(sizes[~round_], pipes.width_m)
-        heights = _given(true, city.height) / 1000
-        right["sizes"] += _found(
-            heights[(heights - sizes.reindex(heights.index)).abs() > 0.2], pipes.diameter_m
-        )
-    for name in city.inverts:
-        right["inverts"] += _found(_given(true, name), pd.concat([pipes.from_invert_m, pipes.to_invert_m]))
-    nodes = pd.concat([network.manholes, network.outfalls])
-    for name in city.grounds:
-        rims = pd.concat([pipes.from_node, pipes.to_node]).map(nodes.rim_m)
-        right["rims"] += _found(_given(true, name), rims)
-    for key, name, column in ("rims", city.rim, "rim_m"), ("inverts", city.floor, "invert_m"):
-        if name:
-            right[key] += _found(_given(_rows(folder, city.nodes), name), _by_origin(nodes, origins)[column])
-    shares = {key: float(np.mean(found)) if found else np.nan for key, found in right.items()}
-    intruders = pipes.index.difference(true.index).nunique()
-    return {"kept": true.index.isin(pipes.index).mean(), "intruders": intruders} | shares
+    warned = {f"{p.origin.layer}/{p.origin.entity}" for p in network.problems if p.severity == "warning"}
+    warned = {origins.get(origin, origin) for origin in warned}
+    checks = {"kept": pd.Series(true.index.isin(pipes.index), true.index)}
+    checks |= {
+        key: pd.concat(found) for key, found in _checks(folder, city, network, origins).items() if found
+    }
+    return {key: found.mean() for key, found in checks.items()} | {
+        "intruders": pipes.index.difference(true.index).nunique(),
+        "unsaid": max((~found & ~found.index.isin(warned)).mean() for found in checks.values()),
+    }
 
 
 def disguised(folder: Path, disguise: str, to: Path) -> dict[str, str]:
@@ -239,9 +270,16 @@ def trial(folder: Path, disguise: str, scratch: Path, options: argparse.Namespac
     doubts = [problem for problem in problems if problem.kind == "doubt"]
     for problem in [*errors[:3], *doubts]:
         print(f"{folder.name} {disguise}: {problem.severity}: {problem}")
-    low = min(np.nan_to_num([shares[key] for key in ("kept", "sizes", "inverts", "rims")], nan=1))
-    is_right = low >= 0.95 and not shares["intruders"] and not errors
-    return shares | row | {"errors": len(errors), "doubts": len(doubts), "right": is_right}
+    low = min(shares.get(key, 1) for key in ("kept", "sizes", "inverts", "rims"))
+    # A doubt about which sewer is which excuses no wrong value.
+    has_excuse = errors or any(doubt.message.key not in ABOUT_SYSTEMS for doubt in doubts)
+    if low >= 0.95 and not shares["intruders"] and not errors:
+        verdict = "right"
+    elif shares["intruders"] or shares["kept"] < 0.5:
+        verdict = "said" if errors or doubts else "SILENT"
+    else:
+        verdict = "said" if has_excuse or shares["unsaid"] <= 0.05 else "SILENT"
+    return shares | row | {"errors": len(errors), "doubts": len(doubts), "verdict": verdict}
 
 
 if __name__ == "__main__":
@@ -256,4 +294,6 @@ if __name__ == "__main__":
     for case in itertools.product(arguments.disguises, arguments.cities):
         with tempfile.TemporaryDirectory() as place:
             results[case] = trial(arguments.folder / case[1], case[0], Path(place), arguments)
-    print(pd.DataFrame(results).T.infer_objects().round(3).to_string())
+        print(*case, results[case]["verdict"], flush=True)
+    table = pd.DataFrame(results.values(), pd.MultiIndex.from_tuples(results))
+    print(table.round(3).to_string(), pd.crosstab(table.index.get_level_values(0), table.verdict), sep="\n\n")

@@ -138,29 +138,28 @@ def shuffled(layers: Layers, _: Any) -> None:
 
 def merged(field: str, storm: object, foul: object, layers: Layers, city: Any) -> None:
     """Both sewers are in one layer of pipes and one of manholes, and only a code tells them apart."""
-    _drop_other_measurements(layers, city)
+    belonging = city.pipes | city.nodes
+    for layer, rows in layers.items():
+        is_storm = rows.eval(belonging[layer]) if belonging.get(layer) else not _is_sanitary(layer)
+        rows[field] = np.where(is_storm, storm, foul)
+    kept = [*_levels(city), city.size, city.height, field, "geometry"]
     for kind in ("pipes", "manholes"):
-        parts = [
-            layers.pop(layer).assign(**{field: foul if _is_sanitary(layer) else storm})
-            for layer in [layer for layer in layers if _kind(layer) == kind]
-        ]
-        if parts:
-            rows = pd.concat(parts)
-            layers[kind] = rows[[name for name in rows if name in {*_levels(city), city.size, city.height}]]
-            layers[kind] = layers[kind].assign(**{field: rows[field]}, geometry=rows.geometry)
+        if parts := [layers.pop(layer) for layer in list(layers) if _kind(layer) == kind]:
+            layers[kind] = pd.concat(parts).filter(kept)
 
 
 def sentinel(code: float, layers: Layers, city: Any) -> None:
-    """A value that is not known is written as `code`, and a tenth more are not known."""
+    """A value that is not known is written as `code`."""
     for rows, name, values in _each(layers, [*_levels(city), city.size]):
-        rows[name] = values.mask(_some(rows, 0.1)).fillna(code)
+        rows[name] = values.fillna(code)
 
 
 def crowns(layers: Layers, city: Any) -> None:
     """The pipes have the levels of their crowns, and not of their inverts."""
     _drop_other_measurements(layers, city)
     for rows, name, inverts in _each(layers, list(city.inverts)):
-        sizes = pd.to_numeric(rows.get(city.size), errors="coerce") / 1000
+        sizes = rows.reindex(columns=[city.height, city.size]).apply(pd.to_numeric, errors="coerce")
+        sizes = sizes.where(sizes > 0).bfill(axis=1).iloc[:, 0] / 1000
         rows[("US_OBVERT", "DS_OBVERT")[city.inverts.index(name)]] = inverts + sizes
         del rows[name]
 
