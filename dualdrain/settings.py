@@ -65,6 +65,11 @@ def no_such(noun: str, name: str, known: Iterable[str]) -> Message:
     return Message("settings.no_such", what=named(noun), name=name, hint=suggest(name, known))
 
 
+def as_setting(key: str, value: object) -> Message:
+    """Return a key with its value, to be shown as a study in the reader's units would have it."""
+    return Message("settings.line", line=f"{key} = {value}")
+
+
 def at_key(key: str, fault: str) -> Message:
     """Return a fault as that of a key of the study."""
     return Message("settings.at_key", key=key, fault=fault)

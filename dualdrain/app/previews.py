@@ -162,6 +162,7 @@ def _objects(network: Network, name: str, origin: Floats) -> dict[str, Any]:
         "values": columns_of(rows[list(columns)]),
         "usual": usual,
         "own": own,
+        "kinds": {id_: kind for id_, kind in table.get("kind", {}).items() if id_ in own},
         "layer": table.source_layer,
     }
     return {"id": table.index.tolist()} | places(geometry, origin) | lines | values

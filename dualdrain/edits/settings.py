@@ -297,7 +297,8 @@ class AddWeir(NewOutlet):
     shape: Literal["transverse", "side", "v_notch"] = "transverse"
     """Across the flow, along it, or a V-notch."""
     coefficient: float | None = Field(None, ge=0.3, le=4)
-    """C in Q = C·L·h^1.5, in SI: 1.7 by default. For a notch, in Q = C·tan(θ/2)·h^2.5: 1.38."""
+    """C in Q = C·L·h^1.5, in SI: 1.7 by default. For a notch, in Q = C·tan(θ/2)·h^2.5: 1.38. From 2.3 up,
+    it is taken to be in US units."""
 
     @model_validator(mode="after")
     def _notch_has_height(self) -> Self:

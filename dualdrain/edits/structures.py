@@ -26,6 +26,7 @@ from dualdrain.network.structures import (
     WEIR_COEFFICIENTS,
     structure_faults,
     usual_weir_height,
+    weir_coefficient,
     with_chamber,
     with_structure,
 )
@@ -62,7 +63,20 @@ def add_weir(network: Network, edit: AddWeir) -> Network:
     values = edit.model_dump(include={"crest_m", "length_m", "shape"})
     values["height_m"] = edit.height_m or usual_weir_height(network, edit.from_node, edit.crest_m)
     values["coefficient"] = edit.coefficient or WEIR_COEFFICIENTS[edit.shape]
-    return _added(network, "weirs", edit, values)
+    return _with_si_coefficients(_added(network, "weirs", edit, values), pd.Index([edit.name]))
+
+
+def _with_si_coefficients(network: Network, ids: pd.Index) -> Network:
+    for id_ in ids.intersection(network.weirs.index):
+        value, why = weir_coefficient(network.weirs.coefficient[id_])
+        if why:
+            name = Message("structures.named.weir", id=id_)
+            note = {id_: Message("structures.fault", name=name, field="coefficient", fault=why)}
+            network = with_values(network, "weirs", [id_], coefficient=value)
+            network = network.noting(
+                network.problems_at("pipes", note, "assumption", "structure", "coefficient")
+            )
+    return network
 
 
 def add_orifice(network: Network, edit: AddOrifice) -> Network:
@@ -87,6 +101,7 @@ def change_structures(network: Network, edit: ChangeStructures) -> Network:
     for table in tables:
         values = edit.values | ({"head_flows": ""} if edit.flow_m3s else {})
         network = with_values(network, table, ids.intersection(getattr(network, table).index), **values)
+    network = _with_si_coefficients(network, ids) if edit.coefficient else network
     is_authors = network.pipes.source_layer[ids].str.startswith("[")  # which the model's writer refuses
     return _checked(network, ids[~is_authors])
 

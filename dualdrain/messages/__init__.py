@@ -22,6 +22,7 @@ In a text:
     {count:# inlet|# inlets}  A count's plural forms, in CLDR's order (one|other). # is the number.
     {ids:and} {ids:or}        Texts or Messages as "a, b, and c" or "a, b, or c"; `list` is "a, b, c",
                               `clauses` "a; b; c", and `sentences` "A. B. C."
+    {line:setting}            A line of a study, "curb_m = 0.15", as it is spelt in those units.
     {{ and }}                 Braces.
 
 A Message is the `str` of its English text in SI. An f-string, `+` or a pandas column makes it plain text, so
@@ -37,7 +38,7 @@ from contextlib import suppress
 from typing import Any, Self
 
 from dualdrain.messages.catalogues import ENGLISH, languages, template
-from dualdrain.messages.formatting import format_value
+from dualdrain.messages.formatting import format_value, with_keys_in
 from dualdrain.units import UnitSystem
 
 __all__ = ["Message", "from_json", "languages", "render", "to_json"]
@@ -79,7 +80,8 @@ def _fill(key: str, values: Mapping[str, Any], language: str, units: UnitSystem)
         return render(value, language, units) if isinstance(value, Message) else value
 
     return "".join(
-        literal + (format_value(rendered(values[name]), spec, language, units) if name else "")
+        with_keys_in(units, literal)
+        + (format_value(rendered(values[name]), spec, language, units) if name else "")
         for literal, name, spec in template(key, language)
     )
 

@@ -1,16 +1,21 @@
 """One value as a language writes it. Babel supplies the plural rules, the lists and the marks in numbers."""
 
+import re
 from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from dualdrain.messages.catalogues import about
 from dualdrain.units import UnitSystem, unit
+from dualdrain.us_keys import in_us, spellings
 
 if TYPE_CHECKING:
     from babel import Locale
 
 _SEPARATORS = {"list": ", ", "clauses": "; ", "sentences": " "}
 LISTS = (*_SEPARATORS, "and", "or")
+_STUDY_KEY = re.compile(
+    r"\b(input|streets|inlets|subcatchments|exchange|outfalls|report|design|land)\.\w+_mm?\b"
+)
 _PLURAL_ORDER = ("zero", "one", "two", "few", "many")
 
 
@@ -49,10 +54,29 @@ def _plural(count: float, forms: list[str], language: str) -> str:
     return form.replace("#", format_number(count, "count", language, "SI"))
 
 
+def _setting(line: str, units: UnitSystem) -> str:
+    """Return a line of a study as it is spelt in `units`.
+
+    >>> _setting("lid_diameter_m = 0.6096", "US")
+    'lid_diameter_in = 24'
+    """
+    key, _, value = line.partition(" = ")
+    if units == "SI" or not spellings(key):
+        return line
+    return "{} = {:.4g}".format(*in_us(key, float(value)))
+
+
+def with_keys_in(units: UnitSystem, text: str) -> str:
+    """Return our own text, with the keys of a study that it names spelt in `units`."""
+    return _STUDY_KEY.sub(lambda key: in_us(key[0], 1)[0], text) if units == "US" else text
+
+
 def format_value(value: Any, spec: str, language: str, units: UnitSystem) -> str:
     """Return a value as `spec`, the part of its placeholder after the colon, asks."""
     if not spec:
         return str(value)
+    if spec == "setting":
+        return _setting(str(value), units)
     if "|" in spec:
         return _plural(value, spec.split("|"), language)
     if spec in _SEPARATORS:

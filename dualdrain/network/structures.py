@@ -13,14 +13,28 @@ from dualdrain.network.curves import curve_points, rises
 from dualdrain.network.model import Network, make_table
 from dualdrain.network.schema import SOURCE_COLUMNS, STRUCTURES
 from dualdrain.problems import Problem
+from dualdrain.units import FOOT
 
 ORIFICE_COEFFICIENT = 0.61
 WEIR_COEFFICIENTS = {"transverse": 1.7, "side": 1.7, "v_notch": 1.38}  # SI: a broad crest, and a sharp notch
+_US_FROM = 2.3
 _CHAMBER_M = 2.0  # on the map, from a node to the chamber below it
 _OVER_POND_M = 1.0  # an open spillway's sides stand this far over the pond's top
 _LEAST_WEIR_M = 0.1
 _TOLERANCE_M = 0.002
 _LIMITS = {"orifices": (0.1, 1.0), "weirs": (0.3, 4.0)}  # of their coefficients
+
+
+def weir_coefficient(given: float) -> tuple[float, Message | None]:
+    """Return a weir's coefficient in SI, and a note if it was too high to be in anything but feet.
+
+    >>> round(weir_coefficient(3.33)[0], 2), weir_coefficient(1.7)
+    (1.84, (1.7, None))
+    """
+    if not given >= _US_FROM:
+        return given, None
+    value = given * FOOT**0.5
+    return value, Message("structures.in_us_units", given=f"{given:g}", value=f"{value:.3g}")
 
 
 def with_structure(

@@ -9,7 +9,7 @@ from dualdrain.network.schema import STRUCTURES, TABLES
 from dualdrain.network.storage import storages
 from dualdrain.problems import Problem
 from dualdrain.read.features import Layer, Source
-from dualdrain.read.gis.projection import parse_crs
+from dualdrain.read.gis.projection import title_of
 from dualdrain.text import one_line
 from dualdrain.units import UnitSystem
 
@@ -58,7 +58,7 @@ def counts_of(layer: Layer) -> str:
 
 def _overview(source: Source) -> Iterator[Line]:
     yield "", Message("listing.mapping", name=source.mapping or Message("listing.no_mapping"))
-    system = parse_crs(source.crs).name if source.crs else Message("listing.local")
+    system = title_of(source.crs) if source.crs else Message("listing.local")
     if source.unit_m != 1:
         system = Message("listing.in_units", system=system, size=source.unit_m)
     yield "", Message("listing.coordinates", system=system)

@@ -98,3 +98,13 @@ def test_each_storm_has_its_own_hydrograph_and_one_that_lacks_it_is_refused(tmp_
     assert came == approx({"small": 900 * 0.05, "large": 900 * 4 * 0.3048**3}, rel=0.01)
     with pytest.raises(dualdrain.InputError, match=r"in\.csv has no column for the storm T25"):
         dualdrain.open(site, settings={"inflows": inflows, "rain": RAIN}).run(tmp_path / "other")
+
+
+def test_a_weirs_coefficient_that_is_typed_in_us_units_is_converted_and_told(tmp_path):
+    typed = {"action": "change_structures", "ids": ["spillway"], "coefficient": 3.33}
+    corrected = {"objects": {"pipes": {"spillway": {"coefficient": 3.33}}}}
+    site = pond_site(tmp_path)
+    for settings in {"edits": [typed]}, {"input": corrected}:
+        study = dualdrain.open(site, settings=settings)
+        assert study.network.weirs.coefficient["spillway"] == approx(1.84, abs=0.005)
+        assert study.problems.message.str.contains("3.33 is taken to be in US units").any()

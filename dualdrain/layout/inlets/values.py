@@ -12,6 +12,7 @@ from dualdrain.layout.settings import InletSettings, InletValues
 from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.problems import Problem
+from dualdrain.settings import as_setting
 
 DRAWN_TYPE = "curb"  # that of the published workflow, whose drawings say nothing of an inlet's size
 USUAL_TYPE = "upc-1"
@@ -60,7 +61,7 @@ def fill_inlet_values(
     network: Network, settings: InletSettings, types: Mapping[str, InletType], usual: str
 ) -> Network:
     """Return the network with every inlet's values set, and with the types that they name."""
-    inlets, types = network.inlets.copy(), dict(types)
+    inlets, known, types = network.inlets.copy(), types, dict(types)
     inlets["type"] = inlets["type"].mask(inlets["type"] == "").astype(object)
     for field in InletValues.model_fields:
         values = ruled(inlets, settings, field)
@@ -79,8 +80,13 @@ def fill_inlet_values(
     ]
     for (form, length, width), rows in described.groupby(["form", "length_m", "width_m"], dropna=False):
         name, types[name] = _described_inlet(form, length, width)
+        keys = types[name].model_dump(exclude_unset=True)
         inlets.loc[rows.index, "type"] = name
-        text = Message("layout.described_inlet", name=name, description=types[name].description)
+        text = Message(
+            "layout.described_as",
+            name=name,
+            values=[as_setting(*each) for each in keys.items() if each[0] != "description"],
+        )
         problems += assumed_by_layer(rows, "inlets", "type", text)
     sized = inlets[inlets["type"].isna() & (inlets.length_m > 0) & (inlets.width_m > 0)]
     for (length, width), rows in sized.groupby(["length_m", "width_m"]):
@@ -91,7 +97,7 @@ def fill_inlet_values(
             length=length,
             width=width,
             name=name,
-            description=types[name].description,
+            description=Message("layout.assumed_bars") if name not in known else types[name].description,
         )
         problems += assumed_by_layer(rows, "inlets", "type", text)
     for field, default in ("type", usual), ("units", 1):

@@ -8,6 +8,7 @@ from dualdrain.layout.settings import SubcatchmentSettings, Surface
 from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.rain.rational import PAVED, UNPAVED
+from dualdrain.settings import as_setting
 
 # Peña Calva (2022), chapter V. The share of paving without storage is SWMM's default.
 _LOT = {
@@ -89,6 +90,6 @@ def fill_surfaces(network: Network, settings: SubcatchmentSettings) -> Network:
             value = default_value(settings, kind, field)
             rows.loc[lacking.index, field] = value
             if studied(settings, kind, field) is None:
-                text = Message("layout.default_surface", field=field, value=value, kind=kind)
+                text = Message("layout.default_cover", setting=as_setting(field, f"{value:g}"), kind=kind)
                 problems += assumed_by_layer(lacking, "subcatchments", field, text)
     return network.replace(subcatchments=rows).noting(problems)

@@ -19,6 +19,7 @@ from dualdrain.network.structures import (
     pipes_leaving,
     structure_faults,
     usual_weir_height,
+    weir_coefficient,
     with_chamber,
     with_structure,
 )
@@ -27,9 +28,9 @@ from dualdrain.rain.paths import drainage_tree
 from dualdrain.read.assembly.draft import Draft, ids_at, nearest, unique_ids
 from dualdrain.read.assembly.joints import GAP_SNAPS
 from dualdrain.read.vocabulary import find_word
-from dualdrain.units import FOOT, GRAVITY
+from dualdrain.units import GRAVITY
 
-_DIMENSIONLESS_BELOW, _US_FROM = 0.9, 2.3  # no weir's coefficient in SI lies outside these
+_DIMENSIONLESS_BELOW = 0.9  # no weir's coefficient in SI is so low
 _PUMP_DEPTHS_M = {"start_depth_m": 0.05, "full_depth_m": 0.3}
 _ROAD_COEFFICIENT = 1.66  # HDS-5, figure 3.11: 3.0 in US units, for a paved road
 _ROAD_LENGTH_M, _OVER_ROAD_M = 20.0, 3.0
@@ -139,7 +140,12 @@ def _level(network: Network, node: str, level_m: float, height_m: float) -> floa
 
 
 def _usual(field: str, value: float, usual: float) -> tuple[str, float, Message | None]:
-    reason = Message("structures.usual", value=f"{usual:.3g}")
+    is_length = field.endswith("_m")
+    reason = (
+        Message("structures.usual_length", value=usual)
+        if is_length
+        else Message("structures.usual", value=f"{usual:.3g}")
+    )
     return (field, usual, reason) if np.isnan(value) else (field, value, None)
 
 
@@ -163,23 +169,17 @@ def _weir(own: Any, network: Network, node: str, draft: Draft) -> Iterator[tuple
         else ("height_m", height_m)
     )
     given = own.coefficient
-    if draft.is_overridden("pipes", own.Index, "coefficient") or not (
-        given < _DIMENSIONLESS_BELOW or given >= _US_FROM
-    ):
-        yield _usual("coefficient", given, WEIR_COEFFICIENTS[shape])
-    else:
-        ideal = (8 / 15 if shape == "v_notch" else 2 / 3) * np.sqrt(2 * GRAVITY)
-        is_us = given >= _US_FROM
-        value = given * (np.sqrt(FOOT) if is_us else ideal)
+    if given < _DIMENSIONLESS_BELOW and not draft.is_overridden("pipes", own.Index, "coefficient"):
+        value = given * (8 / 15 if shape == "v_notch" else 2 / 3) * np.sqrt(2 * GRAVITY)
         yield (
             "coefficient",
             value,
-            Message(
-                "structures.in_us_units" if is_us else "structures.dimensionless",
-                given=f"{given:g}",
-                value=f"{value:.3g}",
-            ),
+            Message("structures.dimensionless", given=f"{given:g}", value=f"{value:.3g}"),
         )
+    elif np.isnan(given):
+        yield _usual("coefficient", given, WEIR_COEFFICIENTS[shape])
+    else:
+        yield "coefficient", *weir_coefficient(given)
 
 
 def _invert(own: Any, network: Network, node: str) -> tuple[str, float, Message | None]:

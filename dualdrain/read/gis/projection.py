@@ -37,6 +37,11 @@ def name_of(crs: pyproj.CRS) -> str:
     return f"EPSG:{code}" if (code := crs.to_epsg(90)) else crs.to_wkt()
 
 
+def title_of(crs: str) -> str:
+    """Return a system's name as its owner knows it, though we hold its coordinates in metres."""
+    return parse_crs(crs).name.removesuffix(_IN_METRES)
+
+
 def in_metres(crs: str) -> str:
     """Return the same projection, with its coordinates in metres."""
     parsed = parse_crs(crs)

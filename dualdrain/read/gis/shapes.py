@@ -12,7 +12,7 @@ from dualdrain.problems import Origin, Problem
 from dualdrain.read.features import NO_SHAPE
 from dualdrain.read.gis.files import RawLayer
 from dualdrain.read.gis.plan import Plan
-from dualdrain.read.gis.projection import DEGREES, could_be_degrees, local_crs, parse_crs, project
+from dualdrain.read.gis.projection import DEGREES, could_be_degrees, local_crs, parse_crs, project, title_of
 from dualdrain.read.settings import InputSettings
 
 _STRAY_HEIGHTS = 0.05  # of the vertices: so few were left by editing, and are no survey
@@ -99,9 +99,13 @@ def bring_together(
                 taken = Message("gis.in_metres") if unit_m == 1 else Message("gis.in_units", size=unit_m)
             message = Message("gis.no_crs", taken=taken)
             problems.append(Problem("assumption", "missing-crs", message, Origin(layer.file, layer.name)))
-        elif target and not parse_crs(crs).equals(parse_crs(target), ignore_axis_order=True):
+        elif (
+            target
+            and title_of(crs) != title_of(target)
+            and not parse_crs(crs).equals(parse_crs(target), ignore_axis_order=True)
+        ):
             plan.evidence.append(
-                Message("gis.projected", source=parse_crs(crs).name, target=parse_crs(target).name)
+                Message("gis.projected", source=parse_crs(crs).name, target=title_of(target))
             )
         plan.layer = replace(layer, shapes=shapes, crs=crs)
     return target, problems

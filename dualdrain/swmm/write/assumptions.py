@@ -6,7 +6,7 @@ from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.manhole_sizes import BENCHING_M, LEAST_DIAMETER_M, manhole_areas
 from dualdrain.problems import Origin, Problem
-from dualdrain.settings import Settings
+from dualdrain.settings import Settings, as_setting
 from dualdrain.swmm.settings import ModelSettings
 from dualdrain.swmm.write.outfalls import has_stage, tailwater_sources
 from dualdrain.swmm.write.sewer import modelled_length
@@ -22,7 +22,7 @@ _LID_KEYS = ("lid_diameter_m", "lid_thickness_m", "lid_relative_density", "lid_c
 
 
 def _defaults(what: str, table: str, settings: Settings, keys: tuple[str, ...]) -> list[Problem]:
-    unset = [f"{key} = {getattr(settings, key)}" for key in keys if key not in settings.model_fields_set]
+    unset = [as_setting(key, getattr(settings, key)) for key in keys if key not in settings.model_fields_set]
     message = Message("model.defaults", what=what, values=unset, table=table)
     return (
         [Problem("assumption", f"default-{table}", message, Origin(Message("model.our_defaults")))]

@@ -65,16 +65,19 @@ export function objectFields({ drawing, study }, { table, id, row: at }, first) 
   return [columns.map(field), button("link", t("objects.leave_out"), leaveOut, { name: "leave-out" })];
 }
 
+function titleOf({ network }, { table, id }) {
+  const { kinds } = network[table];
+  return Object.hasOwn(kinds, id)
+    ? `${id} (${term(`kind.${kinds[id]}`, kinds[id])})`
+    : `${nounOf(table)} ${id}`;
+}
+
 export function objectCard(state) {
   const found = state.object && findObject(state.drawing, state.object);
   const close = signButton("close", "×", t("common.close"), () => store.set({ object: null }));
   return (
     found &&
-    el(
-      "div.card",
-      el("header", el("h3", `${nounOf(found.table)} ${found.id}`), close),
-      objectFields(state, found),
-    )
+    el("div.card", el("header", el("h3", titleOf(state.drawing, found)), close), objectFields(state, found))
   );
 }
 

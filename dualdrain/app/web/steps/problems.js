@@ -68,10 +68,7 @@ function group(alike, state) {
   const isOpen = groupOf(first) === openGroup(state);
   const toggle = () =>
     isOpen ? store.set({ group: null, problem: null }) : choose(first, alike.length > 1 ? null : undefined);
-  const title = term(
-    `problem.${first.kind}`,
-    first.kind.replaceAll("-", " ").replace(/^./, (letter) => letter.toUpperCase()),
-  );
+  const title = term(`problem.${first.kind}`, t("problem.other"));
   const shown = alike.filter(
     (problem, at) => at < (state.listed ?? AT_ONCE) || idOf(problem) === state.problem,
   );
