@@ -22,7 +22,7 @@ def test_a_site_in_feet_gets_a_us_study_whose_run_shows_no_metric_unit_and_no_en
         cli("run", "study.toml", "--out", "o", cwd=tmp_path),
     ]
     assert [done.returncode for done in said] == [0, 0, 0]
-    everything = "".join(done.stdout + done.stderr for done in said)
+    everything = "".join(done.stdout + done.stderr for done in said).replace(str(tmp_path), "")
     assert "cfs" in everything and "ft³" in everything
     assert re.findall(METRIC, everything) == re.findall(ENGLISH, everything) == []
 
