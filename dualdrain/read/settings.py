@@ -187,7 +187,7 @@ class InputSettings(Settings):
     @field_validator("labels")
     @classmethod
     def _patterns_compile(cls, labels: dict[str, tuple[str, ...]]) -> dict[str, tuple[str, ...]]:
-        _check_columns(labels, MEASURE_OF, "a label")
+        _check_columns(labels, MEASURE_OF, Message("input.a_label"))
         for pattern in (pattern for patterns in labels.values() for pattern in patterns):
             try:
                 groups = re.compile(pattern).groups

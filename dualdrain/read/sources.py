@@ -46,7 +46,7 @@ def read_files(settings: InputSettings, model: Source | None = None) -> Source:
         parts = [*parts, read_layers(raw, settings, crs, unit_m)]
     source = Source(
         tuple(layer for part in parts for layer in part.layers),
-        " and ".join(dict.fromkeys(part.mapping for part in parts if part.mapping)),
+        ", ".join(dict.fromkeys(part.mapping for part in parts if part.mapping)),
         parts[-1].crs or crs,
         parts[0].unit_m,
         next((part.terrain for part in parts if part.terrain), None),

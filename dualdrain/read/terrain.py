@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats
+from dualdrain.messages import Message
 from dualdrain.problems import InputError, Origin, Problem
 from dualdrain.read.formats import format_of, suffixes
 
@@ -112,11 +113,9 @@ def terrain_from_raster(
     import rasterio
 
     if not path.is_file():
-        raise InputError(f"{path}: there is no such file. Check the DEM's name and folder.")
+        raise InputError(Message("input.no_dem", path=path))
     if not (found := format_of(path)) or not found.driver:
-        raise InputError(
-            f"{path.name}: a DEM must be one of {', '.join(suffixes('raster'))}. Save it as GeoTIFF."
-        )
+        raise InputError(Message("input.dem_format", file=path.name, suffixes=suffixes("raster")))
     try:
         with (
             warnings.catch_warnings(action="ignore"),
@@ -129,13 +128,18 @@ def terrain_from_raster(
             )  # a local grid has none
             terrain = _resample(raster, bounds, crs, own_crs, unit_m, Origin(path.name))
     except (rasterio.errors.RasterioError, rasterio.errors.CRSError, rasterio._err.CPLE_BaseError) as error:
-        message = f"{path.name}: this DEM cannot be read ({error}). Save it again as GeoTIFF."
+        message = Message("input.dem_damaged", file=path.name, reason=error)
         raise InputError([Problem("error", "damaged-file", message)]) from None
     if terrain is None or np.isnan(terrain.grid).all():
         raise InputError(
-            f"{path.name}: the DEM has no levels within the area (x {bounds[0]:.0f} to {bounds[2]:.0f}, "
-            f"y {bounds[1]:.0f} to {bounds[3]:.0f}). Check its extent, and set input.crs if the other files "
-            "state no coordinate system."
+            Message(
+                "input.dem_elsewhere",
+                file=path.name,
+                west=f"{bounds[0]:.0f}",
+                east=f"{bounds[2]:.0f}",
+                south=f"{bounds[1]:.0f}",
+                north=f"{bounds[3]:.0f}",
+            )
         )
     return terrain
 

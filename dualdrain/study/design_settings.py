@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from dualdrain.messages import Message
 from dualdrain.settings import Settings, UserPath
 
 
@@ -51,5 +52,5 @@ class DesignSettings(Settings):
     def _sites_differ(self) -> Self:
         nodes = [site.node for site in self.tanks]
         if twice := next((node for node in nodes if nodes.count(node) > 1), None):
-            raise ValueError(f'tanks names "{twice}" twice. Remove one.')
+            raise ValueError(Message("design.tank_twice", name=twice))
         return self
