@@ -67,14 +67,19 @@ class _Both:
         return pd.Series(np.trapezoid(flows.to_numpy(float), 60 * flows.index, axis=0), flows.columns)
 
     def _inflow_volumes(self, run: Run) -> pd.Series:
-        """The engine counts as inflow what comes in by an outfall, which the streets may change."""
         backflow = -run.outfall_flow.clip(upper=0).sum(axis=1)
-        return self._volumes(pd.DataFrame({0: run.runoff, 1: run.other_inflow - backflow}))
+        return self._volumes(
+            pd.DataFrame({"runoff": run.runoff, "other": run.other_inflow, "back": backflow})
+        )
 
     def inflows(self) -> Iterator[Finding]:
+        """Streets may change the backflow by outfalls, which the engine counts as inflow at some (node.c)."""
         dual, original = map(self._inflow_volumes, self._runs)
-        if (gap := float((dual - original).abs().max())) > self._slack_m3:
-            message = Message("checks.inflow_changed", dual=dual.sum(), original=original.sum())
+        more = dual - original
+        gap = float(max(abs(more.runoff), more.other - dual.back, -more.other - original.back))
+        if gap > self._slack_m3:
+            now, before = (each.runoff + each.other for each in (dual, original))
+            message = Message("checks.inflow_changed", dual=now, original=before)
             yield Finding("inflow-changed", "fault", gap, message)
 
     def structures(self) -> Iterator[Finding]:

@@ -71,8 +71,9 @@ def test_water_that_a_full_pond_seeps_away_before_the_rain_is_no_false_storage(t
     assert dual.run.trusted
 
 
-def test_a_river_that_comes_in_by_an_outfall_is_no_change_of_inflow(tmp_path):
-    scenario = results_of(tmp_path, edited(swap={"O 9 FREE NO": "O 9 FIXED 12.5 NO"}))
+@pytest.mark.parametrize("inflow", [{}, {"DWF": "O FLOW 0.001"}], ids=["alone", "with-its-own-inflow"])
+def test_a_river_that_comes_in_by_an_outfall_is_no_change_of_inflow(tmp_path, inflow):
+    scenario = results_of(tmp_path, edited(swap={"O 9 FREE NO": "O 9 FIXED 12.5 NO"}, **inflow))
     assert scenario.traditional.run.outfall_flow["O"].min() < -0.05
     assert "inflow-changed" not in [finding.kind for finding in scenario.dual.run.findings]
 
