@@ -1,4 +1,4 @@
-"""Draw the synthetic district in each style, and the blank template.
+"""Draw the synthetic district in each style, its DEM, and the blank template.
 
 From the top of a checkout: python -m cad_examples.draw
 """
@@ -11,7 +11,7 @@ from ezdxf import units, zoom
 from ezdxf.document import Drawing
 from ezdxf.math import Matrix44
 
-from . import cad2swmm, plans
+from . import cad2swmm, plans, terrain
 
 # The file of each style, and what draws it.
 STYLES = {
@@ -69,6 +69,7 @@ def main() -> None:
     here = Path(__file__).parent
     for style, (name, _) in STYLES.items():
         _save(draw(style), here / name)
+    terrain.write(here / "ground.tif")
     _save(draw_blank(), here.parent / "templates" / "blank.dxf")
 
 

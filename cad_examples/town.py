@@ -7,11 +7,12 @@ the avenue, and in Calle de las Huertas.
 from dataclasses import dataclass
 from functools import cache
 from itertools import pairwise
-from math import dist, exp, hypot
+from math import dist
 
 import networkx as nx
 import numpy as np
 import shapely
+from numpy.typing import ArrayLike
 from scipy.interpolate import make_interp_spline
 
 XY = tuple[float, float]
@@ -81,11 +82,18 @@ def _stream() -> shapely.LineString:
     return shapely.LineString(_stations(STREETS[AVENUE], per_piece=8))
 
 
+def crown_levels(x: ArrayLike, y: ArrayLike) -> np.ndarray:
+    """Return the level that a street's crown has, or would have, at each place."""
+    x, y = np.asarray(x), np.asarray(y)
+    valley = 0.017 * (np.hypot(shapely.distance(_stream(), shapely.points(x, y)), 25) - 25)
+    hollows = sum(
+        depth * np.exp(-((np.hypot(x - at[0], y - at[1]) / radius) ** 2)) for at, depth, radius in _HOLLOWS
+    )
+    return np.asarray(104.0 - 0.007 * x + valley - hollows)
+
+
 def ground(point: XY) -> float:
-    """Return the level of the street's crown at `point`."""
-    valley = 0.017 * (hypot(_stream().distance(shapely.Point(point)), 25) - 25)
-    hollows = sum(depth * exp(-((dist(point, centre) / radius) ** 2)) for centre, depth, radius in _HOLLOWS)
-    return round(104.0 - 0.007 * point[0] + valley - hollows, 2)
+    return round(float(crown_levels(*point)), 2)
 
 
 @cache

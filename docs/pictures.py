@@ -60,7 +60,7 @@ def ensemble(page: Page, folder: Path) -> None:
 
 def workbench(page: Page, folder: Path) -> None:
     (study := folder / "Valdeolmo").mkdir()
-    for name in ("district.dxf", "storms.csv"):
+    for name in ("district.dxf", "ground.tif", "storms.csv"):
         shutil.copy(EXAMPLES / name, study)
     (study / "study.toml").write_text((EXAMPLES / "study.toml").read_text("utf-8") + ALTERNATIVE, "utf-8")
     page.set_viewport_size({"width": 1440, "height": 900})

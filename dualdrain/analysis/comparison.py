@@ -50,6 +50,8 @@ def figures(outcome: Outcome, network: Network) -> dict[str, float | bool]:
         "pipes_over_capacity_share": float(pipes.over_capacity.mean()),
         "overflowing_manholes_count": int((outcome.manholes.overflow_m3 > 0).sum()),
         "ponds_count": len(outcome.ponds),
+        "wet_buildings_count": int(outcome.buildings.wet.sum()) if len(outcome.buildings) else np.nan,
+        "flooded_land_m2": outcome.flood.land_area_m2 if outcome.flood else np.nan,
         "flooded_length_m": has_streets * float(streets.flooded_length_m.sum()),
         "hazard_length_m": has_streets * float(streets.length_m[streets.hazard_min > 0].sum()),
     }

@@ -18,6 +18,7 @@ class Ensemble:
     seed: int
     clogging: tuple[float, float] | None
     factors: Mapping[str, tuple[float, float]]
+    buildings: pd.DataFrame | None = None  # if the model has cells
 
     @property
     def finished(self) -> pd.DataFrame:

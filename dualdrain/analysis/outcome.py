@@ -9,12 +9,16 @@ import pandas as pd
 
 from dualdrain.analysis.approach import approach_depths
 from dualdrain.analysis.balance import balance_table
+from dualdrain.analysis.buildings import building_table
 from dualdrain.analysis.discharges import outfall_table, structure_table, total_outflow_peak
 from dualdrain.analysis.drainage_areas import inlet_feed_table, subcatchment_table
 from dualdrain.analysis.grade_lines import grade_line_table
 from dualdrain.analysis.hazard import Exposure, hazard_table
 from dualdrain.analysis.hydrographs import at_shown_steps, hydrograph_table
+from dualdrain.analysis.inundation import Inundation, inundation
+from dualdrain.analysis.land import land_table
 from dualdrain.analysis.observed import distances
+from dualdrain.analysis.overflow_routes import route_table
 from dualdrain.analysis.ponds import pond_table
 from dualdrain.analysis.series import duration
 from dualdrain.analysis.settings import ReportSettings
@@ -23,7 +27,7 @@ from dualdrain.analysis.storages import stage_table, storage_tables
 from dualdrain.analysis.streets import inlet_table, street_table
 from dualdrain.analysis.surface import gutter_water
 from dualdrain.catalogue import Catalogue, look_up
-from dualdrain.hydraulics.hazard import exceeds
+from dualdrain.hydraulics.hazard import HazardCriterion, HazardScale, exceeds
 from dualdrain.network import Network
 from dualdrain.results.run import Run
 
@@ -46,6 +50,10 @@ class Outcome:
     storages: gpd.GeoDataFrame
     storage_hydrographs: pd.DataFrame
     stage_storage: pd.DataFrame
+    buildings: gpd.GeoDataFrame  # these three have rows, and `flood` a value, only in a model with cells
+    land: gpd.GeoDataFrame
+    overflow_routes: gpd.GeoDataFrame
+    flood: Inundation | None
     hazard: pd.DataFrame
     hydrographs: pd.DataFrame
     balance: pd.DataFrame
@@ -78,14 +86,20 @@ def modelled(network: Network, run: Run) -> Network:
     return network if run.kind == "dual" else network.replace(gutters=None, inlets=None, lids=None)
 
 
+def _hazard_rules(
+    settings: ReportSettings, catalogue: Catalogue
+) -> tuple[list[HazardCriterion], HazardScale]:
+    applied = [look_up(catalogue.hazard_criteria, name, "hazard criterion") for name in settings.hazard]
+    return applied, look_up(catalogue.hazard_scales, settings.hazard_scale, "hazard scale")
+
+
 def _judge_streets(
     network: Network, run: Run, approach: pd.DataFrame, settings: ReportSettings, catalogue: Catalogue
 ) -> tuple[gpd.GeoDataFrame, pd.DataFrame]:
     """Return the tables of streets and of hazard."""
     water = gutter_water(network, run, approach)
     exposure = Exposure.of(water)
-    applied = [look_up(catalogue.hazard_criteria, name, "hazard criterion") for name in settings.hazard]
-    scale = look_up(catalogue.hazard_scales, settings.hazard_scale, "hazard scale")
+    applied, scale = _hazard_rules(settings, catalogue)
     ratio = exposure.ratio(applied)
     streets = street_table(network, run, water, settings).assign(
         hazard_ratio=ratio.max(),
@@ -114,7 +128,8 @@ def outcome_of(
     ]
     streets, hazard = map(pd.concat, zip(*judged, strict=True))
     manholes = manhole_table(network, run, settings)
-    ponds = pond_table(network, run, streets, manholes, settings.depth_limit_m)
+    flood = inundation(network, run)
+    ponds = pond_table(network, run, streets, manholes, settings.depth_limit_m, flood)
     if observed is not None:
         ponds = ponds.assign(observed=distances(ponds, observed) <= settings.observed_radius_m)
         gap = distances(observed, ponds)
@@ -138,6 +153,10 @@ def outcome_of(
         storages=storages.set_crs(network.crs),
         storage_hydrographs=in_storages[in_storages.time_min.isin(shown.index)],
         stage_storage=stages,
+        buildings=building_table(network, flood, settings.threshold_height_m).set_crs(network.crs),
+        land=land_table(network, run, flood, *_hazard_rules(settings, catalogue)).set_crs(network.crs),
+        overflow_routes=route_table(network, run).set_crs(network.crs),
+        flood=flood,
         hazard=hazard.sort_values("criterion", kind="stable"),
         hydrographs=shown,
         balance=balance_table(run.balance),

@@ -8,6 +8,8 @@ import pandas as pd
 import shapely
 from shapely.ops import substring
 
+from dualdrain.analysis.inundation import Inundation
+from dualdrain.analysis.land import land_ponds
 from dualdrain.analysis.series import duration, peak_time, pick, sum_by
 from dualdrain.analysis.surface import by_section, end_depths, peak_end_depths, street_basins, top_width
 from dualdrain.network import Network
@@ -28,17 +30,22 @@ def pond_table(
     streets: pd.DataFrame,
     manholes: pd.DataFrame,
     limit_m: float,
+    flood: Inundation | None = None,
 ) -> gpd.GeoDataFrame:
-    """Return the ponds in gutters and over manholes, numbered from the deepest.
+    """Return the ponds in gutters, over manholes and on the land, numbered from the deepest.
 
-    A pond's geometry is the stretch of gutter that is deeper than the limit, or its manhole.
+    A pond's geometry is the stretch of gutter that is deeper than the limit, its manhole, or that much
+    of the land.
     """
     in_gutters = _in_gutters(network, run, streets, limit_m)
     basins = street_basins(network, run).drop(in_gutters.get("node", []), errors="ignore")
     found = [in_gutters, *(_over_nodes(run, nodes, limit_m) for nodes in (manholes, basins))]
+    if flood:
+        on_land, depth = land_ponds(network, run, flood, limit_m)
+        found.append(on_land.assign(**_timing(depth, limit_m)))
     ponds = pd.concat([part for part in found if len(part)] or found[:1]).reindex(columns=_COLUMNS)
     ponds = ponds.sort_values(["depth_max_m", "volume_max_m3"], ascending=False)
-    places = network.node_points().reindex(ponds.node).to_numpy()
+    places = pd.concat([network.node_points(), network.cells.geometry]).reindex(ponds.node).to_numpy()
     ponds = ponds.assign(
         x=shapely.get_x(places), y=shapely.get_y(places), manhole=nearest_manhole(network, places)
     )

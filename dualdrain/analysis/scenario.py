@@ -16,6 +16,7 @@ from dualdrain.results.run import Run
 _SHARED = ["from_node", "to_node", "diameter_m", "length_m", "rim_m", "invert_m", "rain_mm_h", "side"]
 _SHARED += ["system", "kind", "is_open"]
 _SHARED += ["from_invert_m", "to_invert_m", "slope_pct", "from_cover_m", "to_cover_m", "low_cover"]
+_OF_THE_LAND = ("buildings", "land", "overflow_routes")
 PREDEVELOPMENT = "predevelopment"  # the variant that is the land before development
 
 
@@ -51,7 +52,7 @@ class Scenario:
         paired += [name for name in ("structures", "storages") if len(getattr(self.dual, name))]
         tables |= {
             name: rows
-            for name in ("subcatchments", "storage_hydrographs", "stage_storage")
+            for name in ("subcatchments", "storage_hydrographs", "stage_storage", *_OF_THE_LAND)
             if len(rows := _plain(getattr(self.dual, name)))
         }
         for name in paired if self.dual.observed is None else [*paired, "observed"]:

@@ -21,6 +21,8 @@ class ReportSettings(Settings):
     """Least height of a manhole's rim above its highest water."""
     cover_m: float = Field(0.9, ge=0)
     """Least height of a manhole's rim above the crown of each pipe there."""
+    threshold_height_m: float = Field(0.15, ge=0, le=10)
+    """Height of a building's doors above the ground beside them, where its layer gives no `threshold_m`."""
     velocity_min_ms: float = Field(0.6, ge=0)
     """Velocity that a pipe must reach in the storm to clean itself."""
     velocity_max_ms: float = Field(6.0, gt=0)

@@ -122,10 +122,13 @@ def gutter_water(network: Network, run: Run, approach: pd.DataFrame | None = Non
 
 
 def street_volume(network: Network, run: Run) -> pd.Series:
-    """Return the water (m³) on the streets at each step: in gutters, and standing over nodes."""
+    """Return the water (m³) on the surface at each step: in gutters, over nodes and on the land."""
     minutes = run.node_depth.index
     in_gutters = pick(run.link_volume, network.surface.links, minutes).sum(axis=1)
-    return in_gutters + run.node_ponded.sum(axis=1).reindex(minutes, fill_value=0.0)
+    elsewhere = (
+        each.sum(axis=1).reindex(minutes, fill_value=0.0) for each in (run.node_ponded, run.cell_volume)
+    )
+    return in_gutters + sum(elsewhere)
 
 
 def street_basins(network: Network, run: Run) -> pd.DataFrame:

@@ -23,7 +23,7 @@ from dualdrain.text import one_line, read_text
 
 _HEADING = "# A dualdrain study, made in the workbench. Run it with: dualdrain run study.toml --out out\n"
 _BIN = "deleted-studies"
-_DEMO_FILES = (STUDY, "district.dxf", "storms.csv")
+_DEMO_FILES = (STUDY, "district.dxf", "ground.tif", "storms.csv")
 
 
 class Workspace:

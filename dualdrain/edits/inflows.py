@@ -4,6 +4,7 @@ from collections.abc import Collection
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import shapely
 
 from dualdrain.edits.selection import free_names, in_metres, refuse, unknown, with_rows
@@ -11,6 +12,7 @@ from dualdrain.edits.settings import AddInflow
 from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.curves import curve_text
+from dualdrain.network.land import NO_CELL
 from dualdrain.problems import Origin, Problem
 from dualdrain.tables import read_table, split_unit
 from dualdrain.units import FLOWS, SECONDS
@@ -26,7 +28,10 @@ def add_inflow(network: Network, edit: AddInflow) -> Network:
         curves, assumed = _hydrographs(edit.file)
         flows = {storm: {"time_flows": text, "source_file": edit.file.name} for storm, text in curves.items()}
         notes += assumed
-    names, place = free_names(network.inflows.index), network.node_points()[node]
+    names, place = (
+        free_names(network.inflows.index),
+        pd.concat([network.node_points(), network.cells.geometry])[node],
+    )
     rows = [
         {"id": names.claim("inflow"), "node": node, "storm": storm, "geometry": place, **values}
         for storm, values in flows.items()
@@ -40,12 +45,21 @@ def _node(network: Network, edit: AddInflow) -> tuple[str, list[str]]:
         nodes, id_ = network.node_levels().index.difference(network.outfalls.index), edit.node or ""
         refuse(unknown([id_], nodes.union(network.inlets.index), "node"))
         return id_ if id_ in nodes else network.inlets.gutter_node[id_], []
+    if cell := _cell_at(network, in_metres(network, [edit.at])):
+        return cell, [Message("land.inflow_at", id=cell)]
     refuse([Message("structures.no_gutter")] * network.gutter_nodes.empty)
     distances = network.gutter_nodes.distance(shapely.Point(in_metres(network, [edit.at])[0]))
     refuse([Message("structures.far_inflow", distance=distances.min())] * bool(distances.min() > _FARTHEST_M))
     return distances.idxmin(), [
         Message("structures.inflow_at", id=distances.idxmin(), distance=distances.min())
     ]
+
+
+def _cell_at(network: Network, place: np.ndarray) -> str | None:
+    if (grid := network.land) is None or not shapely.intersects_xy(shapely.box(*grid.bounds), *place[0]):
+        return None
+    owner = grid.owners.ravel()[grid.pixels_at(place)[0]]
+    return None if owner == NO_CELL else network.cells.index[owner]
 
 
 def _hydrographs(path: Path) -> tuple[dict[str, str], list[str]]:

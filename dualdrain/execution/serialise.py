@@ -22,9 +22,10 @@ class _Packer(pickle.Pickler):
         )
 
     def reducer_override(self, obj: Any) -> Any:
-        if isinstance(obj, Network):  # no run needs these, which may be large
+        if isinstance(obj, Network):  # no run needs these, which may be large, but for the cells' buildings
+            is_needed = (obj.context.role == "building") & (obj.land is not None)
             return Network, tuple(
-                vars(dataclasses.replace(obj, terrain=None, context=obj.context[:0])).values()
+                vars(dataclasses.replace(obj, terrain=None, context=obj.context[is_needed])).values()
             )
         return NotImplemented
 

@@ -42,6 +42,8 @@ def complete(
         + check_inlet_types(network, inlets, types)
         + check_land_uses(network, subcatchments)
     )
+    if network.pipes.empty:
+        subcatchments = subcatchments.model_copy(update={"lots_to_sewer": 0.0})
     drawn, surveyed = len(network.gutters) > 0, (network.inlets.form != YARD).any()
     to_scale = not keep_runoff or drawn_to_scale(gravity_pipes(network))
     if drawn:
@@ -58,11 +60,11 @@ def complete(
     network = _complete_runoff(network, subcatchments, drawn=drawn, keep_runoff=keep_runoff)
 
     asked = inlets.spread_m is not None or inlets.spacing_m != InletSettings().spacing_m
-    if not surveyed and (asked or not drawn) and (network.gutters.tag != YARD).any():
+    if not surveyed and len(network.pipes) and (asked or not drawn) and (network.gutters.tag != YARD).any():
         network = place_inlets(network, inlets, types, to_scale=to_scale, lumped=keep_runoff)
     raise_errors(unmatched_rules("inlets", inlets, [network.inlets]))
     network = fill_inlet_values(network, inlets, types, DRAWN_TYPE if drawn and surveyed else USUAL_TYPE)
-    return network.noting(undrained_sags(network) if len(network.gutters) else ())
+    return network.noting(undrained_sags(network) if len(network.gutters) and len(network.pipes) else ())
 
 
 def _longest_gutter_m(inlets: InletSettings) -> float:

@@ -1,6 +1,6 @@
 """The study's [streets], [inlets] and [subcatchments] tables."""
 
-from typing import Literal
+from typing import Annotated, Literal
 
 from pydantic import Field
 
@@ -27,6 +27,24 @@ class StreetSettings(Settings):
     spill_depth_m: float = Field(0.3, gt=0, le=5)
     """Depth at the curb at which a pond starts to spill across the lots, to the next street or out of the
     area. Drawn gutters have no such spills."""
+
+
+class OverlandSettings(Settings):
+    """Flow over the land beside the streets. It is modelled where a DEM has a level every 5 m or less."""
+
+    enabled: bool = True
+    """With false, the streets keep their walls whatever the DEM."""
+    cell_m: float | None = Field(None, ge=2, le=200)
+    """The width of a cell. Unset: 12 m, or more for a coarse DEM or a large area. When it is set, a coarser
+    DEM, contours or spot levels are used too."""
+    roughness: float = Field(0.04, ge=0.01, le=0.5)
+    """Manning's n of the land, where no land use says otherwise."""
+    roughness_by_land_use: dict[str, Annotated[float, Field(ge=0.01, le=0.5)]] = Field(default_factory=dict)
+    """Manning's n for each name in the land-use layer. Without it, a land use with a paved share has from
+    0.05 (none paved) to 0.02 (all paved)."""
+    rise_m: float | None = Field(None, gt=0, le=20)
+    """Cells cover the ground that water reaches by standing this far above the level at which it can run
+    on. Unset: 0.6 m, or 2 m in a study with inflows on the surface."""
 
 
 class InletValues(Settings):

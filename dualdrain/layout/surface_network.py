@@ -54,7 +54,7 @@ def lay_surface(
     )
     ends = None
     if len(gravity_pipes(network)) or len(network.streets) or len(network.inlets):
-        if gravity_pipes(network).empty:
+        if gravity_pipes(network).empty and len(pipes):
             network = network.replace(pipes=pipes)
             require_gravity_pipes(network)
         network, ends = _lay_streets(network, settings, sections, longest_gutter_m, to_scale, is_model)

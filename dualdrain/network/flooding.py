@@ -4,6 +4,10 @@ import heapq
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
+import numpy as np
+
+from dualdrain.network.model import Network
+
 
 def spill_levels(
     links: Iterable[tuple[str, str, float]], exits: Mapping[str, float]
@@ -29,3 +33,19 @@ def spill_levels(
             for neighbour, sill, number in neighbours[node]:
                 heapq.heappush(front, (max(level, sill), number, neighbour))
     return reached
+
+
+def surface_sills(network: Network) -> list[tuple[str, str, float]]:
+    """Return the ends of each gutter and spill, and the level that water must reach to pass along it."""
+    gutters, spills, levels = network.gutters, network.spills, network.node_levels()
+    highest = np.maximum(levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy())
+    return [
+        *zip(gutters.from_node, gutters.to_node, highest, strict=True),
+        *zip(spills.from_node, spills.to_node, spills.crest_m, strict=True),
+    ]
+
+
+def land_sills(network: Network) -> list[tuple[str, str, float]]:
+    """Return the same for the faces that water can pass both ways."""
+    faces = network.faces[network.faces.kind.isin(["land", "edge", "sidewalk"])]
+    return list(zip(faces.from_node, faces.to_node, faces.crest_m, strict=True))

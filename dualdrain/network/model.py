@@ -15,6 +15,7 @@ import shapely
 from numpy.typing import ArrayLike
 
 from dualdrain.hydraulics.sections import Floats, Section
+from dualdrain.network.land import LandGrid
 from dualdrain.network.schema import CONDUIT_KINDS, TABLES
 from dualdrain.problems import Origin, Problem, Severity
 
@@ -60,7 +61,7 @@ def known_columns(name: str, rows: pd.DataFrame) -> pd.DataFrame:
 
 @dataclass(frozen=True)
 class Surface:
-    """The ids of what lies on the ground. All else is the sewer's, but for inlets and lids."""
+    """The ids of the streets' parts. All else is the sewer's, but for inlets, lids and the land's cells."""
 
     nodes: pd.Index
     outfalls: pd.Index
@@ -86,6 +87,8 @@ class Network:
     gutter_nodes: gpd.GeoDataFrame = field(default_factory=partial(make_table, "gutter_nodes"))
     gutters: gpd.GeoDataFrame = field(default_factory=partial(make_table, "gutters"))
     spills: gpd.GeoDataFrame = field(default_factory=partial(make_table, "spills"))
+    cells: gpd.GeoDataFrame = field(default_factory=partial(make_table, "cells"))
+    faces: gpd.GeoDataFrame = field(default_factory=partial(make_table, "faces"))
     inlets: gpd.GeoDataFrame = field(default_factory=partial(make_table, "inlets"))
     lids: gpd.GeoDataFrame = field(default_factory=partial(make_table, "lids"))
     subcatchments: gpd.GeoDataFrame = field(default_factory=partial(make_table, "subcatchments"))
@@ -95,6 +98,7 @@ class Network:
     sections: Mapping[str, Section] = field(default_factory=dict)
     inlet_types: Mapping[str, InletType] = field(default_factory=dict)
     terrain: Terrain | None = None
+    land: LandGrid | None = None  # the ground under `cells`
     crs: str | None = None  # as WKT or "EPSG:25831"; None for a drawing's own coordinates
     source_unit_m: float = 1.0  # divide coordinates by it to lay them over the user's drawing or model
     problems: tuple[Problem, ...] = ()

@@ -20,3 +20,13 @@ def nearest_manhole(
         return np.full(len(places), "", dtype=object)
     found = shapely.STRtree(points.to_numpy()).nearest(places)
     return np.where(shapely.dwithin(points.to_numpy()[found], places, within_m), points.index[found], "")
+
+
+def nearest_streets(network: Network, shapes: pd.Series, within_m: float = 60.0) -> pd.Series:
+    """Return the name of the street that each shape lies by, or ""."""
+    named = network.gutters[network.gutters.street != ""]
+    tree = shapely.STRtree(named.geometry.to_numpy())
+    shape, gutter = tree.query_nearest(np.asarray(shapes, object), within_m, all_matches=False)
+    return pd.Series(named.street.to_numpy()[gutter], shapes.index[shape], str).reindex(
+        shapes.index, fill_value=""
+    )

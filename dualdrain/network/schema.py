@@ -217,6 +217,40 @@ SPILLS = Element(
     },
 )
 
+# A piece of the land beside the streets, with one water level. That level holds at its point.
+CELLS = Element(
+    "Point",
+    {
+        "floor_m": Column(unit="m", limits=FINITE),
+        "top_m": Column(unit="m", limits=FINITE),  # the highest water that it is made for
+        "wall_m": Column(unit="m"),  # where water would pass on to ground that has no cell
+        "area_m2": Column(unit="m2", limits=ABOVE_ZERO),
+        "stage_areas": Column(""),  # elevations (m), and the area (m²) of its ground that lies below each
+        **_ORIGIN,
+    },
+    ids="nodes",
+)
+LAND_EDGE = "land_edge"  # the tag of an outfall by which water leaves the cells
+# From a cell: to a lower cell, out of the area, over the back of a sidewalk, or into a pond or a channel.
+# A bank carries nothing itself: it says which cell takes the overflow of its `to_node`.
+FACES = Element(
+    "LineString",
+    {
+        "from_node": id_in("cells"),
+        "to_node": id_in("cells", *_NODES),
+        "kind": one_of("land", "edge", "sidewalk", "shore", "bank"),
+        "crest_m": Column(unit="m", limits=FINITE),  # its lowest ground
+        "width_m": Column(unit="m", limits=ABOVE_ZERO),
+        # The first two kinds have these. The others are weirs.
+        "profile": Column(""),  # widths (m), and the elevation (m) below which so much of it lies
+        "length_m": Column(unit="m"),  # between the middles of its cells
+        "fall_m": Column(unit="m"),  # of the ground along that length
+        "roughness": Column(),
+        **_ORIGIN,
+    },
+    ids="links",
+)
+
 # An inlet drains to `sewer_node`, or else to `pipe` at `station_m` from that pipe's `from_node`.
 INLETS = Element(
     "Point",
@@ -286,7 +320,7 @@ RETENTION = Element(
 INFLOWS = Element(
     "Point",
     {
-        "node": id_in(*_NODES),
+        "node": id_in(*_NODES, "cells"),
         "flow_m3s": Column(0.0, "m3s", limits=NOT_NEGATIVE),  # steady
         "time_flows": Column(""),  # minutes since the storm began, and flows (m³/s)
         "storm": Column(""),  # the one that it comes with; empty for all
@@ -297,8 +331,11 @@ INFLOWS = Element(
 CONTEXT = Element(
     "Unknown",
     {
-        "role": one_of("backdrop", "pond", "building", "plot", "block", "curb", "land_use", "boundary"),
+        "role": one_of(
+            "backdrop", "pond", "building", "plot", "block", "curb", "land_use", "boundary", "wall"
+        ),
         "land_use": Column(""),
+        "threshold_m": Column(unit="m"),  # the elevation at which water enters a building
         "impervious": Column(),
         "curve_number": Column(),
         **_ORIGIN,
@@ -314,6 +351,8 @@ TABLES: dict[str, Element] = {
     "gutter_nodes": GUTTER_NODES,
     "gutters": GUTTERS,
     "spills": SPILLS,
+    "cells": CELLS,
+    "faces": FACES,
     "inlets": INLETS,
     "lids": LIDS,
     "subcatchments": SUBCATCHMENTS,
@@ -327,7 +366,7 @@ def tables_sharing_ids(table: str) -> tuple[str, ...]:
     """Return the tables, this one among them, in which an id may stand only once.
 
     >>> tables_sharing_ids("gutters")
-    ('pipes', 'gutters')
+    ('pipes', 'gutters', 'faces')
     """
     groups = {name: element.ids for name, element in TABLES.items() if element.ids}
     return tuple(name for name, ids in groups.items() if ids == groups.get(table))

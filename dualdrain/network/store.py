@@ -15,6 +15,7 @@ from dualdrain.gdal_files import to_read, to_write
 from dualdrain.hydraulics.inlet_types import InletType
 from dualdrain.hydraulics.sections import Section
 from dualdrain.messages import from_json, to_json
+from dualdrain.network.land import LandGrid
 from dualdrain.network.model import Network, known_columns
 from dualdrain.network.pipe_rows import pipe_rows, tables_from_pipe_rows
 from dualdrain.network.schema import TABLES
@@ -34,6 +35,7 @@ def save_network(network: Network, path: Path) -> None:
         "source_unit_m": network.source_unit_m,
         "sections": {name: s.model_dump() for name, s in network.sections.items()},
         "inlet_types": {name: t.model_dump(exclude_defaults=True) for name, t in network.inlet_types.items()},
+        "land": network.land and network.land.to_json(),
         "problems": [dataclasses.asdict(p) | {"message": to_json(p.message)} for p in network.problems],
     }
     layers = [name for name in TABLES if name in _ALWAYS_WRITTEN or len(getattr(network, name))]
@@ -81,6 +83,7 @@ def load_network(path: Path) -> Network:
     return Network(
         sections={name: Section(**keys) for name, keys in extras["sections"].items()},
         inlet_types={name: InletType(**keys) for name, keys in extras["inlet_types"].items()},
+        land=LandGrid.from_json(extras["land"]) if extras.get("land") else None,
         crs=extras["crs"],
         source_unit_m=extras["source_unit_m"],
         problems=tuple(

@@ -26,6 +26,7 @@ Role = Literal[
     "plots",
     "blocks",
     "curbs",
+    "walls",
     "land_use",
     "boundary",
     "ground",  # spot levels, contours or faces
@@ -57,7 +58,7 @@ MEASURES: dict[Measure, str] = {
     "number": "x y roughness side_slope paved_roughness unpaved_roughness curve_number coefficient "
     "entry_loss exit_loss tc_min runoff_coefficient",
     "level": "rim_m invert_m from_invert_m to_invert_m from_rim_m to_rim_m level_m stage_m crest_m "
-    f"initial_level_m start_level_m stop_level_m road_level_m from_crown_m to_crown_m {_COMPASS}",
+    f"initial_level_m start_level_m stop_level_m road_level_m from_crown_m to_crown_m threshold_m {_COMPASS}",
     "length": "depth_m from_depth_m to_depth_m diameter_m width_m length_m roadway_m station_m "
     "paved_storage_m unpaved_storage_m height_m from_offset_m to_offset_m bottom_width_m "
     "start_depth_m stop_depth_m road_length_m",
@@ -140,7 +141,7 @@ _COLUMNS: dict[str, str] = {
     "subcatchments": "outlet kind area_m2 width_m slope impervious paved_roughness unpaved_roughness "
     "paved_storage_m unpaved_storage_m paved_without_storage curve_number gauge tc_min "
     "runoff_coefficient x y",
-    "buildings": _COVER,
+    "buildings": f"{_COVER} threshold_m",
     "plots": _COVER,
     "blocks": _COVER,
     "land_use": _COVER,

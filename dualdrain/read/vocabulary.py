@@ -32,6 +32,7 @@ _ROLE_WORDS: dict[Form, dict[Role, str]] = {
         "ignore": "laterals?|services?|acometidas?|arrows?|flechas?|leaders?",
         "gutters": "gutters?|cunetas?|sarjetas?",
         "curbs": "[ck]erbs?|bordillos?|guarnicion(es)?|cordon(es)?|sardinel(es)?|meio fio",
+        "walls": "^walls?$|(garden|boundary|flood) ?walls?|^muros?$|tapias?|bardas?",
         "pipes": "\\w*pipes?|\\w*mains?|conduits?|culverts?|arcs?|tuberias?|tubos?|tubulac\\w+|colector(es)?"
         "|coletor(es)?|conduites?|conductos?|tramos?|trechos?|atarjeas?|galerias?|\\w*leitung\\w*|haltung\\w*",
         "streets": "streets?\\w*|roads?\\w*|cent(er|re) ?lines?|calles?|vias?|vial(es|idad|idades)?|ejes?"

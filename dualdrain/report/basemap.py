@@ -6,8 +6,9 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
-from dualdrain.network.schema import YARD
+from dualdrain.network.schema import LAND_EDGE, YARD
 
 _TOLERANCE_M = 0.1
 _GAP_M = 2.5  # half the widest gap between gutters that is still taken to be street
@@ -51,6 +52,15 @@ def base_map(network: Network) -> BaseMap:
         pavement=shapely.get_parts(pavement),
         roadway=shapely.get_parts(roadway),
         backdrop=backdrop,
+    )
+
+
+def map_extent(network: Network) -> Floats:
+    """Return the bounds that a map opens on. Cells and open edges count only where there are no streets."""
+    nodes = network.node_points().drop(network.outfalls.index[network.outfalls.tag == LAND_EDGE])
+    shown = [nodes, network.gutters.geometry, network.pipes.geometry, network.inflows.geometry]
+    return np.asarray(
+        pd.concat([*shown, network.cells.geometry] if network.gutters.empty else shown).total_bounds
     )
 
 

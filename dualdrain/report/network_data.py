@@ -10,11 +10,13 @@ import shapely
 from dualdrain.analysis.surface import end_levels, top_width
 from dualdrain.hydraulics.sections import Floats, Section
 from dualdrain.network import Network
+from dualdrain.network.land import LandGrid
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.places import middles
 from dualdrain.network.schema import STRUCTURES
 from dualdrain.problems import Origin
-from dualdrain.report.basemap import base_map, crown_gaps, flow_lines, street_names
+from dualdrain.report.basemap import base_map, crown_gaps, flow_lines, map_extent, street_names
+from dualdrain.report.land_data import contours, shading
 from dualdrain.report.packing import Rounded, columns_of
 
 _PRECISION_M = 0.02
@@ -99,6 +101,11 @@ def link_values(network: Network) -> pd.DataFrame:
     return values.reindex(network.pipes.index).dropna(axis=1, how="all")
 
 
+def _terrain(grid: LandGrid, origin: Floats) -> dict[str, Any]:
+    lines = np.array([shapely.LineString(line) for line in contours(grid)], object)
+    return shading(grid).for_page(origin, 1 / 32) | {"contours": shapes(shapely.simplify(lines, 0.1), origin)}
+
+
 def network_data(network: Network, origin: Floats) -> dict[str, Any]:
     """Return the contents of a network's bundle."""
     tables = {name: getattr(network, name) for name in _COLUMNS} | {"pipes": pipe_rows(network)}
@@ -128,12 +135,13 @@ def network_data(network: Network, origin: Floats) -> dict[str, Any]:
 
     names, lines = street_names(network), flow_lines(network)
     base = {name: outlines(layer, origin) for name, layer in vars(base_map(network)).items()}
-    extent = pd.concat([network.node_points(), gutters.geometry, network.pipes.geometry]).total_bounds
+    extent = map_extent(network)
     return data | {
         "nodes": _nodes(network, origin),
         "flowLines": columns_of(lines[["gutter", "road_side", "widest"]])
         | {"shapes": shapes(lines.line.to_numpy(), origin), "crown_gap": crown_gaps(network, lines)},
         "sections": [_section(name, network.sections[name]) for name in used],
         "base": base | {"names": columns_of(names.assign(x=names.x - origin[0], y=names.y - origin[1]))},
+        "terrain": network.land and _terrain(network.land, origin),
         "bounds": (extent - np.tile(origin, 2)).tolist(),
     }

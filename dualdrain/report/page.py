@@ -15,6 +15,7 @@ from dualdrain.network import Network
 from dualdrain.network.schema import TABLES
 from dualdrain.report import assets
 from dualdrain.report.about import About
+from dualdrain.report.basemap import map_extent
 from dualdrain.report.network_data import network_data
 from dualdrain.report.packing import pack
 from dualdrain.report.result_data import result_data
@@ -56,7 +57,7 @@ def render_page(
     networks, numbers = _distinct_networks(scenarios)
     ensembles = ensembles or {}
     # 32-bit floats cannot hold a map grid's coordinates to the centimetre.
-    origin = np.floor(networks[0].node_points().total_bounds[:2]) if networks else np.zeros(2)
+    origin = np.floor(map_extent(networks[0])[:2]) if networks else np.zeros(2)
     packed = partial(pack, language=about.language, units=about.units)
     bundles = {
         "study": packed(study_data(scenarios, numbers, about, settings, origin, ensembles)),

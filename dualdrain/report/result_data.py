@@ -26,7 +26,8 @@ from dualdrain.network.nearest import nearest_manhole
 from dualdrain.network.pipe_rows import pipe_rows
 from dualdrain.network.provenance import given_shares, verdict
 from dualdrain.report.frames import choose_frames, time_span
-from dualdrain.report.network_data import outlines, places
+from dualdrain.report.land_data import LandWater
+from dualdrain.report.network_data import outlines, places, shapes
 from dualdrain.report.packing import Rounded, columns_of
 from dualdrain.results.run import Run
 
@@ -102,7 +103,7 @@ def _tables(scenario: Scenario, outcome: Outcome, origin: Floats) -> dict[str, A
     }
     tables["gutters"] |= _deep_ends(modelled(scenario.network, outcome.run), outcome.run, origin)
     ponds = outcome.ponds.rename(columns={"manhole": "near"})
-    ponds = ponds.assign(x=ponds.x - origin[0], y=ponds.y - origin[1])
+    ponds = _from(origin, ponds)
     for other in scenario.outcomes.values():
         if other is not outcome:
             ponds["unmatched"] = unmatched_ponds(outcome, other)
@@ -121,16 +122,51 @@ def _peaks_kept(steps: pd.DataFrame) -> np.ndarray:
     return np.union1d(even, np.nan_to_num(steps.to_numpy(float)).argmax(axis=0))
 
 
+def _from(origin: Floats, table: pd.DataFrame) -> pd.DataFrame:
+    return table.assign(x=table.x - origin[0], y=table.y - origin[1])
+
+
+def _depths(outcome: Outcome, cell: str, frames: np.ndarray) -> pd.Series:
+    return outcome.run.cell_depth[cell].iloc[frames].round(3)
+
+
+def _land(
+    outcome: Outcome, reached: pd.DataFrame, origin: Floats, frames: np.ndarray
+) -> dict[str, Any] | None:
+    """Return what the page has of the land, given the buildings that water has `reached`."""
+    if not outcome.flood:
+        return None
+    water, routes, parts = LandWater.of(outcome.flood), outcome.overflow_routes, reached.explode()
+    return {
+        "water": water and water.for_page(origin, frames),
+        "area_m2": outcome.flood.land_area_m2,
+        "ponds": {
+            id_: _depths(outcome, id_, frames) for id_ in outcome.ponds.node if id_ in outcome.land.index
+        },
+        "building_count": len(outcome.buildings),
+        "outlines": shapes(shapely.get_exterior_ring(parts.geometry.to_numpy()), origin),
+        "building_of": reached.index.get_indexer(parts.index),
+        "entered_min": parts.wet_from_min,
+        "dangerous": columns_of(_from(origin, outcome.land[outcome.land.hazard_min > 0]).reset_index()),
+        "routes": columns_of(_from(origin, routes).reset_index())
+        | {"shapes": shapes(routes.geometry.to_numpy(), origin)},
+    }
+
+
 def _model(scenario: Scenario, outcome: Outcome, settings: ReportSettings, origin: Floats) -> dict[str, Any]:
     network, totals = scenario.network, outcome.hydrographs
     frames = choose_frames(totals, int(np.clip(_GUTTER_FRAMES // max(len(network.gutters), 1), *_FRAMES)))
-    observed = outcome.observed
+    observed, buildings = outcome.observed, outcome.buildings[outcome.buildings.depth_max_m > 0]
+    tables = _tables(scenario, outcome, origin)
+    if outcome.flood:
+        tables["buildings"] = columns_of(_from(origin, buildings).reset_index())
     return {
         "minutes": totals.index[frames],
         "span": time_span(totals),
         "series": _series(scenario, outcome, settings, frames),
         "nodePeak": outcome.run.nodes.max_depth_m.reindex(network.node_levels().index).fillna(0),
-        "tables": _tables(scenario, outcome, origin),
+        "tables": tables,
+        "land": _land(outcome, buildings, origin, frames),
         "totals": columns_of(totals.iloc[choose_frames(totals, _TOTALS_STEPS)].reset_index()),
         "storageSeries": {
             id_: columns_of(steps.iloc[_peaks_kept(steps)])
@@ -151,7 +187,8 @@ def _observed_places(observed: pd.DataFrame, origin: Floats) -> dict[str, Any]:
     }
 
 
-def _ensemble(scenario: Scenario, ensemble: Ensemble) -> dict[str, Any]:
+def _ensemble(scenario: Scenario, ensemble: Ensemble, origin: Floats) -> dict[str, Any]:
+    buildings = ensemble.buildings
     inlets = ensemble.worth_cleaning
     if inlets is not None:
         inlets = inlets[["saved_length_m", "saved_error_m", "capture_max_m3s"]].assign(
@@ -167,6 +204,9 @@ def _ensemble(scenario: Scenario, ensemble: Ensemble) -> dict[str, Any]:
         "flooded_m": ensemble.finished.flooded_length_m.quantile([0.1, 0.5, 0.9]).tolist(),
         "streets": columns_of(ensemble.streets.drop(columns=_IN_NETWORK, errors="ignore")),
         "inlets": None if inlets is None else columns_of(inlets),
+        "buildings": None
+        if buildings is None
+        else columns_of(_from(origin, buildings[buildings.flood_chance > 0]).reset_index()),
     }
 
 
@@ -189,7 +229,7 @@ def result_data(
             "verdict": verdict(shares),
             "shares": {part: share for part, share in shares.items() if share >= 0},
         },
-        "ensemble": ensemble and _ensemble(scenario, ensemble),
+        "ensemble": ensemble and _ensemble(scenario, ensemble, origin),
         "rational": None if rational is None else columns_of(rational.reset_index()),
         "observed": None if observed is None else _observed_places(observed, origin),
     }

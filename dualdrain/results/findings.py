@@ -17,6 +17,9 @@ FindingKind = Literal[
     "water-left",  # m³ on the streets at the end
     "inlet-range",  # how many inlets left their equation's tested range
     "coarse-results",  # the time between saved results, s
+    "held-by-walls",  # m above the back of the sidewalk, in a model with no cells
+    "held-by-cells",  # m above the ground at which the cells end
+    "steep-crossings",  # how many divide supercritical flow
     # Of an upgraded model beside its original:
     "inflow-changed",  # by how many m³
     "structure-idle",  # how many work in only one of the two

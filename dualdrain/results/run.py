@@ -53,6 +53,10 @@ class Run:
     beyond_range: Mapping[str, str] = field(default_factory=dict)  # how each inlet left its equation's range
     storage_inflow: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³/s into each pond and tank
     storage_volume: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³
+    cell_depth: pd.DataFrame = field(default_factory=pd.DataFrame)  # m over each cell's lowest ground
+    face_flow: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³/s out of its `from_node`
+    face_velocity: pd.DataFrame = field(default_factory=pd.DataFrame)  # m/s, between cells
+    cell_volume: pd.DataFrame = field(default_factory=pd.DataFrame)  # m³, with half of each face's
     shown_step_s: float = 0.0  # at which hydrographs are given, if the series here are finer
 
     def outflow_peak_m3s(self, sewer_outfalls: pd.Index) -> float:

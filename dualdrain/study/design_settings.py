@@ -26,6 +26,8 @@ class DesignSettings(Settings):
     """The widest that water may reach from a curb into the roadway."""
     hazard: tuple[str, ...] = ()
     """The catalogue's hazard criteria that every street must meet."""
+    no_wet_buildings: bool = False
+    """Whether water must stay below every building's threshold. It needs buildings, and cells on a DEM."""
     max_outflow_m3s: Annotated[float, Field(gt=0)] | Literal["existing"] | None = None
     """The highest summed flow at the sewer's outfalls, or "existing" for its peak in the base case."""
     storms: tuple[str, ...] = ()

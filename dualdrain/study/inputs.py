@@ -2,10 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from dualdrain import layout, read
 from dualdrain.catalogue import Catalogue
 from dualdrain.edits.apply import apply_stated
 from dualdrain.edits.settings import SetStorage
+from dualdrain.layout.land.cells import add_land
+from dualdrain.layout.sewer import gravity_pipes
+from dualdrain.layout.streets.plan import drawn_to_scale
 from dualdrain.messages import Message
 from dualdrain.network import Network
 from dualdrain.network.checks import check_network
@@ -25,7 +30,7 @@ from dualdrain.units import UnitSystem
 
 # The study's tables that say nothing to a model that has these things of its own.
 _NOT_FOR_ANY_MODEL = ("infiltration",)
-_NOT_FOR_A_DUAL_MODEL = ("streets", "inlets", "subcatchments", "exchange", "outfalls")
+_NOT_FOR_A_DUAL_MODEL = ("streets", "overland", "inlets", "subcatchments", "exchange", "outfalls")
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,6 +101,13 @@ def _with_storages(network: Network, settings: StudySettings) -> Network:
     return apply_stated(network.replace(problems=problems), storage_edits(settings))
 
 
+def _inflow_places(network: Network, settings: StudySettings) -> np.ndarray:
+    """Return where the base case and the variants bring water on to the surface."""
+    edits = [*settings.edits, *(edit for variant in settings.variants.values() for edit in variant.edits)]
+    inflows = [*settings.inflows, *(edit for edit in edits if edit.action == "add_inflow")]
+    return np.reshape([inflow.at for inflow in inflows if inflow.at], (-1, 2)) * network.source_unit_m
+
+
 def complete_network(reading: Reading, settings: StudySettings, catalogue: Catalogue) -> Network:
     """Lay out what the input lacks. Raises all the input's errors together."""
     raise_errors(reading.network.problems)
@@ -109,6 +121,8 @@ def complete_network(reading: Reading, settings: StudySettings, catalogue: Catal
         catalogue=catalogue,
         keep_runoff=bool(reading.model),
     )
+    if not reading.model or drawn_to_scale(gravity_pipes(network)):
+        network = add_land(network, settings.overland, _inflow_places(network, settings))
     faults = [] if reading.model else check_network(network)
     if not reading.model and not network.subcatchments.area_m2.sum() > 0 and not settings.inflows:
         faults.append(
@@ -131,4 +145,5 @@ def make_models(
         notes = surface_assumptions(network, settings) if reading.model.is_upgraded else []
         return ExistingModels(reading.model, network.noting(notes), for_models(settings))
     network = network.noting(built_assumptions(network, settings))
-    return BuiltModels(network, for_models(settings), title, settings.units or "SI")
+    no_sewer = Message("land.no_sewer") if network.manholes.empty else ""
+    return BuiltModels(network, for_models(settings), title, settings.units or "SI", no_sewer)

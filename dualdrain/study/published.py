@@ -21,7 +21,7 @@ from dualdrain.text import read_text
 
 TABLES_FILE = "tables.json.gz"
 # The tables whose rows the analysis finds, so that today's need not be those that were published.
-_OWN_ROWS = ("ponds", "hazard", "observed", "storage_hydrographs", "stage_storage")
+_OWN_ROWS = ("ponds", "hazard", "observed", "storage_hydrographs", "stage_storage", "land", "overflow_routes")
 _TRADITIONAL = "traditional_"
 
 Tables = dict[str, pd.DataFrame]  # of one model, by the names of Outcome's fields, and its `summary`

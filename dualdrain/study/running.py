@@ -44,8 +44,9 @@ _SCENARIO_TABLES = [
     )
 ]
 # Those that only some networks have.
-_STRUCTURE_TABLES = ["structures.csv", "storages.csv", "storage_hydrographs.csv", "stage_storage.csv"]
-_STRUCTURE_TABLES += ["subcatchments.csv"]
+_OCCASIONAL_FILES = ["structures.csv", "storages.csv", "storage_hydrographs.csv", "stage_storage.csv"]
+_OCCASIONAL_FILES += ["buildings.csv", "land.csv", "overflow_routes.csv", "depth_max.tif", "level_max.tif"]
+_OCCASIONAL_FILES += ["subcatchments.csv"]
 DESIGN_VARIANT = "design"
 DESIGN_TABLES = ("design.csv", "traditional_design.csv", "diagnosis.csv", "misses.csv", "trials.csv")
 
@@ -114,7 +115,7 @@ def _plan(project: Project, folder: OutputFolder) -> tuple[list[Job], list[Job]]
     ensembles = chosen_jobs(project, [job for job in jobs if not job.steering])
     folder.hold()
     runs = [job.stem + suffix for job in jobs for suffix in RUN_SUFFIXES]
-    tables = _in_folders(jobs, [*_SCENARIO_TABLES, *_STRUCTURE_TABLES, TABLES_FILE]) + _in_folders(
+    tables = _in_folders(jobs, [*_SCENARIO_TABLES, *_OCCASIONAL_FILES, TABLES_FILE]) + _in_folders(
         ensembles, ENSEMBLE_FILES
     )
     folder.check_free([*_RUN_FILES, *_network_files(jobs).values(), *tables, *runs], _outdated(folder, jobs))
@@ -172,7 +173,7 @@ def _outdated(folder: OutputFolder, jobs: Sequence[Job]) -> list[str]:
         "predevelopment.csv",
         *(name for name in ours if name.partition("/")[0] in designed - again),
         *_in_folders(
-            jobs, [*ENSEMBLE_FILES, *_SCENARIO_TABLES, *_STRUCTURE_TABLES, TABLES_FILE, "observed.csv"]
+            jobs, [*ENSEMBLE_FILES, *_SCENARIO_TABLES, *_OCCASIONAL_FILES, TABLES_FILE, "observed.csv"]
         ),
     ]
 
@@ -207,6 +208,14 @@ def _stage(project: Project, folder: OutputFolder, outcomes: Mapping[Job, Done |
         for number, (job, scenario) in enumerate(scenarios.items()):
             for stem, table in scenario.csv_tables().items():
                 write_csv(table, staged(f"{job.folder}/{stem}.csv"))
+            if flood := scenario.dual.flood:
+                for stem, values in ("depth_max", flood.depth_m), ("level_max", flood.level_m):
+                    flood.write(
+                        values,
+                        staged(f"{job.folder}/{stem}.tif"),
+                        scenario.network.crs,
+                        scenario.network.source_unit_m,
+                    )
             save_tables(scenario, None if number else problems, staged(f"{job.folder}/{TABLES_FILE}"))
         write_csv(problems, staged("problems.csv"))
         write_csv(results.summary, staged("summary.csv"))

@@ -10,7 +10,7 @@ from pydantic import Field
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import Catalogue, load_catalogue
 from dualdrain.edits.settings import Edit, Inflow, Name, Predevelopment, Storage, Variant
-from dualdrain.layout.settings import InletSettings, StreetSettings, SubcatchmentSettings
+from dualdrain.layout.settings import InletSettings, OverlandSettings, StreetSettings, SubcatchmentSettings
 from dualdrain.messages import Message, languages
 from dualdrain.problems import InputError
 from dualdrain.rain.settings import RainSettings
@@ -63,6 +63,8 @@ class StudySettings(ModelSettings, Catalogue):
     """How to take an .inp file."""
     streets: StreetSettings = Field(default_factory=StreetSettings)
     """The streets' sections."""
+    overland: OverlandSettings = Field(default_factory=OverlandSettings)
+    """Flow over the land beside the streets."""
     inlets: InletSettings = Field(default_factory=InletSettings)
     """The inlets."""
     subcatchments: SubcatchmentSettings = Field(default_factory=SubcatchmentSettings)

@@ -11,11 +11,12 @@ from dualdrain.results.run import ModelKind
 class NameMap:
     """The engine's names for each Network id. An id that the model does not have is left out."""
 
-    nodes: dict[str, str] = field(default_factory=dict)  # manholes, outfalls and gutter nodes
+    nodes: dict[str, str] = field(default_factory=dict)  # manholes, outfalls, gutter nodes and cells
     outfall_copies: dict[str, list[str]] = field(default_factory=dict)  # where several links reach one
     links: dict[str, list[str]] = field(default_factory=dict)  # pipes and gutters; pieces in order
     turned: list[str] = field(default_factory=list)  # pipes whose link points the other way
     spills: dict[str, str] = field(default_factory=dict)
+    faces: dict[str, str] = field(default_factory=dict)
     captures: dict[str, str] = field(default_factory=dict)  # each inlet's link down to the sewer
     upper_captures: dict[str, str] = field(default_factory=dict)  # a second, that takes part of its flow
     returns: dict[str, str] = field(default_factory=dict)  # and its link back up

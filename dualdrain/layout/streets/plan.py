@@ -81,7 +81,7 @@ def plan_streets(network: Network, settings: StreetSettings, *, to_scale: bool) 
 def _given_streets(network: Network) -> tuple[pd.DataFrame, list[Problem]]:
     """Return the centrelines, cut to the land round the sewer, its subcatchments and its boundary."""
     streets = network.streets
-    if len(streets):
+    if len(streets) and len(network.pipes):
         outlines = [
             *network.subcatchments.geometry,
             *network.context.geometry[network.context.role == "boundary"],

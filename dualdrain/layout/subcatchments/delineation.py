@@ -56,7 +56,8 @@ def _pieces(network: Network, cells: pd.Series, lots_to_sewer: float) -> pd.Data
     nodes = cells.index
     frontage = frontages(network).loc[nodes].assign(node=nodes)
     fronts, backs = split_cells(cells, frontage, lots_to_sewer)
-    manholes = nearest_pipe_ends(network, network.gutter_nodes.geometry[nodes].to_numpy())
+    places = network.gutter_nodes.geometry[nodes].to_numpy()
+    manholes = nearest_pipe_ends(network, places) if len(network.pipes) else nodes
     streets = frontage.assign(id=nodes + "_street", outlet=nodes, kind="mixed", geometry=fronts)
     lots = frontage.assign(id=nodes + "_lots", outlet=manholes, kind="lot", geometry=backs, street_m2=0.0)
     rows = pd.concat([streets, lots]).assign(area_m2=shapely.area(np.r_[fronts, backs]))

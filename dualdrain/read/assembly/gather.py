@@ -14,9 +14,13 @@ from dualdrain.read.columns import STRUCTURE_ROLES, columns_of
 from dualdrain.read.features import NO_SHAPE, Layer, Source
 from dualdrain.read.settings import InputSettings
 
-_CONTEXT_ROLES = {"buildings": "building", "plots": "plot", "blocks": "block", "curbs": "curb"} | {
-    role: role for role in ("land_use", "boundary", "backdrop")
-}
+_CONTEXT_ROLES = {
+    "buildings": "building",
+    "plots": "plot",
+    "blocks": "block",
+    "curbs": "curb",
+    "walls": "wall",
+} | {role: role for role in ("land_use", "boundary", "backdrop")}
 TABLE_OF = {"outfalls": "manholes", "crossings": "gutters"} | dict.fromkeys(_CONTEXT_ROLES, "context")
 TABLE_OF |= dict.fromkeys(["channels", *STRUCTURE_ROLES], "pipes")
 _OWN_COLUMNS = {
@@ -24,7 +28,7 @@ _OWN_COLUMNS = {
     "gutter_nodes": ["kind"],
     "pipes": ["directed", "listed", "role"],
     "gutters": ["kind", "directed", "listed"],
-    "context": ["role", *columns_of("land_use")[1:-1]],
+    "context": ["role", *columns_of("buildings")[1:-1]],
 }
 _PREFIXES = {"manholes": "MH", "gutter_nodes": "GN", "subcatchments": "SC", "streets": "ST", "context": "X"}
 _PREFIXES |= {"storages": "POND"}

@@ -23,6 +23,7 @@ from dualdrain.read.assembly.structures import name_works, set_structures_apart
 from dualdrain.read.assembly.surface import complete_gutters, move_surface_outfalls
 from dualdrain.read.features import Source
 from dualdrain.read.settings import InputSettings
+from dualdrain.read.terrain import GridTerrain
 
 
 def build_network(source: Source, settings: InputSettings, *, needs_sewer: bool) -> Network:
@@ -49,6 +50,8 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
     report_unused_overrides(draft, overridden)
     if len(draft["pipes"]):
         complete_sewer(draft)
+    elif needs_sewer and _is_surface_only(draft, source):
+        draft.problems.append(Problem("warning", "surface-only", Message("land.surface_only")))
     elif needs_sewer and not any(problem.kind == "no-place" for problem in draft.problems):
         files = ", ".join(dict.fromkeys(layer.file for layer in source.layers))
         message = Message("assembly.no_pipes")
@@ -61,6 +64,19 @@ def _assemble(source: Source, settings: InputSettings, needs_sewer: bool) -> Net
     attach_subcatchments(draft)
     report_renamed(draft)
     return with_structures(_network(draft, source), draft)
+
+
+def _is_surface_only(draft: Draft, source: Source) -> bool:
+    """Whether there is a DEM with streets or a boundary on it, and no sign of a sewer that was not read."""
+    has_site = (
+        len(draft["streets"]) or len(draft["gutters"]) or (draft["context"]["role"] == "boundary").any()
+    )
+    has_signs = (
+        len(draft["manholes"])
+        or len(draft["inlets"])
+        or any(each.kind == "unread-objects" for each in source.problems)
+    )
+    return isinstance(draft.terrain, GridTerrain) and bool(has_site) and not has_signs
 
 
 def _network(draft: Draft, source: Source) -> Network:

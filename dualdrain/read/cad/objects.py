@@ -19,7 +19,7 @@ from dualdrain.read.gis.codes import node_kind
 SEWER_NODES = ("manholes", "outfalls")
 _LINKS = ("streets", "gutters", "crossings", "inlet_links", "lids", "outlet_links")
 _AREAS = ("subcatchments", "buildings", "plots", "blocks", "land_use", "boundary")
-_LINEWORK = ("curbs", "backdrop")
+_LINEWORK = ("curbs", "walls", "backdrop")
 
 
 def pick_objects(

@@ -68,6 +68,9 @@ _PATTERNS: dict[str, tuple[str, ...]] = {
     ),
     "level_m": (_RIM, f"(grate|gutter|spot)?{_LEVEL}|cota|height|altitude?|contour|{_INVERT}"),
     **{column: _by_compass(column) for column in COMPASS_INVERTS},
+    "threshold_m": (
+        f"(threshold|door|(finished|ground)?floor){_LEVEL}|threshold|ffe|ffl|(cota)?(de)?umbral|npt",
+    ),
     "stage_m": ("(fixed)?stage|tailwater",),
     "flap_gate": ("(tide|flap)(gate|valve)(flag)?|gated|flap|clapeta",),
     "depth_m": (f"(max|mh|manhole|total)?{_DEPTH}|ymax",),

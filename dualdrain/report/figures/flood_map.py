@@ -11,6 +11,7 @@ from dualdrain.messages import Message
 from dualdrain.problems import InputError
 from dualdrain.report.figures.flood import Flood, Moment, Ribbons
 from dualdrain.report.figures.labels import Labels
+from dualdrain.report.figures.land import Land
 from dualdrain.report.figures.palette import DEPTH_COLOURS, PAGE_INK, WET_M
 from dualdrain.report.figures.panel import SPILLING, Panel
 from dualdrain.report.figures.sheet import Sheet
@@ -36,6 +37,7 @@ class FloodMap:
         self._metres = frame_town(axes, scenario.network)
         self._ribbons = Ribbons(scenario.network, 3 * self._metres)
         draw_town(axes, scenario.network, self._metres)
+        self._land = Land(axes, scenario.dual, style)
         self._classes = [
             PathPatch(Path(np.empty((0, 2))), fc=colour, linewidth=0, snap=False, zorder=3, gid="water")
             for colour in DEPTH_COLOURS
@@ -46,7 +48,7 @@ class FloodMap:
         self._spills = axes.plot([], [], zorder=4, markersize=size, **SPILLING)[0]
         labels = Labels(axes, scenario, self._metres)
         self.panel = Panel(self.figure, scenario, style)
-        self.water: list[Artist] = [*self._classes, self._spills]
+        self.water: list[Artist] = [*self._land.artists, *self._classes, self._spills]
         self.marks = [*labels.name_streets(), *draw_marks(axes, scenario.network, style, self._metres)]
         self._tags = labels.tag_ponds(style)
         self.notes = [*self._tags, *self.panel.moving]
@@ -54,6 +56,7 @@ class FloodMap:
     def show(self, minute: float | None) -> None:
         """Set the map to `minute`, or for None to the highest water at each place."""
         moment = self._flood.at(minute)
+        self._land.show(minute)
         for patch, depth, least in zip(self._classes, self._style.depths, _LEAST_PT, strict=True):
             patch.set_path(self._deeper_than(moment, max(depth, WET_M), least * self._metres))
         self._spills.set_data(*points_of(self._flood.openings[moment.spilling]).T)

@@ -26,6 +26,7 @@ SPILLING: dict[str, Any] = {
     "mew": 0.5,
     "linestyle": "",
 }
+_WET_BUILDING: dict[str, Any] = {"marker": "s", "color": INK["wetBuilding"], "linestyle": ""}
 _LEFT, _WIDTH = 0.745, 0.23  # shares of the sheet
 _MUTED = PAGE_INK["muted"]
 
@@ -49,9 +50,9 @@ class Panel:
         self._cursors: list[Line2D] = []
         self._values = [
             self._chart(0.455, "rain_mm_h", "player.rain"),
-            self._chart(0.29, "ponded_m3", "player.ponded"),
+            self._chart(0.29, "ponded_m3", "player.on_surface" if scenario.dual.flood else "player.ponded"),
         ]
-        self._legend()
+        self._legend(int(scenario.dual.buildings.wet.sum()))
         self.moving: list[Artist] = [self._clock, self._note, *self._values, *self._cursors]
 
     def show(self, minute: float | None) -> None:
@@ -107,7 +108,7 @@ class Panel:
         self._write(bottom + 0.108, self._style.words[label], 12, _MUTED)
         return self._write(bottom + 0.108, "", 13, x=1, ha="right", weight="bold")
 
-    def _legend(self) -> None:
+    def _legend(self, wet_buildings: int) -> None:
         style, figure, count = self._style, self._figure, len(DEPTH_COLOURS)
         self._write(0.192, style.titled(style.words["legend.depth"], "m"), 12, _MUTED)
         for step, (depth, colour) in enumerate(zip(style.depths, DEPTH_COLOURS, strict=True)):
@@ -115,6 +116,9 @@ class Panel:
             figure.add_artist(Rectangle(corner, _WIDTH / count, 0.022, color=colour, linewidth=0))
             if step:
                 self._write(0.127, style.number(depth, "m"), 10.5, x=step / count, ha="center")
-        for y, key, symbol in ((0.078, "spilling", SPILLING), (0.043, "feature.outfalls", OUTFALL)):
+        keys = [(style.words["spilling"], SPILLING), (style.words["feature.outfalls"], OUTFALL)]
+        if wet_buildings:
+            keys.insert(0, (f"{style.words['land.wet_title']}: {wet_buildings}", _WET_BUILDING))
+        for y, (words, symbol) in zip((0.087, 0.056, 0.025), keys, strict=False):
             figure.add_artist(Line2D([_LEFT + 0.005], [y + 0.008], markersize=7, **symbol))
-            self._write(y, style.words[key], 11, x=0.07)
+            self._write(y, words, 11, x=0.07)

@@ -3,7 +3,6 @@
 from typing import Any, cast
 
 import numpy as np
-import pandas as pd
 import shapely
 from matplotlib.artist import Artist
 from matplotlib.axes import Axes
@@ -13,7 +12,8 @@ from matplotlib.transforms import Affine2D, AffineDeltaTransform, ScaledTranslat
 
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.network import Network
-from dualdrain.report.basemap import base_map
+from dualdrain.report.basemap import base_map, map_extent
+from dualdrain.report.figures.land import draw_terrain
 from dualdrain.report.figures.palette import INK
 from dualdrain.report.figures.sheet import HALO, ON_TOP, lettering
 from dualdrain.report.figures.style import Style
@@ -44,8 +44,7 @@ def _size_pt(axes: Axes) -> Floats:
 
 def frame_town(axes: Axes, network: Network) -> float:
     """Fit the axes to the network, and return the metres that one point of the sheet stands for."""
-    places = pd.concat([network.node_points(), network.gutters.geometry, network.pipes.geometry])
-    low, high = np.nan_to_num(places.total_bounds).reshape(2, 2)
+    low, high = np.nan_to_num(map_extent(network)).reshape(2, 2)
     size = _size_pt(axes)
     metres = (np.maximum(high - low, _LEAST_SPAN_M) / (size - 2 * np.array(_MARGIN_PT))).max()
     west, south = (low + high - size * metres) / 2
@@ -67,7 +66,9 @@ def draw_town(axes: Axes, network: Network, metres: float) -> None:
             axes.add_artist(PathPatch(path, fc=fill, ec=edge, snap=False, **{"linewidth": 0.45} | options))
 
     base, close = base_map(network), metres < 1
-    draw(base.ground, INK["block"])
+    draw(base.ground, INK["block"], zorder=0.5)
+    if network.land:
+        draw_terrain(axes, network.land)
     if metres < 4:
         draw(base.lots, edge=INK["lot"])
     draw(base.ponds, INK["basin"], INK["catchment"], linewidth=0.3)

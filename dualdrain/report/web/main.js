@@ -14,6 +14,7 @@ import { discharge } from "./sections/discharge.js";
 import { ensemble } from "./sections/ensemble.js";
 import { hazard } from "./sections/hazard.js";
 import { headline } from "./sections/headline.js";
+import { land } from "./sections/land.js";
 import { observed } from "./sections/observed.js";
 import { overflow } from "./sections/overflow.js";
 import { scenarios } from "./sections/scenarios.js";
@@ -26,6 +27,7 @@ const SECTIONS = {
   design,
   variants,
   ensemble,
+  land,
   hazard,
   overflow,
   sewer,
@@ -38,7 +40,7 @@ const SECTIONS = {
 };
 
 // Those that tell of the chosen scenario's results alone.
-const OF_ONE_SCENARIO = ["ensemble", "hazard", "overflow", "sewer", "works", "observed"];
+const OF_ONE_SCENARIO = ["ensemble", "land", "hazard", "overflow", "sewer", "works", "observed"];
 
 function section(name, contents, scenario) {
   const of = OF_ONE_SCENARIO.includes(name) && [" ", el("small", `${t("common.scenario")} ${scenario.name}`)];

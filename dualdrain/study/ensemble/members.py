@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from dualdrain.analysis.buildings import building_table
+from dualdrain.analysis.inundation import inundation
 from dualdrain.analysis.series import pick
 from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.streets import TRICKLE_M3S, street_table
@@ -52,12 +54,13 @@ def member(project: Project, job: Job, drawn: Draw) -> Trial:
     return Trial(project.models_for(project.edited(edits, network, "ensemble.factors")), "dual", storm)
 
 
-def summarise(run: Run, network: Network, *, depth_limit_m: float) -> dict[str, Any]:
+def summarise(run: Run, network: Network, *, depth_limit_m: float, threshold_m: float) -> dict[str, Any]:
     """Return a run's peaks, in the order of the network's gutters, inlets and spills."""
     streets = street_table(
         network, run, gutter_water(network, run), ReportSettings(depth_limit_m=depth_limit_m)
     )
-    minutes = run.node_depth.index
+    minutes, flood = run.node_depth.index, inundation(network, run)
+    buildings = building_table(network, flood, threshold_m)
     return {
         "depth_m": streets.depth_max_m.to_numpy(float).round(4),
         "flooded_m": streets.flooded_length_m.to_numpy(float).round(2),
@@ -65,11 +68,17 @@ def summarise(run: Run, network: Network, *, depth_limit_m: float) -> dict[str, 
         "spilling": np.flatnonzero(
             pick(run.spill_flow, network.spills.index, minutes).abs().max() > TRICKLE_M3S
         ),
+        "wet": buildings.index[buildings.wet].tolist(),
         "run": {
             "flooded_length_m": streets.flooded_length_m.sum(),
             "street_depth_max_m": streets.depth_max_m.max(),
             "outflow_peak_m3s": run.outflow_peak_m3s(network.sewer_outfalls),
             "continuity_error_pct": run.balance.routing_error_pct,
             "trusted": run.trusted,
-        },
+        }
+        | (
+            {"flooded_land_m2": flood.land_area_m2, "wet_buildings_count": int(buildings.wet.sum())}
+            if flood
+            else {}
+        ),
     }

@@ -12,14 +12,20 @@ from dualdrain.problems import DualdrainError, InputError, Problem, raise_errors
 from dualdrain.settings import at_key, no_such
 from dualdrain.study.ensemble.members import draw, member, summarise
 from dualdrain.study.ensemble.ranking import rank_inlets
-from dualdrain.study.ensemble.sample import Sample, gather, street_chances
+from dualdrain.study.ensemble.sample import Sample, building_chances, gather, street_chances
 from dualdrain.study.ensemble_settings import EnsembleSettings
 from dualdrain.study.folder import OutputFolder
 from dualdrain.study.jobs import Job
 from dualdrain.study.project import Project
 from dualdrain.tables import write_csv
 
-ENSEMBLE_FILES = ("ensemble.png", "ensemble_streets.csv", "ensemble_inlets.csv", "ensemble_runs.csv")
+ENSEMBLE_FILES = (
+    "ensemble.png",
+    "ensemble_streets.csv",
+    "ensemble_inlets.csv",
+    "ensemble_runs.csv",
+    "ensemble_buildings.csv",
+)
 
 
 def chosen_jobs(project: Project, jobs: Sequence[Job]) -> list[Job]:
@@ -44,7 +50,8 @@ def chosen_jobs(project: Project, jobs: Sequence[Job]) -> list[Job]:
 def sample_ensemble(project: Project, job: Job, settings: EnsembleSettings, trials: Trials) -> Sample:
     network = job.models.network
     members = (member(project, job, draw(settings, n, len(network.inlets))) for n in range(settings.runs))
-    reduce = partial(summarise, depth_limit_m=project.settings.report.depth_limit_m)
+    report = project.settings.report
+    reduce = partial(summarise, depth_limit_m=report.depth_limit_m, threshold_m=report.threshold_height_m)
     return gather(trials.each(members, reduce, f"{job.scenario}, ensemble", settings.runs), settings, network)
 
 
@@ -63,6 +70,7 @@ def run_ensemble(project: Project, job: Job, folder: OutputFolder, trials: Trial
         seed=settings.seed,
         clogging=settings.clogging if is_ranked else None,
         factors=settings.factors.ranges,
+        buildings=building_chances(network, sample),
     )
     _publish(project, job, folder, ensemble)
     return ensemble
@@ -80,7 +88,7 @@ def _publish(project: Project, job: Job, folder: OutputFolder, ensemble: Ensembl
     from dualdrain.report.figures.chance_map import draw_chance_map
 
     files = {}
-    for stem in ("runs", "streets", "inlets"):
+    for stem in ("runs", "streets", "inlets", "buildings"):
         if (table := getattr(ensemble, stem)) is not None:
             name = f"{job.folder}/ensemble_{stem}.csv"
             files[name] = folder.staged(name)

@@ -144,10 +144,12 @@ def _steadiness(run: Run) -> Iterator[Finding]:
 def _left(run: Run, network: Network) -> Iterator[Finding]:
     is_dual = run.kind == "dual"
     stored = run.link_volume[network.surface.links] if is_dual else run.node_ponded
-    total = stored.sum(axis=1)
+    total = stored.sum(axis=1) + (run.cell_volume.sum(axis=1) if len(run.cell_volume) else 0)
     if len(total) and total.iloc[-1] > max(_LEFT_SHARE * total.max(), _LEAST_M3):
         places = _worst(stored.iloc[-1])
         message = Message("checks.water_left", volume=total.iloc[-1], where=_at(places))
+        if len(run.cell_volume) and (on_land := run.cell_volume.iloc[-1].sum()) > _LEAST_M3:
+            message = Message("land.water_left", volume=total.iloc[-1], on_land=on_land)
         yield Finding(
             "water-left", "note", float(total.iloc[-1]), message, "gutters" if is_dual else "manholes", places
         )

@@ -86,7 +86,7 @@ def _simulate(
     ]
     street_nodes = [names.nodes[id_] for id_ in network.surface.nodes if id_ in names.nodes and may_give_up]
     ponds = network.manholes.index[network.manholes.is_open | (network.manholes.stage_areas != "")]
-    ponding = names.nodes if model.kind == "traditional" else ponds
+    ponding = names.nodes if model.kind == "traditional" else [*ponds, *network.cells.index]
     orders = {
         "stem": model.kind,
         "surface_outfalls": _plain(street_ends),

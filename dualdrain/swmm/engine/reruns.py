@@ -15,6 +15,7 @@ from dualdrain.swmm.engine.numerical_checks import CONTINUITY_LIMIT_PCT, check_r
 from dualdrain.swmm.engine.process import RunControl, simulate
 from dualdrain.swmm.engine.record import Record
 from dualdrain.swmm.engine.results import read_run
+from dualdrain.swmm.engine.surface_notes import surface_notes
 from dualdrain.swmm.inp.document import Document
 from dualdrain.swmm.inp.values import routing_step_s, seconds
 from dualdrain.swmm.model import Model
@@ -66,6 +67,7 @@ def run_checked(
         adjustments = better
     is_ours = kind == "dual" and models.can_rerun(kind) and math.isfinite(run.balance.routing_error_pct)
     beyond = beyond_range(run, network, models.settings.exchange) if is_ours else {}
+    findings += surface_notes(run, network) if is_ours else []
     findings += [*inlet_range(run, beyond), *_adjustment_findings(adjustments, model, run)]
     ending: dict[str, Any] = {"findings": tuple(findings), "attempts": attempt, "beyond_range": beyond}
     dataclasses.replace(record, **ending).save(folder)

@@ -125,7 +125,26 @@ def read_run(record: Record, network: Network, folder: Path) -> Run:
         storage_volume=series.frame(NodeValue.VOLUME, tanks, units.volume),
         shown_step_s=record.shown_step_s,
         beyond_range=record.beyond_range,
+        **_on_land(series, name_map, network, units),
     )
+
+
+def _on_land(series: Series, name_map: NameMap, network: Network, units: Units) -> dict[str, Any]:
+    if not name_map.faces:
+        return {}
+    cells = {id_: name_map.nodes[id_] for id_ in network.cells.index}
+    between = network.faces[network.faces.kind == "land"]
+    conduits = {id_: name_map.faces[id_] for id_ in between.index}
+    volume = series.frame(NodeValue.VOLUME, cells, units.volume)
+    halves = series.frame(LinkValue.VOLUME, conduits, units.volume / 2).T
+    for end in ("from_node", "to_node"):
+        volume += halves.groupby(between[end]).sum().reindex(volume.columns, fill_value=0).T
+    return {
+        "cell_depth": series.frame(NodeValue.DEPTH, cells, units.length),
+        "cell_volume": volume,
+        "face_flow": series.frame(LinkValue.FLOW, name_map.faces, units.flow),
+        "face_velocity": series.frame(LinkValue.VELOCITY, conduits, units.length),
+    }
 
 
 def _ponds(volume: pd.DataFrame, nodes: pd.DataFrame, network: Network) -> pd.DataFrame:

@@ -10,6 +10,7 @@ from dualdrain.swmm.inp.fields import Cell
 from dualdrain.swmm.inp.values import clock_text, report_step_s, routing_step_s
 from dualdrain.swmm.settings import ModelSettings, RerunAdjustments, SimulationSettings
 from dualdrain.swmm.write.draft import Draft
+from dualdrain.swmm.write.land import land_step_s
 from dualdrain.swmm.write.sewer import modelled_length
 from dualdrain.units import GRAVITY, UnitSystem
 
@@ -64,7 +65,7 @@ def shortest_step_s(network: Network, *, lengthened: bool = False) -> float:
     if lengthened:
         length[: len(pipes)] = modelled_length(pipes.kind, pipes.length_m)
     quickest_s = np.nanmin(length / speed, initial=np.inf)
-    return round(float(np.clip(_OVER_COURANT * quickest_s, *_SHORTEST_STEP_S)), 1)
+    return round(float(np.clip(min(_OVER_COURANT * quickest_s, land_step_s(network)), *_SHORTEST_STEP_S)), 1)
 
 
 def lengthening_step_s(network: Network) -> float:

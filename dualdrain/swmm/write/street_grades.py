@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dualdrain.network import Network
-from dualdrain.network.flooding import spill_levels
+from dualdrain.network.flooding import land_sills, spill_levels, surface_sills
 from dualdrain.swmm.settings import RerunAdjustments
 
 # SWMM tabulates a section at 51 depths. Walls taller than needed blur shallow flow, and hide a film of water
@@ -30,20 +30,12 @@ def _first_wall(hollow_m: float) -> float:
     return _CLOSED_WALL_M if np.isinf(hollow_m) else min(max(hollow_m + _FLOW_OVER_SPILL_M, least), greatest)
 
 
-def surface_sills(network: Network) -> list[tuple[str, str, float]]:
-    """Return the ends of each gutter and spill, and the level that water must reach to pass along it."""
-    gutters, spills, levels = network.gutters, network.spills, network.node_levels()
-    highest = np.maximum(levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy())
-    return [
-        *zip(gutters.from_node, gutters.to_node, highest, strict=True),
-        *zip(spills.from_node, spills.to_node, spills.crest_m, strict=True),
-    ]
-
-
 def measure_grades(network: Network, adjustments: RerunAdjustments) -> StreetGrades:
     gutters, levels = network.gutters, network.node_levels()
     start, end = levels[gutters.from_node].to_numpy(), levels[gutters.to_node].to_numpy()
-    reached = spill_levels(surface_sills(network), network.outfalls.invert_m.to_dict())
+    reached = spill_levels(
+        [*surface_sills(network), *land_sills(network)], network.outfalls.invert_m.to_dict()
+    )
     hollows = {
         node: reached[node][0] - level if node in reached else np.inf
         for node, level in network.gutter_nodes.level_m.items()

@@ -46,14 +46,19 @@ def add_structures(draft: Draft, network: Network, ids: pd.Index) -> None:
         draft.name_map.links[link.Index] = [name]
 
 
-def add_spill(draft: Draft, spill: Any) -> None:
+def add_spill(draft: Draft, spill: Any, *, is_one_way: bool = False) -> None:
+    draft.name_map.spills[spill.Index] = add_weir_outlet(draft, spill, is_one_way=is_one_way)
+
+
+def add_weir_outlet(draft: Draft, weir: Any, *, is_one_way: bool) -> str:
     """Add a weir as an outlet link on the head across it, which stays calm when both sides stand level."""
-    start, end = draft.link_end(spill.from_node), draft.link_end(spill.to_node)
-    crest = draft.crest((start, end), spill.crest_m)
-    coefficient = _BROAD_CREST * spill.width_m * draft.units.length**1.5 / draft.units.flow
+    start, end = draft.link_end(weir.from_node), draft.link_end(weir.to_node)
+    crest = draft.crest((start, end), weir.crest_m)
+    coefficient = _BROAD_CREST * weir.width_m * draft.units.length**1.5 / draft.units.flow
     rating: dict[str, Cell] = {"type": "FUNCTIONAL/HEAD", "coefficient": coefficient, "exponent": 1.5}
-    draft.name_map.spills[spill.Index] = draft.add_link(
-        "OUTLETS", spill.Index, spill.kind, start, end, from_offset=crest, **rating, gated="NO"
+    gated = "YES" if is_one_way else "NO"
+    return draft.add_link(
+        "OUTLETS", weir.Index, weir.kind, start, end, from_offset=crest, **rating, gated=gated
     )
 
 

@@ -13,6 +13,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
+from dualdrain.analysis.inundation import inundation
 from dualdrain.analysis.observed import distances, score
 from dualdrain.analysis.ponds import pond_table
 from dualdrain.analysis.settings import ReportSettings
@@ -33,7 +34,7 @@ _MARGIN = 0.05  # of the limit, so that a fit does not end a hair on the wrong s
 
 @dataclass(frozen=True, eq=False)
 class FloodMap:
-    """Spots are the points along gutters, and then the manholes, at which a run's depth is kept."""
+    """Spots are the points along gutters, then the manholes and the cells, at which a run's depth is kept."""
 
     source: Flood
     storm: str
@@ -71,13 +72,14 @@ def read_flood(
     places = read_observed(flood.file, flood.layer, network, ("`file`", "layer"))
     gutters, radius_m = network.gutters, report.observed_radius_m
     along = shapely.line_interpolate_point(gutters.geometry.to_numpy()[:, None], _SHARES, normalized=True)
-    spots = np.r_[along.ravel(), network.manholes.geometry.to_numpy()]
+    spots = np.r_[along.ravel(), network.manholes.geometry.to_numpy(), network.cells.geometry.to_numpy()]
     near = shapely.STRtree(spots).query(places.geometry.to_numpy(), "dwithin", radius_m)
     if not near.size:
         raise InputError(Message("calibration.flood_elsewhere", file=flood.file.name, radius=radius_m))
     # A place covers its diameter of street, and a street has two gutters.
     covered = (gutters.length_m * gutters.sides).to_numpy(float) / len(_SHARES) / (4 * radius_m)
-    weights = np.sqrt(np.r_[np.repeat(covered, len(_SHARES)), np.ones(len(network.manholes))])
+    on_land = network.cells.area_m2.to_numpy() / (np.pi * radius_m**2)
+    weights = np.sqrt(np.r_[np.repeat(covered, len(_SHARES)), np.ones(len(network.manholes)), on_land])
     weights[near[1]] = 0
     return FloodMap(flood, storm, held_out, places, report, near, weights)
 
@@ -86,7 +88,10 @@ def summarise_flooding(run: Run, network: Network, limit_m: float) -> dict[str, 
     """Return the deepest water at every spot, and the outlines of the ponds."""
     settings, water = ReportSettings(depth_limit_m=limit_m), gutter_water(network, run)
     manholes = manhole_table(network, run, settings)
-    ponds = pond_table(network, run, street_table(network, run, water, settings), manholes, limit_m)
+    ponds = pond_table(
+        network, run, street_table(network, run, water, settings), manholes, limit_m, inundation(network, run)
+    )
     start, end = (peak_end_depths(network, run, side)[:, None] for side in ("from", "to"))
     depths = np.r_[(start + (end - start) * _SHARES).ravel(), manholes.ponded_depth_max_m.to_numpy(float)]
+    depths = np.r_[depths, run.cell_depth.max().reindex(network.cells.index).to_numpy(float)]
     return {"depth_m": np.nan_to_num(depths).round(5), "ponds": [pond.wkb_hex for pond in ponds.geometry]}

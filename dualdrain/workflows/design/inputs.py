@@ -42,7 +42,10 @@ class DesignInputs:
         fixed = settings.fixed_pipes if "pipes" in settings.works else network.pipes.index
         self.sewer = Sewer(network, self.costs.pipes, fixed, settings.min_cover_m)
         raise_errors([*errors, *_errors(self._bad_sites()), *self._unknown_inlets()])
-        self.limits = Limits.of(settings, project.catalogue, report.depth_limit_m)
+        self.limits = Limits.of(settings, project.catalogue, report)
+        has_buildings = (project.network.context.role == "building").any()
+        if settings.no_wet_buildings and not (has_buildings and len(project.network.cells)):
+            raise InputError(Message("land.design_needs_buildings"))
 
     @property
     def kinds(self) -> tuple[ModelKind, ...]:

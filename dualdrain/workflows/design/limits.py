@@ -5,7 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from dualdrain.analysis.approach import approach_depths
+from dualdrain.analysis.buildings import street_excess
 from dualdrain.analysis.hazard import Exposure
+from dualdrain.analysis.settings import ReportSettings
 from dualdrain.analysis.surface import gutter_water, peak_end_depths, road_spread
 from dualdrain.catalogue import Catalogue, look_up
 from dualdrain.hydraulics.sections import Floats, Section
@@ -27,21 +29,42 @@ class Limits:
     streets: dict[str, float]
     pond_m: float  # over a manhole, where there is no street to judge
     traditional_pond_m: float
+    threshold_m: float | None = None  # the usual height of doors, if no building may get wet
 
     @classmethod
-    def of(cls, settings: DesignSettings, catalogue: Catalogue, usual_m: float) -> "Limits":
+    def of(cls, settings: DesignSettings, catalogue: Catalogue, report: ReportSettings) -> "Limits":
         given = [{"depth": settings.max_depth_m, "spread": settings.max_spread_m}]
         given += [
             {**look_up(catalogue.hazard_criteria, name, "hazard criterion").limits}
             for name in settings.hazard
         ]
         pairs = sorted((pair for each in given for pair in each.items() if pair[1]), reverse=True)
-        streets = {measure: limit for measure, limit in pairs if limit} or {"depth": usual_m}
+        usual_m, threshold_m = (
+            report.depth_limit_m,
+            report.threshold_height_m if settings.no_wet_buildings else None,
+        )
+        streets = {measure: limit for measure, limit in pairs if limit}
+        if not streets and threshold_m is None:
+            streets = {"depth": usual_m}
         pond_m, traditional_m = streets.get("depth", usual_m), settings.traditional_depth_m
-        return cls(streets, pond_m, pond_m if traditional_m is None else max(traditional_m, _FILM_M))
+        return cls(
+            streets, pond_m, pond_m if traditional_m is None else max(traditional_m, _FILM_M), threshold_m
+        )
 
     def allowed_depths(self, network: Network, run: Run) -> dict[str, Floats]:
         """Return the depth (m) allowed at the "from" end and at the "to" end of each gutter."""
+        allowed = self._on_streets(network, run)
+        if self.threshold_m is None or (excess := street_excess(network, run, self.threshold_m)).empty:
+            return allowed
+        for end, depths in allowed.items():
+            peak, over = (
+                peak_end_depths(network, run, end),
+                network.gutters[f"{end}_node"].map(excess).to_numpy(float),
+            )
+            allowed[end] = np.fmin(depths, np.maximum(peak - over, peak / 2 - _FILM_M))
+        return allowed
+
+    def _on_streets(self, network: Network, run: Run) -> dict[str, Floats]:
         by_section = {name: self.still_depth(section) for name, section in network.sections.items()}
         still = network.gutters.section.map(by_section).to_numpy(float)
         moving = {measure: limit for measure, limit in self.streets.items() if measure in _POWERS}

@@ -19,6 +19,7 @@ def page_data(design: Design, inputs: DesignInputs, found: Found) -> dict[str, A
         "currency": design.currency,
         "storms": list(inputs.storms),
         "limits": inputs.limits.streets,
+        "keeps_buildings_dry": inputs.limits.threshold_m is not None,
         "outflow_m3s": found.searches["dual"].attempts.most_outflow_m3s,
         "holds_peaks": inputs.project.settings.predevelopment is not None,
         "warnings": [(getattr(each, "key", "") in _FAULTS, each) for each in design.warnings],

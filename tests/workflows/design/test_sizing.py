@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import shapely
 
+from dualdrain.analysis.settings import ReportSettings
 from dualdrain.catalogue import load_catalogue
 from dualdrain.hydraulics.sections import Section
 from dualdrain.network import Network
@@ -97,7 +98,7 @@ def test_routing_gives_the_outflow_of_a_basin_worked_apart():
 
 def test_the_strictest_of_each_limit_holds_and_a_spread_becomes_a_depth():
     settings = DesignSettings(max_depth_m=0.4, max_spread_m=2.0, hazard=("denver", "mendoza"))
-    limits = Limits.of(settings, load_catalogue(), 0.15)
+    limits = Limits.of(settings, load_catalogue(), ReportSettings())
     assert limits.streets == {"depth": 0.30, "spread": 2.0}
     assert limits.still_depth(Section(cross_slope=0.02)) == pytest.approx(0.04, abs=0.001)
-    assert Limits.of(DesignSettings(), load_catalogue(), 0.15).streets == {"depth": 0.15}
+    assert Limits.of(DesignSettings(), load_catalogue(), ReportSettings()).streets == {"depth": 0.15}

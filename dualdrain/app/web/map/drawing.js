@@ -14,6 +14,7 @@ const STYLES = {
   blocks: ["#a39a83", 0.8],
   buildings: ["#9c8f78", 0.7],
   curbs: ["#7d7768", 0.8],
+  walls: ["#4d483d", 1.2],
   boundary: ["#a3231b", 1.2],
   subcatchments: ["#6f9f5e", 0.8],
   outlet_links: ["#6f9f5e", 0.6],

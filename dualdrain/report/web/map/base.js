@@ -1,5 +1,6 @@
 // What does not move: blocks, streets, buildings, and the user's own drawing.
 
+import { drawTerrain } from "./land.js";
 import { INK } from "./palette.js";
 import { paintShapes } from "./shapes.js";
 
@@ -14,9 +15,10 @@ export function drawBase(context, view, { network, layers }) {
   context.fillStyle = INK.land;
   context.fillRect(0, 0, view.width, view.height);
   area(base.ground, { fill: INK.block });
+  if (network.terrain) drawTerrain(context, view, network.terrain);
   if (view.scale > 0.25) paintShapes(context, view, base.lots, { stroke: INK.lot, width: 0.6 });
   paintShapes(context, view, base.ponds, { fill: INK.basin, stroke: INK.catchment, width: 0.6, batch: 1 });
-  paintShapes(context, view, base.buildings, { fill: INK.building, stroke: close && INK.curb, width: 0.5 });
+  paintShapes(context, view, base.buildings, { fill: INK.building, stroke: (close || network.terrain) && INK.curb, width: 0.5 });
   // Under the pavement, so that only the sewers that leave the streets show.
   paintShapes(context, view, network.pipes.shapes, { stroke: INK.buried, width: 0.8, dash: [3, 3] });
   area(base.pavement, { fill: close ? INK.sidewalk : INK.road, stroke: INK.curb, width: close ? 0.7 : 0.5 });

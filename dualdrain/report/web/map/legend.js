@@ -30,7 +30,7 @@ export function key(symbol, colour, text) {
 }
 
 /** Return the keys to the symbols that `layers` shows. */
-export function symbolKeys({ layers, label }) {
+export function symbolKeys({ layers, label, scenario, mode }) {
   return el(
     "div.keys",
     layers.pipes &&
@@ -45,6 +45,8 @@ export function symbolKeys({ layers, label }) {
       key("circle", INK.idle, t("feature.manholes")),
       key("circle", INK.spilling, t("legend.overflowing")),
     ],
+    scenario?.dual.tables.buildings?.wet.includes(true) && key("square", INK.wetBuilding, t("legend.wet_building")),
+    scenario?.dual.land?.water && mode !== "depth" && key("square", INK.landWater, t("legend.land_water")),
     layers.observed && key("ring", INK.observed, t("layer.observed")),
     key("diamond", INK.text, t("feature.outfalls")),
     layers.arrows && !label && el("span.key.hint", el("b", "›"), t("legend.arrows")),

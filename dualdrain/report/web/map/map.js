@@ -10,6 +10,7 @@ import { drawBase } from "./base.js";
 import { drawDifference } from "./difference.js";
 import { attachGestures } from "./gestures.js";
 import { drawStreetNames, drawValues } from "./labels.js";
+import { drawLandWater, drawWetBuildings } from "./land.js";
 import { drawHighlights, drawObserved, drawPins, drawScaleAndNorth } from "./marks.js";
 import { drawInlets, drawManholes, drawNodePonds, drawOutfalls, drawPipes } from "./sewer.js";
 import { drawWater } from "./water.js";
@@ -18,6 +19,8 @@ function movingParts({ difference, frame, layers, label }) {
   if (difference) return [drawDifference];
   const dual = frame.model.kind === "dual";
   return [
+    frame.model.land?.water && drawLandWater,
+    frame.model.land && drawWetBuildings,
     dual && drawWater,
     layers.pipes && drawPipes,
     drawNodePonds,

@@ -71,3 +71,9 @@ export function pick(network, layers, place, { scale }) {
     (layers.subcatchments ? catchment() : null)
   );
 }
+
+/** Return the building at `place`, of those that water reaches. */
+export function pickBuilding({ land }, place) {
+  const part = land?.building_of.findIndex((_, row) => encloses(land.outlines, row, place)) ?? -1;
+  return part < 0 ? null : { table: "buildings", row: land.building_of[part] };
+}

@@ -33,6 +33,7 @@ const DATA = {
   subcatchments: ["kind", "area_m2", "impervious", "outlet"],
   nodes: ["level_m"],
   ponds: [],
+  buildings: [],
 };
 const NOT_RESULTS = ["id", "x", "y", "street", "near", "node", "unmatched", "ponded_depth_max_m"];
 const IN_BOTH_MODELS = ["pipes", "manholes", "outfalls"];
@@ -110,9 +111,12 @@ const CHARTS = {
   outfalls: (model, row) => [["flow", "m3s", paired(model, "outfallFlow", row)]],
   subcatchments: (model, row) => [["flow", "m3s", [own(model, "runoff", row)]]],
   nodes: (model, row, limit) => [nodeChart(model, row, limit)],
-  ponds: (model, row, limit) => [
-    nodeChart(model, rowOf(model.network.nodes, model.tables.ponds.node[row]), limit),
-  ],
+  ponds(model, row, limit) {
+    const node = model.tables.ponds.node[row];
+    const onLand = model.land?.ponds[node];
+    return [onLand ? depthChart(model, onLand, limit) : nodeChart(model, rowOf(model.network.nodes, node), limit)];
+  },
+  buildings: () => [],
 };
 
 function results(model, { table, row }) {

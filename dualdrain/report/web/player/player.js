@@ -9,7 +9,7 @@ import { pinHead } from "../map/labels.js";
 import { ramp, symbolKeys } from "../map/legend.js";
 import { createMap } from "../map/map.js";
 import { colourScale } from "../map/palette.js";
-import { pick } from "../map/pick.js";
+import { pick, pickBuilding } from "../map/pick.js";
 import { modelName } from "../widgets/layout.js";
 import { LAYERS, createLayerSwitches, createStyleControls } from "./controls.js";
 import { featureDetails } from "./details.js";
@@ -28,7 +28,7 @@ function firstLayers({ network: { inlets, gutters }, observed }) {
   return { inlets: fewInlets, observed: Boolean(observed), pipes: !hasStreets, arrows: hasStreets };
 }
 
-function highlightsOf({ scenario, selection, picked, route }) {
+function highlightsOf({ scenario, selection, picked, route, traced }) {
   const { network } = scenario;
   const along = (table, rows) => ({ shapes: network[table].shapes, rows });
   const chosen = (feature) =>
@@ -36,6 +36,7 @@ function highlightsOf({ scenario, selection, picked, route }) {
   return [
     ...(selection ? [chosen(selection)] : []),
     ...(picked ?? []),
+    ...(traced ? [traced] : []),
     ...(route
       ? ["pipes", "gutters"].map((table) =>
           along(
@@ -76,7 +77,7 @@ export function createPlayer(study, store) {
   /** Bring a feature, or a bare place, into view. */
   function show(target) {
     const switchedOn = LAYERS.includes(target.table) && { [target.table]: true };
-    store.set({ selection: target.table ? target : null, layers: { ...state.layers, ...switchedOn } });
+    store.set({ traced: null, selection: target.table ? target : null, layers: { ...state.layers, ...switchedOn } });
     camera.visit(target.table ? placeOf(state.scenario.dual, target) : target);
     map.element.scrollIntoView({ block: "nearest" });
     revealDetails();
@@ -93,7 +94,7 @@ export function createPlayer(study, store) {
     const isHit = ({ x, y, radius }) => Math.hypot(x - view.px(place.x), y - view.py(place.y)) < radius;
     const pinned = places.find((each) => isHit(pinHead(view, each)));
     const { network } = state.scenario;
-    store.set({ selection: pinned?.feature ?? pick(network, state.layers, place, view) });
+    store.set({ selection: pinned?.feature ?? pickBuilding(state.scenario.dual, place) ?? pick(network, state.layers, place, view) });
     return revealDetails();
   }
 
@@ -115,8 +116,8 @@ export function createPlayer(study, store) {
     const isSame = scenario.network === shown.network;
     shown = scenario;
     places = worstPlaces(scenario.dual);
-    const selection = isSame && state.selection?.table !== "ponds" ? state.selection : null;
-    store.set({ selection, route: isSame ? state.route : null });
+    const selection = isSame && !["ponds", "buildings"].includes(state.selection?.table) ? state.selection : null;
+    store.set({ selection, traced: null, route: isSame ? state.route : null });
     timeline.setModels(scenario.dual);
     const pins = places.map(({ x, y }, index) => ({ x, y, text: `${index + 1}` }));
     map.show({ network: scenario.network, observed: scenario.observed, pins });
@@ -136,14 +137,14 @@ export function createPlayer(study, store) {
       selection &&
       featureDetails(study, scenario.dual, selection, { limit, close: () => store.set({ selection: null }) });
     details?.mark(state.minute);
-    fill(side, details?.contents ?? worstList(places, show)).scrollTop = 0;
+    fill(side, details?.contents ?? worstList(scenario.dual, places, show)).scrollTop = 0;
   });
   store.watch(["scenario", "route"], ({ scenario, route }) => {
     section = route && longSection(scenario.dual, route, () => store.set({ route: null }));
     section?.show(frameOf(scenario.dual, state.minute));
     fill(profile, section?.contents);
   });
-  store.watch(["scenario", "selection", "picked", "route"], ({ picked }) => {
+  store.watch(["scenario", "selection", "picked", "route", "traced"], ({ picked }) => {
     map.show({ highlights: highlightsOf(state) });
     sectionButton.setAttribute("aria-pressed", Boolean(picked));
     fill(prompt, picked && t(picked.length ? "profile.pick_end" : "profile.pick_start"));

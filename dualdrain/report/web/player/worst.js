@@ -3,12 +3,15 @@
 import { indices, rowsWhere, worstFirst } from "../core/arrays.js";
 import { button, el } from "../core/dom.js";
 import { placeOf, whereabouts } from "../core/features.js";
-import { measure } from "../core/format.js";
+import { measure, number } from "../core/format.js";
 import { t } from "../core/words.js";
+import { INK } from "../map/palette.js";
 import { assumedAt } from "../sections/given.js";
+import { wetBuildings } from "../sections/land.js";
 
 const MOST_PLACES = 7;
 const MOST_PONDS = 5;
+const MOST_BUILDINGS = 4;
 const APART_M = 60;
 const SWIFT_MS = 1;
 
@@ -17,7 +20,7 @@ function candidates(model) {
   const pond = (row) => ({
     feature: { table: "ponds", row },
     value: measure(ponds.depth_max_m[row], "m"),
-    text: t("worst.pond", {
+    text: t(model.land?.ponds[ponds.node[row]] ? "worst.on_land" : "worst.pond", {
       volume: measure(ponds.volume_max_m3[row], "m3"),
       time: measure(ponds.flooded_min[row], "min"),
     }),
@@ -86,7 +89,26 @@ export function worstPlaces(model) {
   return places;
 }
 
-export function worstList(places, show) {
+function buildingList(model, show) {
+  const [{ buildings }, wet] = [model.tables, wetBuildings(model)];
+  const item = (row) => {
+    const feature = { table: "buildings", row };
+    const name = [buildings.id[row], buildings.street[row]].filter(Boolean).join(", ");
+    const over = measure(buildings.over_threshold_m[row], "m");
+    const parts = [el("i.house", { style: `background: ${INK.wetBuilding}` }), el("span.place", name), el("b", over)];
+    return el("li", button("wet-building", parts, () => show(feature)));
+  };
+  const toAll = () => document.getElementById("land").scrollIntoView();
+  return (
+    wet.length > 0 && [
+      el("h3", `${t("land.wet_title")}: ${number(wet.length)}`, " ", el("small", t("land.over_threshold"))),
+      el("ol.wet-buildings", wet.slice(0, MOST_BUILDINGS).map(item)),
+      wet.length > MOST_BUILDINGS && el("p.note.all-buildings", button("link", t("land.all"), toAll)),
+    ]
+  );
+}
+
+export function worstList(model, places, show) {
   const item = ({ feature, name, value, text, doubt }, index) => {
     const parts = [el("span.pin", `${index + 1}`), el("span.place", name), el("b", value), el("small", text)];
     return el(
@@ -95,6 +117,7 @@ export function worstList(places, show) {
     );
   };
   return [
+    buildingList(model, show),
     el("h3", t("worst.title")),
     places.length ? el("ol.worst", places.map(item)) : el("p.empty", t("worst.none")),
     el("p.note.hint", t("player.hint")),

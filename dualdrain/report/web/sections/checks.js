@@ -30,6 +30,9 @@ const QUANTITIES = {
   "smaller-runoff-step": "count",
   "oscillating-inlets": "count",
   "taller-sections": "m",
+  "held-by-walls": "m",
+  "held-by-cells": "m",
+  "steep-crossings": "count",
   "own-shafts": "count",
   "longer-run": "min",
 };

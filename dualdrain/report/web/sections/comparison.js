@@ -28,6 +28,8 @@ const FIGURES = [
     "overflowing_manholes_count",
     "ponded_peak_m3",
     "ponds_count",
+    "wet_buildings_count",
+    "flooded_land_m2",
   ],
   ...[
     "street_depth_max_m",

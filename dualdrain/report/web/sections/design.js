@@ -19,6 +19,7 @@ function verdict(found) {
   const limits = Object.entries(found.limits).map(([name, limit]) =>
     t(`design.limit_${name}`, { limit: measure(limit, QUANTITIES[name]) }),
   );
+  if (found.keeps_buildings_dry) limits.push(t("design.limit_buildings"));
   if (found.outflow_m3s) limits.push(t("design.limit_outflow", { limit: measure(found.outflow_m3s, "m3s") }));
   if (found.holds_peaks) limits.push(t("design.limit_predevelopment"));
   const outcomes = found.met ? ["nothing", "met"] : ["no_works", "missed"];

@@ -106,6 +106,16 @@ export function ensembleLink(page) {
   return el("p.aside", text, " ", button("link", t("ensemble.see"), open, { name: "ensemble" }));
 }
 
+function buildingsTable(buildings, show) {
+  const fields = [
+    column("id", buildings),
+    column("place", (row) => buildings.street[row]),
+    column("flood_chance", buildings, t("ensemble.wet_chance")),
+  ];
+  const choose = (row) => show({ x: buildings.x[row], y: buildings.y[row] });
+  return dataTable("ensemble-buildings", [...buildings.id.keys()], fields, { choose });
+}
+
 export function ensemble(page) {
   const { study, scenario } = page;
   const elsewhere = otherEnsembles(page, "p.lead");
@@ -123,6 +133,7 @@ export function ensemble(page) {
     faults.length > 0 && el("div.run-checks.failed", faults),
     found.runs < FEW_RUNS && note(t("ensemble.few")),
     map.element,
+    found.buildings && block(t("ensemble.buildings"), buildingsTable(found.buildings, page.show)),
     found.inlets &&
       block(t("ensemble.inlets"), inletsTable(scenario, map.visit), note(t("ensemble.inlets_note"))),
     block(t("ensemble.streets"), streetsTable(scenario, map.visit), note(t("ensemble.streets_note"))),

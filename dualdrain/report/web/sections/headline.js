@@ -9,6 +9,7 @@ import { t } from "../core/words.js";
 import { designLink } from "./design.js";
 import { ensembleLink } from "./ensemble.js";
 import { givenBadge } from "./given.js";
+import { buildingsSentence } from "./land.js";
 import { checksBadge } from "./checks.js";
 
 const FIGURES = ["street_depth_max_m", "ponded_peak_m3", "sewer_overflow_m3", "total_outflow_peak_m3s"];
@@ -24,11 +25,13 @@ function sentences({ study, scenario }) {
     limit: measure(study.limits.depth_limit_m, "m"),
     count: number(summary.ponds_count),
   };
+  const buildings = buildingsSentence(scenario.dual);
   const longest = measure(largest(tables.gutters.hazard_min), "min");
   return [
     el("b", t(summary.ponds_count ? "headline.floods" : "headline.dry", values)),
     summary.ponds_count > 0 &&
       ` ${t("headline.deepest", { place: whereabouts(scenario.dual, { table: "ponds", row: 0 }, true) })}`,
+    buildings && [" ", el("b", buildings)],
     summary.hazard_length_m > 0 &&
       ` ${t("headline.dangerous", { length: measure(summary.hazard_length_m, "length"), time: longest })}`,
     summary.hazard_length_m === 0 && ` ${t("headline.safe")}`,
@@ -40,7 +43,7 @@ function figure({ dual, traditional }, key) {
   return el(
     "div.figure",
     { "data-figure": key },
-    el("dt", columnName(key)),
+    el("dt", dual.land && key === "ponded_peak_m3" ? t("player.on_surface") : columnName(key)),
     el("dd", el("b", number(dual.summary[key], quantity)), ` ${unit(quantity).symbol}`),
     traditional &&
       el(

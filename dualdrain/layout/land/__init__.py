@@ -1,0 +1,1 @@
+"""The land beside the streets, as cells and faces that are cut from a fine DEM."""
