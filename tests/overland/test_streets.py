@@ -70,7 +70,10 @@ def test_street_and_land_fill_to_one_level(tmp_path):
     scenario = flood(source, {(80, 45): pulse(tmp_path, 900)}, 30)
     network, run = scenario.network, scenario.dual.run
     on_land, in_street = run.cell_depth.iloc[-1], run.node_depth[network.gutter_nodes.index].iloc[-1]
-    levels = [*(network.cells.floor_m + on_land)[on_land > 0.1], *(network.gutter_nodes.level_m + in_street)[in_street > 0.3]]
+    levels = [
+        *(network.cells.floor_m + on_land)[on_land > 0.1],
+        *(network.gutter_nodes.level_m + in_street)[in_street > 0.3],
+    ]
     assert np.ptp(levels) < 0.01
     # The street's section is within a few centimetres of the DEM, so ground counted twice would show.
     held = np.maximum(np.median(levels) - basin(*pixel_centres(SIZE)), 0).sum()
@@ -102,7 +105,9 @@ def sewered(folder, ground, *, rims_by=0.0, **more):
         "invert": list(inverts.values()),
         "geometry": [shapely.Point(place) for place in places.values()],
     }
-    lines = [shapely.LineString([places[one], places[other]]) for one, other in ("AB", "BC", "YB", ("C", "OUT"))]
+    lines = [
+        shapely.LineString([places[one], places[other]]) for one, other in ("AB", "BC", "YB", ("C", "OUT"))
+    ]
     pipes = {"diameter_mm": [400] * 4, "geometry": lines}
     return write_site(folder, ground, SIZE, streets=STREET, manholes=manholes, pipes=pipes, **more)
 
@@ -112,7 +117,11 @@ def dip(x, y):
 
 
 def test_an_area_inlet_drains_the_land(tmp_path):
-    inlets = {"id": ["yard", "curb"], "type": ["yard drain", "curb"], "geometry": shapely.points([(80, 20), (70, 64)])}
+    inlets = {
+        "id": ["yard", "curb"],
+        "type": ["yard drain", "curb"],
+        "geometry": shapely.points([(80, 20), (70, 64)]),
+    }
     source = sewered(tmp_path, dip, inlets=inlets)
     dual = flood(source, {(68, 22): pulse(tmp_path, 40, 6)}, 45).dual
     assert dual.inlets.captured_m3["yard"] > 36
@@ -121,7 +130,11 @@ def test_an_area_inlet_drains_the_land(tmp_path):
 
 def test_a_manhole_in_the_lots_spills_on_to_the_land(tmp_path):
     source = sewered(tmp_path, dip, inlets={"geometry": shapely.points([(70, 64)])})
-    stated = {"input": source, "inflows": [{"node": "Y", "flow_m3s": 0.8}], "simulation": {"duration_min": 10}}
+    stated = {
+        "input": source,
+        "inflows": [{"node": "Y", "flow_m3s": 0.8}],
+        "simulation": {"duration_min": 10},
+    }
     dual = dualdrain.open(source["path"], settings=stated).run(tmp_path / "out", jobs=1)["inflow"].dual
     assert dual.manholes.overflow_m3["Y"] > 100
     assert dual.run.cell_volume.iloc[-1].sum() == pytest.approx(dual.manholes.overflow_m3["Y"], rel=0.1)
@@ -141,7 +154,12 @@ def test_a_coarse_dem_is_used_only_when_asked(tmp_path):
 
 
 def test_a_hole_is_filled_and_reported(tmp_path):
-    source = write_site(tmp_path, lambda x, y: np.where((np.abs(x - 80) < 5) & (np.abs(y - 30) < 5), np.nan, sag(x, y)), SIZE, streets=STREET)
+    source = write_site(
+        tmp_path,
+        lambda x, y: np.where((np.abs(x - 80) < 5) & (np.abs(y - 30) < 5), np.nan, sag(x, y)),
+        SIZE,
+        streets=STREET,
+    )
     study = open_site(source, {}, 5)
     assert "100 m²" in kinds(study)["dem-holes"].message
     grid = study.network.land

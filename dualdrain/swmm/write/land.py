@@ -200,7 +200,11 @@ def _add_edge(draft: Draft, face: Any) -> None:
     points = np.column_stack([_RATED_HEADS_M / draft.units.length, flows / draft.units.flow]).round(5)
     ends: tuple[Node, Node] = draft.nodes[face.from_node], draft.link_end(face.to_node)
     curve = draft.add_curve(f"rating_{face.Index}", "Rating", points.tolist())
-    fields: dict[str, Cell] = {"from_offset": draft.crest(ends, face.crest_m), "type": "TABULAR/HEAD", "curve": curve}
+    fields: dict[str, Cell] = {
+        "from_offset": draft.crest(ends, face.crest_m),
+        "type": "TABULAR/HEAD",
+        "curve": curve,
+    }
     draft.name_map.faces[face.Index] = draft.add_link(
         "OUTLETS", face.Index, "land_edge", *ends, **fields, gated="NO"
     )

@@ -18,7 +18,11 @@ export function drawBase(context, view, { network, layers }) {
   if (network.terrain) drawTerrain(context, view, network.terrain);
   if (view.scale > 0.25) paintShapes(context, view, base.lots, { stroke: INK.lot, width: 0.6 });
   paintShapes(context, view, base.ponds, { fill: INK.basin, stroke: INK.catchment, width: 0.6, batch: 1 });
-  paintShapes(context, view, base.buildings, { fill: INK.building, stroke: (close || network.terrain) && INK.curb, width: 0.5 });
+  paintShapes(context, view, base.buildings, {
+    fill: INK.building,
+    stroke: (close || network.terrain) && INK.curb,
+    width: 0.5,
+  });
   // Under the pavement, so that only the sewers that leave the streets show.
   paintShapes(context, view, network.pipes.shapes, { stroke: INK.buried, width: 0.8, dash: [3, 3] });
   area(base.pavement, { fill: close ? INK.sidewalk : INK.road, stroke: INK.curb, width: close ? 0.7 : 0.5 });

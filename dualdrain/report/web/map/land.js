@@ -39,7 +39,10 @@ const coloursByDepth = remembered((scale) => {
     const depth = step / STEPS_PER_M;
     const around = [-BLEND_M, 0, BLEND_M].map((change) => colourAt(depth + change));
     const channel = (at) => around.reduce((sum, hex) => sum + parseInt(hex.slice(at, at + 2), 16), 0) / 3;
-    bytes.set([channel(1), channel(3), channel(5), (255 * (depth - EDGE_M[0])) / (EDGE_M[1] - EDGE_M[0])], 4 * step);
+    bytes.set(
+      [channel(1), channel(3), channel(5), (255 * (depth - EDGE_M[0])) / (EDGE_M[1] - EDGE_M[0])],
+      4 * step,
+    );
   }
   return new Uint32Array(bytes.buffer);
 });
@@ -91,7 +94,8 @@ export function drawLandWater(context, view, { frame, scale }) {
       const across = column - (column | 0);
       const upper = depths[at] + (depths[at + 1] - depths[at]) * across;
       const lower = depths[under] + (depths[under + 1] - depths[under]) * across;
-      points[y * width + x] = colours[(Math.min(upper + (lower - upper) * down, DEEPEST_M) * STEPS_PER_M) | 0];
+      points[y * width + x] =
+        colours[(Math.min(upper + (lower - upper) * down, DEEPEST_M) * STEPS_PER_M) | 0];
     }
   }
   sheet = Object.assign(sheet ?? canvasOf(1, 1), { width, height });

@@ -45,7 +45,8 @@ export function symbolKeys({ layers, label, scenario, mode }) {
       key("circle", INK.idle, t("feature.manholes")),
       key("circle", INK.spilling, t("legend.overflowing")),
     ],
-    scenario?.dual.tables.buildings?.wet.includes(true) && key("square", INK.wetBuilding, t("legend.wet_building")),
+    scenario?.dual.tables.buildings?.wet.includes(true) &&
+      key("square", INK.wetBuilding, t("legend.wet_building")),
     scenario?.dual.land?.water && mode !== "depth" && key("square", INK.landWater, t("legend.land_water")),
     layers.observed && key("ring", INK.observed, t("layer.observed")),
     key("diamond", INK.text, t("feature.outfalls")),

@@ -114,7 +114,9 @@ const CHARTS = {
   ponds(model, row, limit) {
     const node = model.tables.ponds.node[row];
     const onLand = model.land?.ponds[node];
-    return [onLand ? depthChart(model, onLand, limit) : nodeChart(model, rowOf(model.network.nodes, node), limit)];
+    return [
+      onLand ? depthChart(model, onLand, limit) : nodeChart(model, rowOf(model.network.nodes, node), limit),
+    ];
   },
   buildings: () => [],
 };

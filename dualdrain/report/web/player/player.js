@@ -77,7 +77,11 @@ export function createPlayer(study, store) {
   /** Bring a feature, or a bare place, into view. */
   function show(target) {
     const switchedOn = LAYERS.includes(target.table) && { [target.table]: true };
-    store.set({ traced: null, selection: target.table ? target : null, layers: { ...state.layers, ...switchedOn } });
+    store.set({
+      traced: null,
+      selection: target.table ? target : null,
+      layers: { ...state.layers, ...switchedOn },
+    });
     camera.visit(target.table ? placeOf(state.scenario.dual, target) : target);
     map.element.scrollIntoView({ block: "nearest" });
     revealDetails();
@@ -94,7 +98,12 @@ export function createPlayer(study, store) {
     const isHit = ({ x, y, radius }) => Math.hypot(x - view.px(place.x), y - view.py(place.y)) < radius;
     const pinned = places.find((each) => isHit(pinHead(view, each)));
     const { network } = state.scenario;
-    store.set({ selection: pinned?.feature ?? pickBuilding(state.scenario.dual, place) ?? pick(network, state.layers, place, view) });
+    store.set({
+      selection:
+        pinned?.feature ??
+        pickBuilding(state.scenario.dual, place) ??
+        pick(network, state.layers, place, view),
+    });
     return revealDetails();
   }
 
@@ -116,7 +125,8 @@ export function createPlayer(study, store) {
     const isSame = scenario.network === shown.network;
     shown = scenario;
     places = worstPlaces(scenario.dual);
-    const selection = isSame && !["ponds", "buildings"].includes(state.selection?.table) ? state.selection : null;
+    const selection =
+      isSame && !["ponds", "buildings"].includes(state.selection?.table) ? state.selection : null;
     store.set({ selection, traced: null, route: isSame ? state.route : null });
     timeline.setModels(scenario.dual);
     const pins = places.map(({ x, y }, index) => ({ x, y, text: `${index + 1}` }));

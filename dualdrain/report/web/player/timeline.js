@@ -89,7 +89,12 @@ export function createTimeline(store) {
   const readings = el(
     "div.readings",
     el("span.key", el("i.key-square", { style: "color: #b4c0cc" }), t("player.rain"), rainNow),
-    el("span.key", el("i.key-line", { style: "color: #2370b5" }), t(store.state.scenario.dual.land ? "player.on_surface" : "player.ponded"), pondedNow),
+    el(
+      "span.key",
+      el("i.key-line", { style: "color: #2370b5" }),
+      t(store.state.scenario.dual.land ? "player.on_surface" : "player.ponded"),
+      pondedNow,
+    ),
     ends,
   );
   const element = el(

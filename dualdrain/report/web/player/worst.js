@@ -95,8 +95,15 @@ function buildingList(model, show) {
     const feature = { table: "buildings", row };
     const name = [buildings.id[row], buildings.street[row]].filter(Boolean).join(", ");
     const over = measure(buildings.over_threshold_m[row], "m");
-    const parts = [el("i.house", { style: `background: ${INK.wetBuilding}` }), el("span.place", name), el("b", over)];
-    return el("li", button("wet-building", parts, () => show(feature)));
+    const parts = [
+      el("i.house", { style: `background: ${INK.wetBuilding}` }),
+      el("span.place", name),
+      el("b", over),
+    ];
+    return el(
+      "li",
+      button("wet-building", parts, () => show(feature)),
+    );
   };
   const toAll = () => document.getElementById("land").scrollIntoView();
   return (

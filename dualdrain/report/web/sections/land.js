@@ -16,8 +16,19 @@ export function buildingsSentence(model) {
 
 function buildingsBlock({ study, scenario: { dual }, show }) {
   const { buildings } = dual.tables;
-  const results = ["level_max_m", "depth_max_m", "threshold_given", "over_threshold_m", "freeboard_m", "wet_min"];
-  const fields = [column("id", buildings), column("place", (row) => buildings.street[row]), ...columns(buildings, ...results)];
+  const results = [
+    "level_max_m",
+    "depth_max_m",
+    "threshold_given",
+    "over_threshold_m",
+    "freeboard_m",
+    "wet_min",
+  ];
+  const fields = [
+    column("id", buildings),
+    column("place", (row) => buildings.street[row]),
+    ...columns(buildings, ...results),
+  ];
   const choose = (row) => show({ table: "buildings", row });
   return block(
     t("land.buildings"),
@@ -42,12 +53,22 @@ function routesBlock({ store, scenario: { dual }, show }) {
     store.set({ traced: { shapes: routes.shapes, rows: [row] } });
   }
   const rows = worstFirst(indices(routes.id.length), over);
-  return rows.length > 0 && block(t("land.routes"), dataTable("routes", rows, fields, { choose }), note(t("land.routes_note")));
+  return (
+    rows.length > 0 &&
+    block(t("land.routes"), dataTable("routes", rows, fields, { choose }), note(t("land.routes_note")))
+  );
 }
 
 function hazardBlock({ scenario: { dual }, show }) {
   const cells = dual.land.dangerous;
-  const results = ["hazard_min", "area_max_m2", "depth_max_m", "velocity_max_ms", "vy_max_m2s", "hazard_class"];
+  const results = [
+    "hazard_min",
+    "area_max_m2",
+    "depth_max_m",
+    "velocity_max_ms",
+    "vy_max_m2s",
+    "hazard_class",
+  ];
   const choose = (row) => show({ x: cells.x[row], y: cells.y[row] });
   const rows = worstFirst(indices(cells.id.length), cells.hazard_ratio);
   return block(
