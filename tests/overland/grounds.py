@@ -5,6 +5,8 @@ import numpy as np
 import rasterio
 import shapely
 from affine import Affine
+from scipy.optimize import brentq
+from shapely.affinity import rotate
 
 import dualdrain
 
@@ -70,3 +72,35 @@ def pulse(folder, volume_m3, minutes=10):
 def raster(source, name):
     with rasterio.open(source["path"].parent / "out" / "inflow" / f"{name}.tif") as file:
         return file.read(1, masked=True).filled(np.nan)
+
+
+def hollow(x, y):
+    return 10 + 0.03 * np.hypot(x - 45, y - 40) + 0.15 * np.sin(x / 5) * np.cos(y / 7)
+
+
+def level_holding(ground, volume_m3):
+    return brentq(lambda level: np.maximum(level - ground, 0).sum() - volume_m3, ground.min(), ground.max())
+
+
+def mean_depth_on_plane(folder, degrees, slope, flow_m2s):
+    """Run a steady sheet down a strip 48 m wide. Return its depth midway, Manning's, and the results."""
+
+    def downhill(x, y):
+        return (x - 110) * np.cos(np.radians(degrees)) + (y - 110) * np.sin(np.radians(degrees))
+
+    def turned(shape):
+        return rotate(shape, degrees, origin=(110, 110))
+
+    width_m = 48
+    source = write_site(
+        folder,
+        lambda x, y: 20 - slope * downhill(x, y),
+        (220, 220),
+        boundary=[turned(shapely.box(20, 80, 200, 140))],
+        buildings=[turned(shapely.box(10, south, 210, south + 16)) for south in (70, 134)],
+    )
+    inflows = {turned(shapely.Point(28, y)).coords[0]: flow_m2s * width_m / 4 for y in (92, 104, 116, 128)}
+    dual = flood(source, inflows, 20).dual
+    places = dual.flood.grid.centres(dual.flood.pixels) - [WEST, SOUTH]
+    mean_m = dual.flood.depth_m[np.abs(downhill(*places.T)) < 30].sum() / (60 * width_m)
+    return mean_m, (flow_m2s * 0.04 / slope**0.5) ** 0.6, dual

@@ -3,18 +3,17 @@
 import numpy as np
 import pytest
 import shapely
-from scipy.optimize import brentq
-from shapely.affinity import rotate
 
-from tests.overland.grounds import SOUTH, WEST, flood, pixel_centres, pulse, raster, write_site
-
-
-def hollow(x, y):
-    return 10 + 0.03 * np.hypot(x - 45, y - 40) + 0.15 * np.sin(x / 5) * np.cos(y / 7)
-
-
-def level_holding(ground, volume_m3):
-    return brentq(lambda level: np.maximum(level - ground, 0).sum() - volume_m3, ground.min(), ground.max())
+from tests.overland.grounds import (
+    flood,
+    hollow,
+    level_holding,
+    mean_depth_on_plane,
+    pixel_centres,
+    pulse,
+    raster,
+    write_site,
+)
 
 
 @pytest.fixture(scope="module")
@@ -66,26 +65,9 @@ def test_the_hollow_is_one_pond(filled):
 
 @pytest.mark.parametrize(("degrees", "slope"), [(30, 0.01), (80, 0.003)])
 def test_a_tilted_plane_has_mannings_depth(tmp_path, degrees, slope):
-    def downhill(x, y):
-        return (x - 110) * np.cos(np.radians(degrees)) + (y - 110) * np.sin(np.radians(degrees))
-
-    def turned(shape):
-        return rotate(shape, degrees, origin=(110, 110))
-
-    flow_m2s, width_m = 0.1, 48
-    source = write_site(
-        tmp_path,
-        lambda x, y: 20 - slope * downhill(x, y),
-        (220, 220),
-        boundary=[turned(shapely.box(20, 80, 200, 140))],
-        buildings=[turned(shapely.box(10, south, 210, south + 16)) for south in (70, 134)],
-    )
-    inflows = {turned(shapely.Point(28, y)).coords[0]: flow_m2s * width_m / 4 for y in (92, 104, 116, 128)}
-    dual = flood(source, inflows, 20).dual
-    places = dual.flood.grid.centres(dual.flood.pixels) - [WEST, SOUTH]
-    mean_m = dual.flood.depth_m[np.abs(downhill(*places.T)) < 30].sum() / (60 * width_m)
-    assert mean_m == pytest.approx((flow_m2s * 0.04 / slope**0.5) ** 0.6, rel=0.05)
-    assert dual.run.outfall_flow.iloc[-1].sum() == pytest.approx(flow_m2s * width_m, rel=0.01)
+    depth_m, mannings_m, dual = mean_depth_on_plane(tmp_path, degrees, slope, 0.1)
+    assert depth_m == pytest.approx(mannings_m, rel=0.05)
+    assert dual.run.outfall_flow.iloc[-1].sum() == pytest.approx(0.1 * 48, rel=0.01)
     assert abs(dual.summary["continuity_error_pct"]) < 0.5
 
 
