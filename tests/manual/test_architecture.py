@@ -87,7 +87,7 @@ def test_imports_point_up_the_table(part):
 
 
 def test_every_folder_of_tests_mirrors_one_of_the_package():
-    of_the_whole = {"examples", "manual", "released", "robustness", "stored"}
+    of_the_whole = {"examples", "manual", "overland", "released", "robustness", "stored"}
     folders = {file.parent.relative_to(ROOT / "tests") for file in (ROOT / "tests").rglob("test_*.py")}
     assert not [each for each in folders if not (PACKAGE / each).is_dir() and str(each) not in of_the_whole]
 
