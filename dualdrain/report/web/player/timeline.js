@@ -92,7 +92,7 @@ export function createTimeline(store) {
     el(
       "span.key",
       el("i.key-line", { style: "color: #2370b5" }),
-      t(store.state.scenario.dual.land ? "player.on_surface" : "player.ponded"),
+      t(store.state.scenario?.dual.land ? "player.on_surface" : "player.ponded"),
       pondedNow,
     ),
     ends,
