@@ -83,6 +83,10 @@ def _pond(network: Network, outcome: Outcome, id_: str) -> Columns:
     if id_ in outcome.storages.index:
         return _node(network, outcome, id_)
     node = outcome.ponds.node[id_]
+    if node in network.cells.index:
+        depth = outcome.run.cell_depth[node].astype(float)
+        deepest = (depth - depth.max() + outcome.ponds.depth_max_m[id_]).clip(lower=0)
+        return {"depth_m": deepest, "level_m": depth + network.cells.floor_m[node]}
     floor_m = max(
         outcome.run.nodes.max_depth_m[node] - outcome.ponds.depth_max_m[id_], 0
     )  # as over a manhole

@@ -29,7 +29,11 @@ from dualdrain.text import one_line
 ASSUMED = "*"
 # The quantity and the format of the columns that need other than their name's ending gives them.
 _FORMATS = [
-    (r"(.*_)?(rim|invert|hgl|egl|level|level_max|elevation|crest|stage)_m", "elevation", ".2f"),
+    (
+        r"(.*_)?(rim|invert|hgl|egl|level|level_max|elevation|crest|stage|bottom)_m|threshold_m",
+        "elevation",
+        ".2f",
+    ),
     (r"length_m|width_m", "short_length", ""),
     (r"(.*_)?diameter_m|height_m|curb_m", "opening", ""),
     (r"(drainage_)?area_ha", "land_area", ",.3f"),

@@ -17,7 +17,7 @@ from dualdrain.results.findings import Finding
 
 _MOST_COLUMNS = 6  # of scenarios side by side
 _SUMMARY = ["rain_mm", "runoff_m3", "total_outflow_peak_m3s", "sewer_overflow_m3", "ponded_peak_m3"]
-_SUMMARY += ["street_depth_max_m", "flooded_length_m", "hazard_length_m"]
+_SUMMARY += ["street_depth_max_m", "flooded_length_m", "hazard_length_m", "wet_buildings_count"]
 
 
 def _failures(draft: Draft, limit: Limit, scenario: Scenario) -> tuple[int, int]:
@@ -144,12 +144,16 @@ def _headline(draft: Draft, scenario: Scenario) -> Iterator[str]:
         yield draft.words("headline.dangerous", length=length, time=time)
     elif len(dual.streets):
         yield draft.words("headline.safe")
+    if len(dual.buildings):
+        wet = int(dual.buildings.wet.sum())
+        yield draft.words("land.wet" if wet else "land.dry", wet)
     overflow = found["sewer_overflow_m3"]
-    yield (
-        Message("calculation.overflows", volume=overflow)
-        if overflow > 0
-        else draft.words("overflow.lead_none")
-    )
+    if len(dual.pipes):
+        yield (
+            Message("calculation.overflows", volume=overflow)
+            if overflow > 0
+            else draft.words("overflow.lead_none")
+        )
     if not dual.run.trusted:
         yield f"{draft.words('checks.failed')}."
 
@@ -201,6 +205,8 @@ def findings(draft: Draft) -> None:
             "discharge.raised" if raised else "discharge.held", raised=str(raised), rows=str(len(compared))
         )
         draft.paragraph(text, tone="bullet")
+    if (subject.network.context.role == "building").any() and subject.chosen[0].dual.buildings.empty:
+        draft.paragraph(Message("calculation.buildings_not_judged"), tone="bullet")
     draft.blocks += _verdicts(draft)
     draft.table(Message("calculation.summary"), summary_rows(list(subject.scenarios)))
     if others := [each.name for each in subject.scenarios if each not in subject.chosen]:

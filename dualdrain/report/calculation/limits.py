@@ -105,6 +105,8 @@ def limits_of(subject: Subject) -> list[Limit]:
             ("freeboard_m",),
             lambda rows: rows.freeboard_m < set_to.freeboard_m,
         ),
+        Limit(Message("calculation.limit.buildings"), "buildings", ("freeboard_m",), lambda rows: rows.wet),
+        Limit(Message("calculation.limit.land"), "land", ("hazard_ratio",), lambda rows: rows.hazard_min > 0),
         Limit(
             Message("calculation.limit.predevelopment"),
             "predevelopment",

@@ -66,7 +66,11 @@ def method(draft: Draft) -> None:
     subject, network = draft.subject, draft.subject.network
     draft.chapter(Message("calculation.method.title"))
     draft.paragraph(
-        Message("calculation.method.dual" if len(network.gutters) else "calculation.method.sewer_only"),
+        Message(
+            "calculation.method.dual"
+            if len(network.gutters) or len(network.cells)
+            else "calculation.method.sewer_only"
+        ),
         Message("calculation.method.own_model") if subject.is_own_model else "",
         Message("calculation.method.in_si"),
     )
@@ -87,6 +91,9 @@ def method(draft: Draft) -> None:
     draft.equations(Message("calculation.method.grade_lines"), "EGL = HGL + V^{2} / (2 g)")
     if len(network.gutters):
         _streets(draft)
+    if len(network.cells):
+        draft.section(Message("calculation.method.land_title"))
+        draft.paragraph(Message("calculation.method.land", count=len(network.cells)))
     if len(network.weirs) or len(network.orifices) or len(subject.chosen[0].dual.storages):
         draft.section(Message("calculation.method.storage_title"))
         draft.equations(
@@ -116,7 +123,7 @@ def criteria(draft: Draft) -> None:
     draft.paragraph(Message("calculation.criteria_lead"))
     rows = [(f"L{each.number}", draft.say(each.text)) for each in draft.limits]
     draft.table(Message("calculation.limits"), pd.DataFrame(rows, columns=["limit", "requirement"]))
-    if subject.network.gutters.empty:
+    if subject.network.gutters.empty and subject.network.cells.empty:
         return
     draft.paragraph(Message("calculation.hazard_lead"))
     applied = {name: catalogue.hazard_criteria[name] for name in subject.limits.hazard}

@@ -13,7 +13,7 @@ from dualdrain.analysis import Scenario
 from dualdrain.analysis.surface import peak_end_depths
 from dualdrain.messages import Message
 from dualdrain.network import Network
-from dualdrain.network.schema import STRUCTURE_KINDS
+from dualdrain.network.schema import LAND_EDGE, STRUCTURE_KINDS
 from dualdrain.report.basemap import base_map, street_names
 from dualdrain.report.calculation.draft import Draft
 from dualdrain.report.calculation.sheets import ABOUT_SHEET, Layer, Plan, Symbol, Tiling
@@ -36,6 +36,8 @@ _BURIED = {"colour": INK["buried"], "width": 0.4, "dashes": (2, 2)}
 _SPILL = {"colour": "#1459a6", "width": 0.6, "dashes": (1, 1.5)}
 _POND = {"fill": INK["basin"], "colour": INK["catchment"], "width": 0.4}
 _BUILDING = {"fill": "#e4e1d8", "colour": INK["curb"], "width": 0.25}
+_WET_BUILDING = {"fill": INK["wetBuilding"], "colour": WHITE, "width": 0.25}
+_CELL: dict[str, Any] = {"corners": 6, "radius": 2.2, "fill": HAZARD_COLOURS[2], "colour": ""}
 _MANHOLE: dict[str, Any] = {"corners": 12, "radius": 2.0, "fill": WHITE, "width": 0.6}
 _INLET: dict[str, Any] = {"corners": 4, "radius": 1.7, "fill": INK["catching"], "colour": ""}
 _OUTFALL: dict[str, Any] = {"corners": 4, "radius": 4.0, "fill": BLACK, "colour": WHITE}
@@ -70,7 +72,12 @@ class _Town:
         base = base_map(network)
         self.network, self.names = network, street_names(network).sort_values("room", ascending=False)
         self.extent = np.concatenate(
-            [network.node_points(), network.pipes.geometry, network.gutters.geometry, base.ponds]
+            [
+                network.node_points().drop(network.outfalls.index[network.outfalls.tag == LAND_EDGE]),
+                network.pipes.geometry,
+                network.gutters.geometry,
+                base.ponds,
+            ]
         )
         self.pipes, self.outfalls = (
             Layer(network.pipes.geometry),
@@ -223,7 +230,7 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
     style, dual = draft.style, scenario.dual
     outlines = [Layer(shapely.get_parts(outline)) for outline in flood_outlines(scenario, style.depths)]
     gutters = [_stretches(scenario, max(depth, WET_M)) for depth in style.depths]
-    storages = Layer(dual.storages.geometry)
+    storages, wet = Layer(dual.storages.geometry), Layer(dual.buildings.geometry[dual.buildings.wet])
     spilling = Layer(
         np.concatenate([rows.geometry[rows.overflow_m3 > 0] for rows in (dual.inlets, dual.manholes)])
     )
@@ -236,6 +243,7 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
             Message("calculation.legend.place"),
         ),
         (_mark(_SPILLING), draft.words("spilling")),
+        *[(_patch(_WET_BUILDING), draft.words("legend.wet_building"))] * bool(len(dual.buildings)),
         (_line(_BURIED), draft.words("feature.pipes")),
         *town.legend(draft),
     ]
@@ -246,6 +254,7 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
             plan.draw(outlines[step], fill=colour, colour="")
         for step, colour in enumerate(DEPTH_COLOURS):
             plan.draw(gutters[step], colour=colour, width=0.5 + 0.2 * step)
+        plan.draw(wet, **_WET_BUILDING)
         plan.mark(spilling, **_SPILLING)
         plan.mark(town.outfalls, **_OUTFALL)
         for row, place in zip(*plan.places(ponds), strict=True):
@@ -255,6 +264,11 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
             water = f"{level(dual.storages.level_max_m.iloc[row], style)} {style.unit('m').symbol}"
             text = Message("calculation.legend.level", id=dual.storages.index[row], level=water)
             plan.label_point(place, text, (12, 20, 30), size=6, halo=True)
+        for row in plan.rows(wet):
+            for place in shapely.get_coordinates(shapely.point_on_surface(plan.clipped(wet.shapes[[row]]))):
+                plan.label_point(
+                    place, dual.buildings.index[dual.buildings.wet][row], (2, 12), size=4.6, halo=True
+                )
         town.name_streets(draft, plan)
         plan.finish(
             Message("calculation.depth_plan", name=scenario.name), legend, checks_warning(scenario, style)
@@ -265,6 +279,7 @@ def _hazard_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario)
     style, streets = draft.style, scenario.dual.streets
     gutters = _by_class(streets[streets.depth_max_m > WET_M], "hazard_ratio", list(HAZARD_STEPS))
     dangerous = streets[streets.hazard_min > 0].sort_values("hazard_ratio", ascending=False)
+    cells = Layer(scenario.dual.land.geometry[scenario.dual.land.hazard_min > 0])
     middles = Layer(shapely.line_interpolate_point(dangerous.geometry.to_numpy(), 0.5, normalized=True))
     legend: list[tuple[Symbol | None, str]] = [
         (None, style.titled(draft.words("legend.hazard"), "share")),
@@ -273,6 +288,7 @@ def _hazard_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario)
             lambda sketch, x, y: sketch.text(x, y - 2, "G1", align=0.5),
             Message("calculation.legend.dangerous"),
         ),
+        *[(_mark(_CELL), Message("calculation.legend.cell"))] * bool(len(scenario.network.cells)),
         (_line(_BURIED), draft.words("feature.pipes")),
         *town.legend(draft),
     ]
@@ -281,6 +297,7 @@ def _hazard_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario)
         plan.draw(town.pipes, **_BURIED)
         for step, colour in enumerate(HAZARD_COLOURS):
             plan.draw(gutters[step], colour=colour, width=0.9 + 0.55 * step)
+        plan.mark(cells, **_CELL)
         plan.mark(town.outfalls, **_OUTFALL)
         plan.reserve(
             shapely.get_coordinates(
@@ -307,13 +324,16 @@ def plans(draft: Draft) -> None:
     towns = {each.variant: each.network for each in subject.chosen}
     for variant, network in towns.items():
         town = _Town(network)
-        _network_plans(
-            draft, town, draft.say(Message("calculation.network_plan")) + f", {variant}" * bool(variant)
-        )
-        tiling = Tiling.of(draft, town.extent, _COARSEST_FLOOD_M)
-        for scenario in (each for each in subject.usable if each.variant == variant):
+        if len(network.pipes):
+            _network_plans(
+                draft, town, draft.say(Message("calculation.network_plan")) + f", {variant}" * bool(variant)
+            )
+        scenarios = [each for each in subject.usable if each.variant == variant]
+        wet_land = (each.dual.land.geometry.to_numpy() for each in scenarios)
+        tiling = Tiling.of(draft, np.concatenate([town.extent, *wet_land]), _COARSEST_FLOOD_M)
+        for scenario in scenarios:
             _depth_plans(draft, town, tiling, scenario)
-            if len(network.gutters):
+            if len(network.gutters) or len(network.cells):
                 _hazard_plans(draft, town, tiling, scenario)
 
 

@@ -56,6 +56,7 @@ def _storm(draft: Draft, scenario: Scenario) -> None:
     ponds = pd.DataFrame(dual.ponds)
     floors = ponds.node.map(scenario.network.node_levels()).astype(float)
     levels = floors + ponds.node.map(dual.run.nodes.max_depth_m).astype(float)
+    levels = levels.fillna(ponds.node.map(dual.land.level_max_m).astype(float))
     ponds = ponds.assign(level_max_m=levels, spills_to=_overflows_to(scenario, ponds)).reset_index()
     columns = ["id", "street", "manhole", "depth_max_m", "level_max_m", "volume_max_m3", "area_max_m2"]
     columns += ["flooded_length_m", "flooded_min", "drain_min", "spills_to"]
@@ -66,6 +67,23 @@ def _storm(draft: Draft, scenario: Scenario) -> None:
     if len(ponds):
         limit = draft.subject.limits.depth_limit_m
         draft.note(Message("calculation.flooded_note", limit=limit, drained=DRAINED_M))
+    if dual.flood:
+        area_m2 = dual.flood.land_area_m2
+        draft.paragraph(
+            draft.words("land.area" if area_m2 else "land.kept", area=draft.measure(area_m2, "m2"))
+        )
+    sags = dual.overflow_routes.rename(columns={"to": "spills_to"}).reset_index()
+    columns = [
+        "id",
+        "street",
+        "bottom_m",
+        "spill_level_m",
+        "level_max_m",
+        "overflows",
+        "overflow_min",
+        "spills_to",
+    ]
+    draft.table(Message("calculation.sags", name=scenario.name), sags[columns].replace("", None))
     totals = dual.hydrographs
     lines = [
         Line(totals.runoff_m3s, draft.words("series.runoff"), GREY),

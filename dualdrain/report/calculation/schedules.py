@@ -81,6 +81,10 @@ _GUTTERS += [
     "hazard_min",
     "hazard_class",
 ]
+_BUILDINGS = ["id", "street", "x", "y", "threshold_m", "level_max_m", "depth_max_m", "freeboard_m"]
+_BUILDINGS += ["wet_from_min", "wet_min"]
+_CELLS = ["id", "x", "y", "level_max_m", "depth_max_m", "area_max_m2", "velocity_max_ms", "vy_max_m2s"]
+_CELLS += ["hazard_ratio", "hazard_min", "hazard_class"]
 _MOST_STORMS, _MOST_OUTLETS = 4, 10  # side by side
 
 
@@ -190,6 +194,20 @@ def _failing_gutters(draft: Draft, scenario: Scenario) -> pd.DataFrame:
     return streets[np.any(fails, axis=0)] if fails else streets
 
 
+def _buildings(draft: Draft, scenario: Scenario, title: str) -> None:
+    buildings = _by_name(scenario.dual.buildings)
+    x, y = draft.subject.coordinates.of(buildings[["x", "y"]]).T
+    rows = buildings.assign(x=x, y=y).reset_index()[_BUILDINGS]
+    assumed = pd.DataFrame({"threshold_m": ~buildings.threshold_given & buildings.threshold_m.notna()})
+    draft.table(title, rows, judged=("buildings", buildings), assumed=assumed)
+
+
+def _cells(draft: Draft, scenario: Scenario, title: str) -> None:
+    cells = _by_name(scenario.dual.land[scenario.dual.land.hazard_min > 0])
+    x, y = draft.subject.coordinates.of(cells[["x", "y"]]).T
+    draft.table(title, cells.assign(x=x, y=y).reset_index()[_CELLS], judged=("land", cells))
+
+
 def _structures(draft: Draft, scenario: Scenario) -> None:
     network, suffix = scenario.network, f", {scenario.variant}" * bool(scenario.variant)
     kinds = network.pipes.kind[network.pipes.kind.isin(STRUCTURE_KINDS)]
@@ -260,6 +278,13 @@ def schedules(draft: Draft) -> None:
     _for_each_storm(draft, "inlets", draft.words("layer.inlets"), _inlets, *inlet_notes)
     _for_each_storm(draft, "pipes", draft.words("layer.pipes"), _pipes, Message("calculation.pipes_note"))
     _for_each_storm(draft, "manholes", draft.words("layer.manholes"), _manholes)
+    thresholds = draft.words("land.thresholds", height=draft.measure(subject.limits.threshold_height_m, "m"))
+    notes = thresholds, Message("calculation.buildings_note"), Message("calculation.assumed")
+    _for_each_storm(
+        draft, "buildings", draft.say(Message("calculation.objects.buildings")), _buildings, *notes
+    )
+    if any(each.dual.land.hazard_min.any() for each in subject.usable):
+        _for_each_storm(draft, "land", draft.words("land.hazard"), _cells)
     if any(len(_failing_gutters(draft, each)) for each in subject.usable):
         _for_each_storm(draft, "streets", draft.say(Message("calculation.failing_gutters")), _gutters)
     if scenarios := [

@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 from ezdxf import zoom
+from ezdxf.enums import MTextEntityAlignment as Align
 
 from dualdrain.analysis import Scenario
 from dualdrain.analysis.comparison import diverged
@@ -21,6 +22,7 @@ from dualdrain.report.figures.style import Style
 
 _INDEX_COLOURS = (141, 151, 152, 21, 10, 244)  # like DEPTH_COLOURS, for programs without true colour
 _HAZARD_INDEX, _HAZARD_WIDTH_M = 232, 0.8
+_WET_BUILDING, _BUILDING_INDEX = "#c030c0", 6  # which shows on black and on white
 _LEGEND_M = 50 * TEXT_M  # across
 
 
@@ -77,6 +79,32 @@ class _Results:
             )
         if len(dangerous):
             self._note(self._style.words["hazard.streets"], colour, _HAZARD_INDEX)
+        cells = scenario.dual.land[scenario.dual.land.hazard_min > 0]
+        for cell in cells.itertuples():
+            self._cad.circle(cell.x, cell.y, TEXT_M, lines)
+            self._cad.text(f"{cell.Index} ({cell.hazard_class})", (cell.x, cell.y), texts, TEXT_M / 2)
+        if len(cells):
+            self._note(self._style.words["land.hazard"], colour, _HAZARD_INDEX)
+
+    def wet_buildings(self, scenario: Scenario) -> None:
+        buildings, colour = scenario.dual.buildings, _WET_BUILDING
+        if buildings.empty:
+            return
+        lines, texts = (
+            self._layer(name, colour, _BUILDING_INDEX) for name in ("WET-BUILDINGS", "WET-BUILDINGS-TEXT")
+        )
+        for building in buildings[buildings.wet].itertuples():
+            self._cad.outline(building.geometry, lines)
+            text = [building.Index, f"+{self._style.measure(building.over_threshold_m, 'm')}"]
+            self._cad.text(
+                text,
+                building.geometry.point_on_surface().coords[0],
+                texts,
+                TEXT_M / 2,
+                align=Align.MIDDLE_CENTER,
+            )
+        words = self._style.words
+        self._note(f"{words['land.wet_title']}: {words['land.over_threshold']}", colour, _BUILDING_INDEX)
 
 
 def write_drawing(
@@ -99,6 +127,7 @@ def write_drawing(
         )
         results.flood(scenario)
         results.hazard(scenario)
+        results.wet_buildings(scenario)
     draw_network(cad, shown.network, style)
     if not diverged(shown.dual):
         draw_profiles(cad, shown, style, left + _LEGEND_M, north)
