@@ -88,6 +88,7 @@ def _row(cells: list[str], properties: str = "") -> str:
 class _Writer:
     def __init__(self, document: model.Document) -> None:
         self._document, self.file, self._wide, self._headings = document, docx.Document(), False, 0
+        self._tables: list[tuple[Any, list[str]]] = []
         self._set_styles()
         self._set_section(self.file.sections[0])
 
@@ -143,9 +144,14 @@ class _Writer:
             f"<w:tblGrid>{grid}</w:tblGrid></w:tbl>"
         )
         self.file.element.body.sectPr.addprevious(table)
-        for row in rows:  # one at a time, since lxml moves a large tree in quadratic time
-            table.append(_element(row))
+        self._tables.append((table, rows))
         self.file.add_paragraph(style="Table Text")  # or Word would join it to the next
+
+    def fill_tables(self) -> None:
+        """Rows come last, since python-docx searches the whole document for each picture that it adds."""
+        for table, rows in self._tables:
+            for row in rows:  # one at a time, since lxml moves a large tree in quadratic time
+                table.append(_element(row))
 
     def add_cover(self) -> None:
         cover, boxed = self._document.cover, ("top", "left", "bottom", "right", "insideH", "insideV")
@@ -258,6 +264,7 @@ def write_docx(document: model.Document, path: Path) -> None:
     writer.add_contents()
     for block in document.blocks:
         writer.add(block)
+    writer.fill_tables()
     about = writer.file.core_properties
     about.title, about.subject, about.identifier = document.cover.title[:255], document.cover.kind, SEAL
     about.author, about.comments, about.language = "", "", document.language

@@ -59,7 +59,7 @@ def _verdicts(draft: Draft) -> list[Paragraph]:
         for each in draft.limits
         if any(_failures(draft, each, own)[0] for own in subject.usable)
     ]
-    if subject.usable:
+    if missed or all(each.dual.run.trusted for each in subject.chosen):
         met = (
             Message("calculation.limits_missed", count=len(draft.limits), missed=missed)
             if missed

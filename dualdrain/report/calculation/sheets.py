@@ -20,6 +20,7 @@ from dualdrain.report.figures.town import round_down
 # In points.
 PANEL, OVERLAP, ABOUT_SHEET = 122.0, 16.0, 52.0  # the last is for a heading and a caption
 _LEAST_SPAN_M = 60.0
+_FEWEST_TO_A_SHEET = 20  # shapes, on average
 _CELL = 1.5  # of the grid that remembers where labels stand
 Symbol = Callable[[Sketch, float, float], None]
 
@@ -39,6 +40,9 @@ class Tiling:
         inner, (low, high) = size - 2 * OVERLAP, np.nan_to_num(shapely.total_bounds(shapes)).reshape(2, 2)
         span = np.maximum(high - low, _LEAST_SPAN_M)
         scale = scale_for((span / inner).max(), draft.style)
+        most = max(len(shapes) // _FEWEST_TO_A_SHEET, 4)
+        while np.ceil(span / inner / coarsest_m).prod() > most:  # as where a few things lie far apart
+            coarsest_m *= 1.25
         if scale.metres > coarsest_m:
             counts = np.ceil(span / inner / scale_for(coarsest_m, draft.style, at_most=True).metres)
             scale = scale_for(
@@ -155,6 +159,8 @@ class Plan:
         write(title, size=8, bold=True)
         if warning:
             write(warning, size=7, bold=True, colour="#a31515")
+        if draft.subject.is_sketched:
+            write(Message("calculation.sketched"), colour="#a31515")
         for symbol, text in legend:
             if symbol:
                 symbol(sketch, left + 7, y - 5.5)

@@ -15,6 +15,8 @@ from dualdrain.network import Network
 from dualdrain.report.about import About
 from dualdrain.report.coordinates import Coordinates
 
+_DRAWN_WITHIN = 0.2
+
 
 @dataclass(frozen=True, eq=False)
 class Subject:
@@ -59,6 +61,13 @@ class Subject:
     def is_own_model(self) -> bool:
         """Whether the input was a SWMM model, which keeps its author's hydrology."""
         return bool(self.network.manholes.source_layer.str.startswith("[").any())
+
+    @cached_property
+    def is_sketched(self) -> bool:
+        """Whether the pipes are drawn at other lengths than they have, as on many a model's map."""
+        pipes = self.network.conduits
+        is_off = (pipes.geometry.length / pipes.length_m - 1).abs() > _DRAWN_WITHIN
+        return bool(is_off.mean() > 0.5)
 
     def setting(self, *keys: str) -> Any:
         """Return a key of the study; None if the folder does not say."""

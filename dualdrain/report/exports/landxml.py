@@ -77,7 +77,12 @@ def _add_own(parent: Element, values: Mapping[str, Any]) -> None:
     feature = _add(parent, "Feature", code=OWN_FEATURE)
     for label, value in values.items():
         if _is_set(value):
-            _add(feature, "Property", label=label, value=value)
+            _add(
+                feature,
+                "Property",
+                label=label,
+                value=value if isinstance(value, str) else repr(float(value)),
+            )
 
 
 def _structure_values(network: Network, id_: str, kind: str) -> dict[str, Any]:

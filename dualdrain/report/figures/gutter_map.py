@@ -1,5 +1,6 @@
 """The map of the gutters by their velocity, flow, hazard or time flooded, in the page's colours."""
 
+import textwrap
 from itertools import pairwise
 
 import numpy as np
@@ -89,5 +90,11 @@ def plot_gutters(
         (0.77, checks_warning(scenario, style), lettering(11, ALARM, weight="bold")),
         (0.70, style.titled(style.words[f"legend.{mode}"], quantity), lettering(12, PAGE_INK["muted"])),
     ):
-        figure.text(0.745, y, one_line(text), wrap=True, va="top", **options)
+        figure.text(
+            0.745,
+            y,
+            textwrap.fill(one_line(text), int(420 / options["size"]), max_lines=2),
+            va="top",
+            **options,
+        )
     return figure
