@@ -2,8 +2,8 @@
 
     python -m benchmarks.calculation_report DIR
 
-DIR is the folder of a finished run. The larger town is ten copies of it side by side, under the same storms.
-Times are of CPU, after the run is loaded.
+DIR is the folder of a finished run. The larger town is ten copies of it side by side, under the same storms,
+and is set against one such copy. Copies have no terrain cells. Times are of CPU, after the run is loaded.
 """
 
 import sys
@@ -24,10 +24,20 @@ from dualdrain.report.calculation.pdf import write_pdf
 COPIES = 10
 
 
+def without_cells(run):
+    emptied = {
+        name: table.iloc[:, :0] for name, table in vars(run).items() if name.startswith(("cell_", "face_"))
+    }
+    return replace(run, **emptied)
+
+
 def tiled(subject, copies):
-    network, scenarios = tiled_network(subject.network, copies), []
+    network, scenarios = tiled_network(subject.network.replace(cells=None, faces=None, land=None), copies), []
     for each in subject.chosen:
-        runs = [outcome and tiled_run(outcome.run, copies) for outcome in (each.dual, each.traditional)]
+        runs = [
+            outcome and tiled_run(without_cells(outcome.run), copies)
+            for outcome in (each.dual, each.traditional)
+        ]
         scenarios.append(
             analyse(each.name, network, *runs, subject.limits, catalogue=each.catalogue, storm=each.storm)
         )
@@ -35,31 +45,26 @@ def tiled(subject, copies):
     return replace(subject, scenarios=scenarios, chosen=scenarios, about=about)
 
 
-def cpu_seconds(subject, style, folder):
-    """Return the time of each format, with that of putting the document together."""
+def cpu_seconds(name, subject, style, path):
     start = time.process_time()
-    document = compose(subject, style, "a4")
-    composing, times = time.process_time() - start, {}
-    for path, write in (folder / "report.pdf", write_pdf), (folder / "report.docx", write_docx):
-        start = time.process_time()
-        write(document, path)
-        times[path.suffix] = composing + time.process_time() - start
-        print(f"  {path.suffix}: {times[path.suffix]:.1f} s, {path.stat().st_size / 1e6:.1f} MB")
-    print(
-        f"  {len(subject.network.pipes):,} pipes, {len(pypdf.PdfReader(folder / 'report.pdf').pages)} pages"
-    )
-    return times
+    (write_pdf if path.suffix == ".pdf" else write_docx)(compose(subject, style, "a4"), path)
+    seconds = time.process_time() - start
+    pages = f", {len(pypdf.PdfReader(path).pages)} pages" if path.suffix == ".pdf" else ""
+    print(f"{name}, {path.suffix}: {seconds:.1f} s, {path.stat().st_size / 1e6:.1f} MB{pages}", flush=True)
+    return seconds
 
 
 def main(folder):
     results = dualdrain.load(folder)
-    subject = results._finished().subject(None)
+    subject, style = results._finished().subject(None), results._style
     with tempfile.TemporaryDirectory() as scratch:
-        small, large = (
-            cpu_seconds(each, results._style, Path(scratch)) for each in (subject, tiled(subject, COPIES))
+        pdf = Path(scratch, "report.pdf")
+        for path in (pdf, pdf.with_suffix(".docx")):
+            cpu_seconds("The run", subject, style, path)
+        one, many = (
+            cpu_seconds(f"{copies} × the town", tiled(subject, copies), style, pdf) for copies in (1, COPIES)
         )
-    for suffix, seconds in small.items():
-        print(f"{COPIES} times the town takes {large[suffix] / seconds:.1f} times as long as {suffix}")
+    print(f"{COPIES} times the town takes {many / one:.1f} times as long")
 
 
 if __name__ == "__main__":

@@ -93,7 +93,7 @@ def method(draft: Draft) -> None:
         _streets(draft)
     if len(network.cells):
         draft.section(Message("calculation.method.land_title"))
-        draft.paragraph(Message("calculation.method.land", count=len(network.cells)))
+        draft.paragraph(Message("calculation.land_method", count=len(network.cells)))
     if len(network.weirs) or len(network.orifices) or len(subject.chosen[0].dual.storages):
         draft.section(Message("calculation.method.storage_title"))
         draft.equations(

@@ -199,6 +199,9 @@ def _flowables(document: model.Document) -> list[platypus.Flowable]:
         needs = _LINES_UNDER_HEADING_PT
         if isinstance(block, model.Paragraph):
             story.append(_paragraph(block.text, block.tone))
+            if before_headings and block.tone == "note":  # on the table that follows
+                before_headings.height += story[-1].wrap(room, 0)[1] + story[-1].style.spaceAfter
+                continue
         elif isinstance(block, model.Equation):
             story[-1].keepWithNext = True
             story.append(_equation(block, room))

@@ -22,10 +22,18 @@ from dualdrain.report.drafting.profiles import Profiler, profile_legend
 from dualdrain.report.drafting.scales import POINT_M
 from dualdrain.report.drafting.sketch import BLACK, GREY, WHITE, Sketch, Text
 from dualdrain.report.exports.outlines import flood_outlines
-from dualdrain.report.figures.palette import DEPTH_COLOURS, HAZARD_COLOURS, HAZARD_STEPS, INK, WET_M
+from dualdrain.report.figures.palette import (
+    DEPTH_COLOURS,
+    DEPTH_STEPS,
+    HAZARD_COLOURS,
+    HAZARD_STEPS,
+    INK,
+    WET_M,
+)
 from dualdrain.report.figures.sheet import checks_warning
 
 _USUAL_PIPE_PT = 42.0  # the least that has room for its labels
+_FLOODED = DEPTH_STEPS.index(1)  # the class of depth that starts at the limit
 _COARSEST_FLOOD_M = 7500 * POINT_M
 _PIPE, _CATCHMENT = (
     {"colour": "#4a2377", "width": 1.0},
@@ -183,11 +191,7 @@ def _network_plans(draft: Draft, town: _Town, title: str) -> None:
             (structures, _STRUCTURE),
         ):
             plan.draw(layer, **pen)
-        plan.reserve(
-            shapely.get_coordinates(
-                shapely.segmentize(plan.clipped(town.pipes.shapes[plan.rows(town.pipes)]), 1)
-            )
-        )
+        plan.keep_clear(town.pipes)
         for layer, mark in (shafts, _MANHOLE), (inlets, _INLET), (town.outfalls, _OUTFALL):
             plan.mark(layer, **mark)
         for layer, ids in (town.outfalls, network.sewer_outfalls), (manholes, network.manholes.index):
@@ -255,11 +259,12 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
         for step, colour in enumerate(DEPTH_COLOURS):
             plan.draw(gutters[step], colour=colour, width=0.5 + 0.2 * step)
         plan.draw(wet, **_WET_BUILDING)
+        plan.keep_clear(outlines[_FLOODED])
         plan.mark(spilling, **_SPILLING)
         plan.mark(town.outfalls, **_OUTFALL)
         for row, place in zip(*plan.places(ponds), strict=True):
             text = f"{dual.ponds.index[row]}: {style.measure(dual.ponds.depth_max_m.iloc[row], 'm')}"
-            plan.label_point(place, text, (12, 20, 30), size=6.5, bold=True, halo=True)
+            plan.label_point(place, text, (12, 20, 30, 45, 70), size=6.5, bold=True, halo=True)
         for row, place in zip(*plan.places(storages), strict=True):
             water = f"{level(dual.storages.level_max_m.iloc[row], style)} {style.unit('m').symbol}"
             text = Message("calculation.legend.level", id=dual.storages.index[row], level=water)
@@ -267,8 +272,9 @@ def _depth_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario) 
         for row in plan.rows(wet):
             for place in shapely.get_coordinates(shapely.point_on_surface(plan.clipped(wet.shapes[[row]]))):
                 plan.label_point(
-                    place, dual.buildings.index[dual.buildings.wet][row], (2, 12), size=4.6, halo=True
+                    place, dual.buildings.index[dual.buildings.wet][row], (2, 12, 20), size=4.6, halo=True
                 )
+        plan.keep_clear(wet)
         town.name_streets(draft, plan)
         plan.finish(
             Message("calculation.depth_plan", name=scenario.name), legend, checks_warning(scenario, style)
@@ -279,6 +285,7 @@ def _hazard_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario)
     style, streets = draft.style, scenario.dual.streets
     gutters = _by_class(streets[streets.depth_max_m > WET_M], "hazard_ratio", list(HAZARD_STEPS))
     dangerous = streets[streets.hazard_min > 0].sort_values("hazard_ratio", ascending=False)
+    lines = Layer(dangerous.geometry)
     cells = Layer(scenario.dual.land.geometry[scenario.dual.land.hazard_min > 0])
     middles = Layer(shapely.line_interpolate_point(dangerous.geometry.to_numpy(), 0.5, normalized=True))
     legend: list[tuple[Symbol | None, str]] = [
@@ -299,11 +306,7 @@ def _hazard_plans(draft: Draft, town: _Town, tiling: Tiling, scenario: Scenario)
             plan.draw(gutters[step], colour=colour, width=0.9 + 0.55 * step)
         plan.mark(cells, **_CELL)
         plan.mark(town.outfalls, **_OUTFALL)
-        plan.reserve(
-            shapely.get_coordinates(
-                shapely.segmentize(plan.clipped(dangerous.geometry.to_numpy()[plan.rows(middles)]), 1)
-            )
-        )
+        plan.keep_clear(lines)
         for row, place in zip(*plan.places(middles), strict=True):
             plan.label_point(
                 place,

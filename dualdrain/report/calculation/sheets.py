@@ -105,6 +105,11 @@ class Plan:
         cells = (places / _CELL).astype(int).clip(0, np.array(self._taken.shape) - 1)
         self._taken[tuple(cells.T)] = True
 
+    def keep_clear(self, layer: Layer) -> None:
+        """Keep labels off a layer's lines and outlines."""
+        shapes = self.clipped(layer.shapes[self.rows(layer)])
+        self.reserve(shapely.get_coordinates(shapely.segmentize(shapes, 1)))
+
     def label(self, choices: Iterable[Text]) -> Text | None:
         """Write the first of these that has room on the map, and return it."""
         for text in choices:
