@@ -12,6 +12,7 @@ from dualdrain.names import UniqueNames
 from dualdrain.network import Network, make_table
 from dualdrain.network.places import middles
 from dualdrain.problems import InputError
+from dualdrain.read.gis.projection import epsg_code, unit_of
 from dualdrain.read.observed import read_observed
 from dualdrain.settings import named, no_such, suggest
 
@@ -81,8 +82,16 @@ def _outlines(network: Network, selection: Selection) -> list[shapely.Geometry]:
 
 
 def in_metres(network: Network, places: Sequence[Place]) -> np.ndarray:
-    """Return rows of x and y, given in the input's coordinates, in the network's."""
-    return np.reshape(places, (-1, 2)) * network.source_unit_m
+    """Return rows of x and y, given in the input's coordinates, in the network's.
+
+    Layers in feet are held in the metric form of their system. Of the two, the one that fits is meant.
+    """
+    typed = np.reshape(places, (-1, 2)) * network.source_unit_m
+    system = epsg_code(network.crs) if network.crs and network.source_unit_m == 1 else None
+    if not system:
+        return typed
+    middle = shapely.get_coordinates(network.node_points().to_numpy()).mean(axis=0)
+    return min(typed, typed * unit_of(system), key=lambda xy: np.abs(xy - middle).sum())
 
 
 def with_rows(network: Network, table: str, rows: Sequence[dict]) -> Network:

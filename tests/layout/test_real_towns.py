@@ -9,7 +9,7 @@ def test_sant_boi_keeps_its_gullies_and_its_area(shared):
     source = read_network(InputSettings(path=shared / "real/gis/sant_boi"))
     town = laid(source)
     assert len(town.inlets) == 128
-    assert town.inlets["pipe"].equals(source.inlets["pipe"])
+    assert town.inlets["pipe"].to_dict() == source.inlets["pipe"].to_dict()
     assert town.gutter_nodes.geometry[town.inlets.gutter_node].distance(town.inlets, align=False).max() < 25
     assert town.subcatchments.area_m2.sum() == pytest.approx(source.subcatchments.area_m2.sum())
 

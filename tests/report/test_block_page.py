@@ -119,7 +119,7 @@ def test_us_units_convert_every_figure(show):
     page = show([scenario_of()], units="US")
     figures = facts(page, "comparison")
     assert figures["street_depth_max_m"][0] == "0.72\xa0ft"
-    assert figures["total_outflow_peak_m3s"][0] == "14.1\xa0cfs"
+    assert figures["total_outflow_peak_m3s"][0] == "31.8\xa0cfs"  # 0.4 m³/s by pipe and 0.5 overland
     assert figures["runoff_m3"][0] == "16,951\xa0ft³"
     assert figures["rain_mm"][0] == "1.18\xa0in"
     assert rows(page, "failures")[0]["diameter_m"] == "20"

@@ -60,8 +60,7 @@ def test_tables_show_the_values_of_the_csv_files(page, csv):
     files = {"hazard": "streets", "ponds": "ponds", "spilling-inlets": "inlets", "failures": "pipes"}
     for table, file in (files | {"catching-inlets": "inlets"}).items():
         values, listed = csv(file).select_dtypes("number"), rows(page, table)
-        if "efficiency" in values:
-            values["efficiency"] *= 100
+        values[values.filter(like="efficiency").columns] *= 100
         compared = [
             (values.loc[row["id"], key], text) for row in listed for key, text in row.items() if key in values
         ]
@@ -220,8 +219,8 @@ def test_the_figures_sections_agree_with_the_tables_on_300_routes(demo, routes, 
 
 
 def test_any_run_can_be_set_beside_any_other_on_maps_that_move_together(page, summary):
-    peaks = summary.outflow_peak_m3s
-    dual, twin, difference = facts(page, "comparison")["outflow_peak_m3s"]
+    peaks = summary.total_outflow_peak_m3s
+    dual, twin, difference = facts(page, "comparison")["total_outflow_peak_m3s"]
     assert peaks["T25"].tolist() == [shown(dual), shown(twin)]
     assert peaks["T25", "dual"] - peaks["T25", "traditional"] == shown(difference)
 
@@ -234,7 +233,7 @@ def test_any_run_can_be_set_beside_any_other_on_maps_that_move_together(page, su
     a, b = re.search(r"Peak outflow: (.*) in A, against (.*) in B", words).groups()
     assert [peaks["T25", "dual"], peaks["T2", "dual"]] == [shown(a), shown(b)] and "It misses" not in words
     assert "deeper in B · Dual · T2" in page.inner_text(".pane:last-child .legend")
-    assert peaks["T2", "dual"] == shown(facts(page, "comparison")["outflow_peak_m3s"][1])
+    assert peaks["T2", "dual"] == shown(facts(page, "comparison")["total_outflow_peak_m3s"][1])
     changes = ".pane:last-child .map-surface"
     whole = picture(page, changes)
     assert (
@@ -264,9 +263,9 @@ def test_print_redraws_the_maps_and_repeats_the_headings_of_a_long_table(page, c
     pdf = page.pdf(format="A4")
     assert page.evaluate("printed") < 186 / 25.4 * 96
     pages = [sheet.extract_text() for sheet in PdfReader(io.BytesIO(pdf)).pages]
-    inlets = re.compile(rf"^({'|'.join(csv('inlets').index)}) [\d,.]+ \d\.\d+ [\d,.]+ \d\.\d+ \d+$", re.M)
+    inlets = re.compile(rf"^({'|'.join(csv('inlets').index)}) [\d,.]+( \d+\.\d+){{5}} ", re.M)
     listing = [text for text in pages if inlets.search(text)]
-    assert len(listing) > 1 and all("Peak bypass" in text for text in listing)
+    assert len(listing) > 1 and all("Peak bypass" in " ".join(text.split()) for text in listing)
     assert 5 <= pdf.count(b"/Type /Page\n") <= 17
     assert page.locator(".player .map").bounding_box()["width"] > 1000
 

@@ -23,6 +23,7 @@ def test_a_stored_study_keeps_its_meaning(version):
 def test_a_stored_run_opens_with_the_summary_that_it_published(version):
     folder = STORED / str(version) / "out"
     results = dualdrain.load(folder)
-    pd.testing.assert_frame_equal(results.summary, pd.read_csv(folder / "summary.csv"), atol=1e-6)
+    published = pd.read_csv(folder / "summary.csv")
+    pd.testing.assert_frame_equal(results.summary[published.columns], published, atol=1e-6)
     assert (results.title, results.language) == ("A synthetic street", "es")
     assert "pipe_P1_m3s" in results["i60"].dual.hydrographs

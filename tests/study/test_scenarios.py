@@ -29,7 +29,7 @@ def test_each_variant_runs_under_each_storm_and_opens_again_with_its_own_network
 
 
 def test_the_page_sets_a_variant_beside_the_base_case_of_its_storm(finished, chromium):
-    peaks = [finished[name].dual.summary["outflow_peak_m3s"] for name in ("i30", "i30+large")]
+    peaks = [finished[name].dual.summary["total_outflow_peak_m3s"] for name in ("i30", "i30+large")]
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=chromium).new_page()
         page.goto(finished.report().path.as_uri())
@@ -37,7 +37,7 @@ def test_the_page_sets_a_variant_beside_the_base_case_of_its_storm(finished, chr
         page.locator(".chooser select").select_option(label="i30+large")
         page.wait_for_selector('body[data-ready="i30+large"]')
         change = page.inner_text(
-            "[data-table=variants] [data-row=large] [data-column=outflow_peak_m3s] small"
+            "[data-table=variants] [data-row=large] [data-column=total_outflow_peak_m3s] small"
         )
         assert float(change.split()[0]) == pytest.approx(peaks[1] - peaks[0], abs=0.001)
         sides = page.locator("#comparison option:checked").all_inner_texts()

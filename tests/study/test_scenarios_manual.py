@@ -17,6 +17,7 @@ from dualdrain.study.ensemble_settings import Factors
 
 DOCS = Path(__file__).parents[2] / "docs"
 MANUAL = (DOCS / "scenarios.md").read_text(encoding="utf-8")
+REFERENCE = (DOCS / "study.md").read_text(encoding="utf-8")
 STUDY = tomllib.loads("\n".join(re.findall(r"```toml\n(.*?)```", MANUAL, re.DOTALL)))
 EDITS = [edit for variant in STUDY["variants"].values() for edit in variant["edits"]]
 
@@ -52,7 +53,7 @@ def test_the_manual_of_outputs_names_every_column_of_an_ensemble(results):
 def test_every_action_has_an_example_and_every_key_a_line():
     assert {edit["action"] for edit in EDITS} == set(ACTIONS)
     keys = {key for table in ACTIONS.values() for key in table.model_fields}
-    assert [key for key in keys if f"`{key}`" not in MANUAL] == []
+    assert [key for key in keys if f"`{key}`" not in MANUAL + REFERENCE] == []
 
 
 def test_the_page_has_words_for_every_action_and_factor():

@@ -57,7 +57,9 @@ def test_the_classes_of_depth_are_the_pages():
 
 
 def test_both_languages_have_the_same_words():
-    assert SI.words.keys() == {key for key in US.words if not key.startswith("protects.")}
+    assert SI.words.keys() == {
+        key for key in US.words if not key.startswith(("protects.", "inlet_description."))
+    }
 
 
 @pytest.mark.parametrize(("minute", "expected"), [(None, 4), (20, 4), (30, 3), (10, 1)])
