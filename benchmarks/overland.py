@@ -63,7 +63,7 @@ def merewether(work, folder):
         "inflows": [{"at": [382265, 6354280], "flow_m3s": 19.7}],
         "simulation": {"duration_min": 20},
     }
-    for overland in {}, {"cell_m": 6}:
+    for overland in {}, {"cell_m": 24}, {"cell_m": 6}:
         start = processor_s()
         opened = dualdrain.open(Path(folder) / "site.gpkg", settings=study | {"overland": overland})
         dual = opened.run(work / str(len(floods)), jobs=1)["inflow"].dual
@@ -77,7 +77,8 @@ def merewether(work, folder):
             {depth: round((water.depth_m > depth).sum() * water.grid.pixel_m**2) for depth in (0.01, 0.1)},
             "m²",
         )
-    print(moved_by_halving(*floods))
+        if overland:
+            print("Beside the defaults,", moved_by_halving(floods[0], water), flush=True)
 
 
 def rigs(work):

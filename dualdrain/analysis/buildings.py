@@ -5,7 +5,7 @@ import numpy as np
 import pandas as pd
 import shapely
 
-from dualdrain.analysis.inundation import Inundation, inundation
+from dualdrain.analysis.inundation import WET_M, Inundation, inundation
 from dualdrain.analysis.series import duration, peak_time, volume
 from dualdrain.network import Network
 from dualdrain.network.nearest import nearest_streets
@@ -89,6 +89,7 @@ def _worst_places(buildings: gpd.GeoDataFrame, flood: Inundation, threshold_m: f
     """Return a row for each building that water reaches."""
     shapes, reach_m = buildings.geometry.to_numpy(), _BESIDE_PIXELS * flood.grid.pixel_m
     near = np.flatnonzero(flood.grid.burn(shapely.buffer(shapes, reach_m, quad_segs=2))[flood.pixels] >= 0)
+    near = near[(flood.level_m - flood.doorstep_m)[near] > WET_M]
     places = flood.grid.centres(flood.pixels[near])
     point, building = shapely.STRtree(shapes).query(shapely.points(places), "dwithin", reach_m)
     at, given = near[point], buildings.threshold_m.to_numpy()[building]
@@ -98,8 +99,8 @@ def _worst_places(buildings: gpd.GeoDataFrame, flood: Inundation, threshold_m: f
             "x": places[point, 0],
             "y": places[point, 1],
             "level": flood.level_m[at],
-            "depth": flood.depth_m[at],
-            "threshold": np.where(np.isnan(given), flood.ground_m[at] + threshold_m, given),
+            "depth": flood.level_m[at] - flood.doorstep_m[at],
+            "threshold": np.where(np.isnan(given), flood.doorstep_m[at] + threshold_m, given),
             "node": flood.node[at],
         }
     )

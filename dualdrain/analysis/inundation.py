@@ -33,6 +33,7 @@ class Inundation:
     grid: LandGrid
     pixels: Indices
     ground_m: Floats  # on a street, that of its section
+    doorstep_m: Floats  # the ground at a wall beside it: on a street, the back of the sidewalk
     depth_m: Floats  # at the peak
     node: Indices  # the column of `below_peak_m` that it follows
     on_land: NDArray[np.bool_]
@@ -90,6 +91,7 @@ def inundation(network: Network, run: Run) -> Inundation | None:
         grid,
         wet.index.to_numpy(),
         wet.ground_m.to_numpy(float),
+        wet.doorstep_m.fillna(wet.ground_m).to_numpy(float),
         wet.depth_m.to_numpy(float),
         wet.node.to_numpy(),
         wet.node.to_numpy() < len(network.cells),
@@ -164,6 +166,7 @@ def _on_streets(network: Network, grid: LandGrid, run: Run) -> pd.DataFrame:
     is_first = (first > last) | ~gutters.to_node.isin(network.gutter_nodes.index).to_numpy()[at]
     found = {
         "ground_m": flow_line + streets.height_m,
+        "doorstep_m": flow_line + np.maximum(streets.edge_m, streets.height_m),
         "depth_m": depth - streets.height_m,
         "node": np.where(is_first, gutters.from_node.to_numpy()[at], gutters.to_node.to_numpy()[at]),
     }
