@@ -284,3 +284,11 @@ def test_the_page_opens_and_plays_in_firefox(firefox, demo, csv):
     before = firefox.find("#map .clock").text
     firefox.click('#map [aria-label="Play"]')
     firefox.until(lambda: firefox.find("#map .clock").text != before)
+
+
+def test_wet_buildings_are_listed_on_the_first_screen(page, csv):
+    wet = csv("buildings").query("wet")
+    assert f"{len(wet)} buildings get wet." in page.inner_text(".answer")
+    assert [row["id"] for row in rows(page, "buildings")][: len(wet)] == wet.index.tolist()
+    page.click(".wet-building")
+    assert f"Building {wet.index[0]}" in page.inner_text(".side")
