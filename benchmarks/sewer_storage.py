@@ -48,7 +48,9 @@ def as_referee(text):
 
 
 def compare(name, shared, folder):
-    settings = {"simulation": {"mend": False}} | ({"rain": ONE_STORM} if name == "district" else {})
+    settings = {"simulation": {"mend": False}, "overland": {"enabled": False}} | (
+        {"rain": ONE_STORM} if name == "district" else {}
+    )
     project = dualdrain.open(shared / CASES[name], settings=settings)._project
     storm = project.storms["T25"] if name == "demo" else project.first_storm
     usual, halved = (project.models.write("dual", storm, RerunAdjustments(share)) for share in (1, 0.5))
