@@ -69,19 +69,29 @@ class Meetings:
             self.joints[plan] = np.append(groups, -1)[found]
 
     def _ends(self, plan: Plan) -> np.ndarray:
-        """Return where a layer's pipes end: as drawn, or for a table at the nodes that it names."""
+        """Return where a layer's pipes end: as drawn, or for a table at the nodes that it names.
+
+        A line is taken from its `from_node`, as its values are, whichever way it was drawn.
+        """
         names = plan.fields_of("from_node")[:1] + plan.fields_of("to_node")[:1]
         listed = [node for node in self.nodes if node.fields_of("id")]
-        if plan.layer.form or len(names) < 2 or not listed:
-            return end_places(plan.layer.shapes)
+        drawn = end_places(plan.layer.shapes)
+        if len(names) < 2 or not listed:
+            return drawn
         known = pd.concat(
             pd.DataFrame(
                 end_places(node.layer.shapes)[:, 0], as_text(node.layer.fields[node.fields_of("id")[0]])
             )
             for node in listed
         )
-        known = known[~known.index.duplicated()]
-        return np.stack([known.reindex(as_text(plan.layer.fields[name])) for name in names], axis=1)
+        known = known[~known.index.duplicated() & (known.index != "")]
+        named = np.stack([known.reindex(as_text(plan.layer.fields[name])) for name in names], axis=1)
+        if not plan.layer.form:
+            return named
+        forward, backward = (
+            np.nansum(np.linalg.norm(named - way, axis=2), 1) for way in (drawn, drawn[:, ::-1])
+        )
+        return np.where((backward < forward)[:, None, None], drawn[:, ::-1], drawn)
 
     def in_series(self, plan: Plan) -> np.ndarray:
         """Return, in rows, pairs of a layer's pipes of which the first ends where the second starts."""

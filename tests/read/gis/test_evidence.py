@@ -11,9 +11,11 @@ import shapely.ops
 
 from dualdrain.network.plausibility import with_plausibility
 from dualdrain.network.provenance import given_shares
-from dualdrain.read import assemble, read_source
+from dualdrain.read import assemble, read_network, read_source
+from dualdrain.read.first_study import write_study
 from dualdrain.read.listing import describe
 from dualdrain.read.settings import InputSettings
+from dualdrain.study.settings import STUDY_FORMAT, load_settings
 from tests.read.sketches import EAST, NORTH, UTM, errors, found, read, saved
 
 FOOT = 0.3048
@@ -382,3 +384,26 @@ def test_parts_with_no_level_in_a_town_with_no_ground_lie_like_their_neighbours(
     assert not errors(network)
     assert network.pipes.from_invert_m[-15:].tolist() == pytest.approx(town.up[-15:], abs=1)
     assert given_shares(network)["inverts"] == pytest.approx(45 / 60)
+
+
+def test_floors_are_judged_at_the_nodes_that_pipes_name_however_they_are_drawn(tmp_path):
+    town = Town()
+    names = np.array([f"N{number}" for number in range(len(town.rim))])
+    pipes = town.usual_pipes(FROM_NODE=names[town.start], TO_NODE=names[town.end])
+    nodes = town.nodes(ID=names, RIM=town.rim, INVERT=town.floor - 0.1)
+    network = read(saved(tmp_path, pipes=pipes.set_geometry(pipes.reverse()), manholes=nodes))
+    assert network.manholes.invert_m[names[1:]].tolist() == pytest.approx(town.floor[1:] - 0.1)
+    assert not found(network, "doubt")
+
+
+def test_a_first_study_leaves_out_the_same_pipes(tmp_path):
+    town = Town()
+    pipes = two_sewers(town, {"SUBTYPE": 2}, {"SUBTYPE": 1})
+    pipes.loc[len(town.up) - 1, "RETIREDATE"] = "2015-03-01"
+    settings = InputSettings(path=saved(tmp_path, pipes=pipes, manholes=town.nodes(RIM=town.rim)))
+    source = read_source(settings)
+    network = assemble(source, settings)
+    write_study(tmp_path / "study.toml", STUDY_FORMAT, settings, source, network)
+    again = read_network(load_settings(tmp_path / "study.toml").input)
+    assert len(network.pipes) == len(town.up) - 1
+    assert again.pipes.equals(network.pipes)
