@@ -1,6 +1,8 @@
 """What the codes in a layer's fields mean: status, system, kind, shape and material."""
 
+import functools
 import re
+from collections import Counter
 from collections.abc import Callable, Iterator
 
 import pandas as pd
@@ -58,30 +60,36 @@ _NODE_KINDS = {"outfalls": "outfall", "inlets": "inlet", "manholes": "manhole"}
 _PIPE_KINDS = {"force_main": "force ?main|pressure( main)?|rising main|impulsion", "culvert": "culverts?"}
 _TYPE_FIELDS = "\\w*type|kind|tipo|class|function"
 _STRUCTURES = ("weir", "orifice", "pump")
+_NO_MEANINGS = pd.Series([], pd.Index([], dtype=str), dtype=object)
 FEW_INLETS = 0.2  # a smaller share of a layer's nodes cannot be all of a town's inlets
 
 
-def coded_fields(plan: Plan) -> Iterator[tuple[str, pd.Series]]:
-    """Yield each field of short texts that repeat, with the count of each text."""
-    for name, values in plan.layer.fields.items():
-        if (
-            not pd.api.types.is_numeric_dtype(values)
-            and values.iloc[:500].astype(str).nunique() <= MOST_CODES
-        ):
-            counts = as_text(values).value_counts().drop("", errors="ignore")
+def coded_fields(plan: Plan) -> list[tuple[str, pd.Series]]:
+    """Return each field of short texts that repeat, with the count of each text."""
+    if plan.counted_in is not plan.layer.fields:  # many guesses ask, and rows are seldom left out
+        plan.counted_in, plan.code_counts = plan.layer.fields, list(_count_codes(plan.layer.fields))
+    return plan.code_counts
+
+
+def _count_codes(fields: pd.DataFrame) -> Iterator[tuple[str, pd.Series]]:
+    for name, values in fields.select_dtypes(exclude=["number", "bool"]).items():
+        if len(set(map(str, values.array[:500].tolist()))) <= MOST_CODES:
+            counts = Counter(as_text(values).tolist())
+            del counts[""]
             if 0 < len(counts) <= MOST_CODES:
-                yield str(name), counts
+                yield str(name), pd.Series(dict(counts.most_common()))
 
 
 def _meanings(counts: pd.Series, meaning_of: Callable[[str], object]) -> tuple[pd.Series, float]:
     """Return what the codes mean, for those that mean something, and their share of the rows."""
-    meanings = pd.Series(
-        {code: meaning_of(code) for code in counts.index if code.count(" ") < 6}, dtype=object
-    )
-    meanings = meanings[meanings.astype(bool)]
-    return meanings, float(counts[meanings.index].sum() / max(counts.sum(), 1))
+    rows = dict(zip(counts.index.tolist(), counts.tolist(), strict=True))
+    meanings = {code: meaning for code in rows if code.count(" ") < 6 and (meaning := meaning_of(code))}
+    if not meanings:
+        return _NO_MEANINGS, 0.0
+    return pd.Series(meanings, dtype=object), sum(rows[code] for code in meanings) / sum(rows.values())
 
 
+@functools.lru_cache(maxsize=4096)
 def system_of(text: str) -> str:
     """Return "storm" for a sewer that takes rain, "foul" for one that does not, or "".
 
@@ -111,7 +119,7 @@ def system_field(plan: Plan) -> tuple[str, pd.Series] | None:
 
 
 def guess_codes(plan: Plan) -> None:
-    fields = list(coded_fields(plan))
+    fields = coded_fields(plan)
     if not plan.given.model_fields_set & {"filter", "exclude"} and "exclude" not in plan.guessed:
         _exclude_out_of_service(plan, fields)
         _exclude_foul(plan)
@@ -248,7 +256,7 @@ def _kind_field(plan: Plan, fields: list[tuple[str, pd.Series]]) -> tuple[str, p
 
 def field_of_inlets(plan: Plan) -> str:
     """Return the field that says of nearly all of a layer's points that they are inlets, if there is one."""
-    if not (found := _kind_field(plan, list(coded_fields(plan)))):
+    if not (found := _kind_field(plan, coded_fields(plan))):
         return ""
     name, meanings, counts = found
     are_inlets = counts[meanings.index[meanings == "inlet"]].sum() > 0.8 * len(plan.layer.fields)

@@ -265,6 +265,7 @@ def fields_by_name(fields: pd.DataFrame, role: str, columns: Sequence[str] = ())
     return found
 
 
+@functools.lru_cache(maxsize=4096)
 def level_hint(field: str) -> str:
     """Return what a field's name says of a level in it: a key of `_LEVEL_HINTS`, or "" for nothing.
 

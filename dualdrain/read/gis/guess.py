@@ -120,7 +120,7 @@ def guess_roles_by_place(plans: Sequence[Plan]) -> None:
         if plan.layer.form == "line" and (sizes := size_fields(plan)):
             _take_as(plan, "pipes", Message("gis.lines_with_sizes", field=sizes[0]))
     pipes = [plan for plan in plans if plan.role == "pipes"]
-    sized = [plan for plan in pipes if size_fields(plan) or {*plan.rule.fields} & _OF_PIPES]
+    sized = [plan for plan in pipes if {*plan.rule.fields} & _OF_PIPES or size_fields(plan)]
     for plan in pipes:
         if sized and plan not in sized and _is_vague(plan) and not plan.fields_of("from_node"):
             plan.leave_out(Message("gis.bare_lines"), "backdrop")

@@ -4,6 +4,7 @@ Inverts carry on from pipe to pipe and fall along each. A node's floor lies at i
 a manhole's depth above. Where there are too few values to tell, the choice by name stands.
 """
 
+import re
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import combinations, permutations
@@ -30,6 +31,7 @@ HIGHEST = 15_000  # a town's level, even in feet
 NEAR_M = 40.0  # an inlet is about level with a rim this near
 
 _NAMED = ("invert", "rim", "level")
+_DECIMAL = re.compile(r"\s*[-+−]?\d*[.,]\d")
 _NODE_LEVELS = ("rim_m", "invert_m", "depth_m", "level_m")
 Levels = dict[str, np.ndarray]
 
@@ -90,17 +92,25 @@ def _candidates(plan: Plan, scales: _Scales) -> Levels:
     open_ = {name for column in (*_NODE_LEVELS, *END_LEVELS, *END_RIMS) for name in plan.fields_of(column)}
     stated = {name for column in plan.given.fields for name in plan.fields_of(column)}
     found = {}
-    for name in (name for name in plan.layer.fields if name in {*plan.free_fields, *open_} - stated):
-        hint, values = level_hint(name), plan.layer.fields[name]
+    usable = {*plan.free_fields, *open_} - stated
+    for name, values in plan.layer.fields.items():
+        hint = level_hint(name)
+        is_named = name in open_ or hint in _NAMED
+        if name not in usable or not (is_named or (hint in ("", "depth") and _may_be_measured(values))):
+            continue
         sample = as_numbers(values.dropna().iloc[:: len(values) // 300 + 1])
         sample = without_codes(sample, "invert_m").dropna()
         is_measured = (sample % 1 > 0).mean() > 0.3 and sample.nunique() >= min(0.3 * len(sample), 30)
-        is_named = name in open_ or hint in _NAMED
-        if len(sample) and (
-            is_named or (hint in ("", "depth") and is_measured and abs(sample.median()) < HIGHEST)
-        ):
+        if len(sample) and (is_named or (is_measured and abs(sample.median()) < HIGHEST)):
             found[name] = scales.levels(plan, name)
     return found
+
+
+def _may_be_measured(values: pd.Series) -> bool:
+    """A quick look, which spares reading most of an inventory's fields as numbers."""
+    if values.dtype.kind != "O":
+        return values.dtype.kind == "f"
+    return any(_DECIMAL.match(str(value)) for value in values.dropna().array[:50].tolist())
 
 
 @dataclass(frozen=True)

@@ -32,6 +32,8 @@ class Plan:
     evidence: list[str] = field(default_factory=list)
     doubts: list[str] = field(default_factory=list)  # what the evidence leaves open; each becomes a warning
     left_out: np.ndarray = field(default_factory=lambda: np.array([], object))  # shapes of the rows not read
+    code_counts: list[tuple[str, pd.Series]] = field(default_factory=list)
+    counted_in: pd.DataFrame | None = None  # the fields that `code_counts` are of
 
     @property
     def role(self) -> str | None:
@@ -94,33 +96,39 @@ def without_codes(numbers: pd.Series, column: str) -> pd.Series:
     """
     if column in ("x", "y", "road_side"):
         return numbers
+    values = numbers.to_numpy(float)
+    return pd.Series(np.where(_are_codes(values, column), np.nan, values), numbers.index, name=numbers.name)
+
+
+def _are_codes(values: np.ndarray, column: str) -> np.ndarray:
     measure = MEASURE_OF[column]
-    numbers = numbers.mask(
-        numbers.isin(NO_DATA_CODES[: 5 if measure == "area" else None]) | (numbers < -9999)
-    )
+    coded = np.isin(values, NO_DATA_CODES[: 5 if measure == "area" else None]) | (values < -9999)
     if column in SECTION_COLUMNS:
-        return numbers.where((numbers > 0) & ~numbers.isin(SIZE_CODES))
+        return coded | (values <= 0) | np.isin(values, SIZE_CODES)
+    if column == "slope":
+        return coded | (values == -1)
     if measure != "level":
-        signed = numbers.where(numbers != -1) if column == "slope" else numbers.where(numbers >= 0)
-        return signed.mask(signed == 0) if column.endswith("depth_m") else signed
-    if numbers.isin(HIGH_CODES).any() and not numbers.between(950, 998).any():
-        numbers = numbers.mask(numbers.isin(HIGH_CODES))
-    counts = numbers[~numbers.isin(DOUBTFUL_LEVELS)].value_counts()
-    if _is_own_code(counts):
-        numbers, counts = numbers.mask(numbers == counts.index[0]), counts.iloc[1:]
-    lowest, commonest = (counts.index.min(), counts.iloc[0]) if len(counts) else (np.nan, 0)
+        return coded | (values <= 0 if column.endswith("depth_m") else values < 0)
+    if not ((values >= 950) & (values <= 998)).any():
+        coded |= np.isin(values, HIGH_CODES)
+    levels, counts = np.unique(
+        values[~coded & ~np.isnan(values) & ~np.isin(values, DOUBTFUL_LEVELS)], return_counts=True
+    )
+    order = np.argsort(-counts)
+    levels, counts = levels[order], counts[order]
+    if _is_own_code(levels, counts):
+        coded, levels, counts = coded | (values == levels[0]), levels[1:], counts[1:]
     for code in DOUBTFUL_LEVELS:
-        if not lowest <= code + APART or (numbers == code).sum() > 3 * commonest:
-            numbers = numbers.mask(numbers == code)
-    return numbers
+        if levels.min(initial=np.inf) > code + APART or (values == code).sum() > 3 * counts.max(initial=0):
+            coded |= values == code
+    return coded
 
 
-def _is_own_code(counts: pd.Series) -> bool:
-    """Whether the commonest level is a city's own code: far commoner than any other, and 99 or far off."""
-    if counts.empty or counts.iloc[0] <= 3 * counts.iloc[1:].max():
+def _is_own_code(levels: np.ndarray, counts: np.ndarray) -> bool:
+    """Whether the first level is a city's own code: far commoner than any other, and like 99 or far off."""
+    if not len(levels) or counts[0] <= 3 * counts[1:].max(initial=0):
         return False
-    level, others = counts.index[0], counts.index[1:].to_numpy()
-    is_nines = bool(re.fullmatch(r"-?(88+|99+)(\.[89]+)?", f"{level:g}"))
-    if len(others) < 8:  # a small, flat site may truly lie at one level
-        return is_nines and bool(counts.iloc[0] >= 20)
-    return is_nines or bool(abs(others - level).min() > FAR_APART)
+    is_nines = bool(re.fullmatch(r"-?(88+|99+)(\.[89]+)?", f"{levels[0]:g}"))
+    if len(levels) <= 8:  # a small, flat site may truly lie at one level
+        return is_nines and bool(counts[0] >= 20)
+    return is_nines or bool(abs(levels[1:] - levels[0]).min() > FAR_APART)
