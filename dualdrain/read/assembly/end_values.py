@@ -59,10 +59,13 @@ def share_repeated_falls(draft: Draft) -> None:
     """Share out the fall of a pipe that was cut in pieces, each of which kept the whole pipe's two levels."""
     pipes = draft["pipes"]
     falling = pipes[abs(pipes["from_invert_m"] - pipes["to_invert_m"]) > LEAST_FALL_M]
+    is_cut = draft["manholes"]["added"] | (draft["manholes"]["kind"] == "junction")
     findings = {}
     for (first, last), alike in falling[falling.duplicated(END_LEVELS, keep=False)].groupby(END_LEVELS):
-        onward = dict(zip(alike["from_node"], alike.index, strict=True))
-        for id_ in alike.index[~alike["from_node"].isin(alike["to_node"])]:
+        # The levels at a manhole that the source has are left as they were surveyed.
+        carries_on = alike["from_node"].isin(alike["to_node"]) & alike["from_node"].map(is_cut)
+        onward = dict(zip(alike["from_node"][carries_on], alike.index[carries_on], strict=True))
+        for id_ in alike.index[~carries_on]:
             pieces = [id_]
             while following := onward.pop(pipes.at[pieces[-1], "to_node"], None):
                 pieces.append(following)
