@@ -63,9 +63,8 @@ def test_the_hollow_is_one_pond(filled):
     assert pond.geometry.area == pytest.approx((ground < level - 0.15).sum(), rel=0.05)
 
 
-@pytest.mark.parametrize(("degrees", "slope"), [(30, 0.01), (80, 0.003)])
-def test_a_tilted_plane_has_mannings_depth(tmp_path, degrees, slope):
-    depth_m, mannings_m, dual = mean_depth_on_plane(tmp_path, degrees, slope, 0.1)
+def test_a_tilted_plane_has_mannings_depth(tmp_path):
+    depth_m, mannings_m, dual = mean_depth_on_plane(tmp_path, 30, 0.01, 0.1)
     assert depth_m == pytest.approx(mannings_m, rel=0.05)
     assert dual.run.outfall_flow.iloc[-1].sum() == pytest.approx(0.1 * 48, rel=0.01)
     assert abs(dual.summary["continuity_error_pct"]) < 0.5

@@ -121,7 +121,9 @@ AB CIRCULAR 0.3 0 0 0
 BC CIRCULAR 0.3 0 0 0
 CO CIRCULAR 0.3 0 0 0
 [INFLOWS]
-B FLOW "" FLOW 1 1 0.8
+B FLOW surge FLOW 1 1
+[TIMESERIES]
+surge 0:00 0 0:04 0.9 0:10 0.3
 [COORDINATES]
 A 400020 4500035
 B 400080 4500035
@@ -135,5 +137,5 @@ def test_an_upgraded_model_overflows_on_to_the_land_of_a_dem(street, tmp_path):
     settings = {"input": {"dem": street["input"]["dem"]}, "overland": {"cell_m": 20}}
     (scenario,) = dualdrain.open(model, settings=settings).run(tmp_path / "out", jobs=1).values()
     summary = scenario.dual.summary
-    assert summary["lost_m3"] == 0 and scenario.dual.run.cell_volume.iloc[-1].sum() > 50
-    assert summary["ponded_peak_m3"] + summary["surface_outflow_m3"] <= summary["sewer_overflow_m3"] * 1.05
+    assert summary["lost_m3"] == 0
+    assert 50 < scenario.dual.run.cell_volume.iloc[-1].sum() < summary["sewer_overflow_m3"]
