@@ -26,6 +26,7 @@ _SAME = 0.01  # of all that comes into the original
 _LEAST_M3 = 1.0
 _RECIRCULATION = 2  # times that water can be counted as it leaves one inlet and enters the next
 _MORE_LOST = 0.25  # of the original's overflow, by which other routing and a shorter step can move it
+_WORTH_A_NOTE = 0.1  # of what counts as the same
 _NEAR_STREET_M = 0.5
 _IDLE = 0.1  # of what a structure passes in the other model
 _CURB_M = 0.15
@@ -176,10 +177,16 @@ class _Both:
         )
         storage = original.sewer_storage
         hidden_m3 = max(storage.held_m3 - storage.room_m3, 0) if storage else 0
-        if more.sum() > self._freed_m3 + hidden_m3 + max(self._slack_m3, _MORE_LOST * self._flooded_m3):
-            places = tuple(more[more > 0].nlargest(_PLACES_NAMED).index)
+        unfreed_m3, usual_m3 = more.sum() - self._freed_m3, _MORE_LOST * self._flooded_m3
+        places = tuple(more[more > 0].nlargest(_PLACES_NAMED).index)
+        if unfreed_m3 > hidden_m3 + max(self._slack_m3, usual_m3):
             message = Message("checks.more_lost", more=more.sum(), places=places)
             yield Finding("flood-made", "fault", float(more.sum()), message, "manholes", places)
+        elif unfreed_m3 > max(_WORTH_A_NOTE * self._slack_m3, usual_m3):
+            message = Message("checks.more_lost_explained", more=more.sum(), places=places)
+            yield Finding(
+                "flood-explained", "note", float(self._overflow_m3.sum()), message, "manholes", places
+            )
 
     def _street_levels(self) -> pd.Series:
         """Return the level at which each node overflows: its lowest inlet's, or else its rim."""

@@ -178,8 +178,8 @@ def test_a_flood_at_a_tank_is_no_excuse_for_one_that_the_upgrade_makes_elsewhere
         lids=network.lids[manholes != "C"], inlets=network.inlets[network.inlets.sewer_node != "C"]
     )
 
-    def flooding_at_the_tank(run):
-        return run.nodes.assign(flooded_m3=run.nodes.flooded_m3.mask(run.nodes.index == "C", 500.0))
+    def flooding_at_the_tank(run, volume=500.0):
+        return run.nodes.assign(flooded_m3=run.nodes.flooded_m3.mask(run.nodes.index == "C", volume))
 
     dual = dataclasses.replace(
         dual,
@@ -187,8 +187,11 @@ def test_a_flood_at_a_tank_is_no_excuse_for_one_that_the_upgrade_makes_elsewhere
         lid_flow=dual.lid_flow[network.lids.index] + 0.01,
         inlet_return=dual.inlet_return[network.inlets.index],
     )
-    original = dataclasses.replace(original, nodes=flooding_at_the_tank(original))
-    assert faults(dual, original, network) == ["flood-made"]
+    assert faults(dual, dataclasses.replace(original, nodes=flooding_at_the_tank(original)), network) == [
+        "flood-made"
+    ]
+    slight = dataclasses.replace(dual, nodes=flooding_at_the_tank(dual, 5.0), lid_flow=0 * dual.lid_flow)
+    assert "flood-explained" in [finding.kind for finding in against_original(slight, original, network)]
 
 
 def test_a_rule_that_reads_what_the_upgrade_alters_is_named(tmp_path):
