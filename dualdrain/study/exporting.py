@@ -195,5 +195,6 @@ def write_export(
         else:
             from dualdrain.report.exports.workbook import write_workbook
 
-            write_workbook(scenarios, style, draft, run.problems())
+            messages = [problem.message for problem in run.keyed_problems()]
+            write_workbook(scenarios, style, draft, run.problems(), messages)
     return scenarios, notes

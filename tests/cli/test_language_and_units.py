@@ -3,6 +3,8 @@
 import re
 import tomllib
 
+import pandas as pd
+
 from tests.sites import street_sewer, write_layers
 
 ENGLISH = r"\b(the|is|are|of|and|with|for|from|Warnings?|Report|Done|Scenario)\b"
@@ -25,6 +27,14 @@ def test_a_site_in_feet_gets_a_us_study_whose_run_shows_no_metric_unit_and_no_en
     everything = "".join(done.stdout + done.stderr for done in said).replace(str(tmp_path), "")
     assert "cfs" in everything and "ft³" in everything
     assert re.findall(METRIC, everything) == re.findall(ENGLISH, everything) == []
+
+    assert cli("export", "o", "--to", "o.xlsx", cwd=tmp_path).returncode == 0
+    cells = [
+        cell for sheet in pd.read_excel(tmp_path / "o.xlsx", None).values() for cell in sheet.to_numpy().flat
+    ]
+    sentences = " ".join(cell for cell in cells if isinstance(cell, str) and cell.endswith("."))
+    assert pd.read_csv(tmp_path / "o/T100/inlets.csv").beyond_range.notna().any()
+    assert re.findall(METRIC, sentences) == re.findall(ENGLISH, sentences) == []
 
 
 def test_a_faulty_study_is_refused_in_its_own_language(cli, tmp_path):

@@ -42,11 +42,11 @@ def fit_widths(
             problems.append(assumed("measured-widths", message, "streets"))
 
     used = {name: sections[name] for name in reaches.section.unique()}
-    for (name, width), rows in reaches.groupby(["section", reaches.roadway_m.round(1)]):
-        section = sections[name]
+    for (name, _), rows in reaches.groupby(["section", reaches.roadway_m.round(1)]):
+        section, width = sections[name], round(rows.roadway_m.median(), 3)
         width = float(np.clip(width, _NARROWEST_M + section.median_m + 2 * section.gutter_width_m, _WIDEST_M))
         if section.shape != "surveyed" and width != section.roadway_m:
-            reaches.loc[rows.index, "section"] = fitted = f"{name}-{width:g}m"
+            reaches.loc[rows.index, "section"] = fitted = f"{name}-{round(width, 1):g}m"
             used[fitted] = section.model_copy(update={"roadway_m": width})
     reaches["roadway_m"] = reaches.section.map({name: section.roadway_m for name, section in used.items()})
     return dataclasses.replace(plan, reaches=reaches), used, problems

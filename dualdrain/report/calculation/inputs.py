@@ -53,7 +53,7 @@ def _sections(draft: Draft) -> pd.DataFrame:
         section = network.sections[name]
         sizes = {key: getattr(section, key) for key in ("roadway_m", "curb_m", "sidewalk_m")}
         rows.append(
-            {"id": name, "gutter_length_m": length_m}
+            {"id": name.removesuffix(f"-{round(section.roadway_m, 1):g}m"), "gutter_length_m": length_m}
             | (dict.fromkeys(sizes, np.nan) if section.shape == "surveyed" else sizes)
             | {"cross_slope_pct": 100 * crossfall(section), "roughness": section.roughness}
         )

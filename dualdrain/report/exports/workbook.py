@@ -123,17 +123,29 @@ def _workbook(path: Path) -> Iterator[xlsxwriter.Workbook]:
         raise error.args[0] from None  # the OSError that it wraps
 
 
-def write_workbook(scenarios: Sequence[Scenario], style: Style, path: Path, problems: pd.DataFrame) -> None:
-    """Write a sheet for each table. One that is too long for a sheet goes on in the next."""
+def write_workbook(
+    scenarios: Sequence[Scenario],
+    style: Style,
+    path: Path,
+    problems: pd.DataFrame,
+    messages: Sequence[str] = (),
+) -> None:
+    """Write a sheet for each table. One that is too long for a sheet goes on in the next.
+
+    `messages` are those of the `problems`, with their keys.
+    """
     words, unit_m = style.words, scenarios[0].network.source_unit_m
-    # problems.csv is English in SI; the network still has the keys of its own messages.
-    keyed = {problem.message: problem.message for problem in scenarios[0].network.problems}
-    shown_as = [render(keyed.get(text, text), style.language, style.units) for text in problems.message]
-    problems = problems.assign(message=shown_as)
+    tables = _tables(scenarios) | {"problems": problems}
+    # The tables are English in SI; the runs still have the keys of their messages.
+    keyed = [*messages, *(text for each in scenarios for text in each.dual.run.beyond_range.values())]
+    worded = {text: render(text, style.language, style.units) for text in set(keyed)}
+    for stem, column in (("problems", "message"), ("inlets", "beyond_range")):
+        if column in tables.get(stem, ()):
+            tables[stem] = tables[stem].assign(**{column: [worded.get(t, t) for t in tables[stem][column]]})
     with _workbook(path) as book:
         book.set_properties({"title": one_line(style.title)})
         book.set_custom_property("Written by", SEAL)
-        for stem, table in (_tables(scenarios) | {"problems": problems}).items():
+        for stem, table in tables.items():
             shown = _as_shown(stem, table, style, unit_m)
             for part, start in enumerate(range(0, max(len(shown), 1), MOST_ROWS), 1):
                 name = words[_SHEETS[stem]] + (f" {part}" if start else "")

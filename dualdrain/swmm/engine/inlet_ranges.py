@@ -25,5 +25,5 @@ def beyond_range(run: Run, network: Network, settings: ExchangeSettings) -> dict
             use = {"grade": site.grade or None, "flow": arriving[nodes[id_]], "depth": depths[nodes[id_]]}
             reasons = range_warnings(opening.type, site.section, units=opening.units, **use)
             if reasons := reasons + [Message("checks.drowned")] * drowned[id_]:
-                found[id_] = " ".join(reasons)
+                found[id_] = Message("checks.reasons", reasons=reasons)
     return found

@@ -13,7 +13,7 @@ from dualdrain.results.run import ModelKind
 from dualdrain.swmm.model import Model, NameMap
 
 RECORD_FORMAT = 1
-_OPTIONAL = ("shown_step_s", "plan_areas_m2", "beyond_range")  # that the first release did not store
+_OPTIONAL = ("shown_step_s", "plan_areas_m2")  # that the first release did not store
 
 
 @dataclass(frozen=True)
@@ -53,6 +53,7 @@ class Record:
             "totals": self.totals,
             "findings": [vars(finding) | {"message": to_json(finding.message)} for finding in self.findings],
             "tries": self.attempts,
+            "beyond_range": {id_: to_json(reasons) for id_, reasons in self.beyond_range.items()},
         } | {name: getattr(self, name) for name in _OPTIONAL}
         (folder / f"{self.kind}.json").write_text(json.dumps({"format": RECORD_FORMAT, **fields}), "ascii")
 
@@ -65,7 +66,8 @@ class Record:
         )
         kept = fields["encoding"], fields["warm_up_s"], fields["totals"], findings, fields.get("tries", 1)
         later = {name: fields[name] for name in _OPTIONAL if name in fields}
-        return cls(kind, NameMap(**fields["key"]), *kept, **later)
+        beyond = {id_: from_json(reasons) for id_, reasons in fields.get("beyond_range", {}).items()}
+        return cls(kind, NameMap(**fields["key"]), *kept, beyond_range=beyond, **later)
 
 
 def _from_report(report: str) -> dict[str, Any]:
