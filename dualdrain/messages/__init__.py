@@ -65,7 +65,7 @@ class Message(str):
 
 
 def _storable(value: Any) -> Any:
-    if isinstance(value, Message):
+    if type(value) in (Message, str, int, float):  # the usual ones, at once: a town has many thousands
         return value
     if isinstance(value, Iterable) and not isinstance(value, str):
         return [_storable(item) for item in value]
