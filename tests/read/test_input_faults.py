@@ -1,10 +1,12 @@
 """The small inputs of ../shared/faults/input, against the right values that its README gives."""
 
+import numpy as np
 import pytest
+import rasterio
 
 import dualdrain
 from dualdrain.problems import InputError
-from tests.read.sketches import found
+from tests.read.sketches import found, read
 
 
 @pytest.fixture
@@ -61,3 +63,15 @@ def test_a_far_manhole_is_named_and_gets_no_street(network_of):
 def test_what_cannot_be_a_sewer_is_refused(network_of, case, said):
     with pytest.raises(InputError, match=said):
         network_of(case)
+
+
+def test_a_stray_manhole_does_not_thin_a_wide_dem(shared, tmp_path):
+    town = shared / "faults/input/stray-manhole"
+    plain = read(town)
+    x, y = plain.manholes.total_bounds[:2]
+    grid = {"width": 60_000, "height": 1000, "count": 1, "dtype": "float32", "nodata": -9999}
+    place = {"crs": plain.crs, "transform": rasterio.Affine(1, 0, x - 30_000, 0, -1, y + 500)}
+    with rasterio.open(tmp_path / "dem.tif", "w", tiled=True, sparse_ok=True, **grid, **place) as dem:
+        dem.write(np.full((1000, 1000), 51, "float32"), 1, window=((0, 1000), (29_500, 30_500)))
+    terrain = read(town, dem=tmp_path / "dem.tif").terrain
+    assert (terrain.cell_m, terrain.levels([x], [y])[0]) == (1, 51)
