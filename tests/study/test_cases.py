@@ -57,7 +57,10 @@ def test_the_district_matches_the_published_recipe_here_and_in_the_bare_engine(s
 def test_from_the_two_year_to_the_hundred_year_storm_the_water_balances(shared, tmp_path, place):
     results = dualdrain.open(shared / place, settings=design_storms((2, 120), (100, 120))).run(tmp_path)
     summary = results.summary
-    assert summary.continuity_error_pct.abs().max() < 0.5
+    assert summary.continuity_error_pct.abs().max() < 0.3
+    assert {
+        outcome.run.attempts for each in results.values() for outcome in (each.dual, each.traditional)
+    } == {1}
     assert (summary.lost_m3 == 0).all()
     assert summary.trusted.all()
 
