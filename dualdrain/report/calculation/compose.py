@@ -12,7 +12,7 @@ from dualdrain.report.figures.style import Style
 from dualdrain.report.study_data import flattened
 
 # The study's tables that shape nothing in a run.
-_NOT_OF_THE_RUN = ("title_block", "design", "calibration", "jobs", "format", "title", "language", "units")
+_NOT_OF_THE_RUN = ("title_block", "calibration", "jobs", "format", "title", "language", "units")
 
 
 def _origin(draft: Draft, problem: Problem) -> str:
@@ -48,9 +48,8 @@ def _settings(draft: Draft) -> None:
     draft.appendix(Message("calculation.settings"), wide=False)
     draft.paragraph(Message("calculation.settings_lead" if about.settings else "calculation.no_settings"))
     tables: dict[str, list[str]] = {}
-    for key, value in flattened(
-        {key: value for key, value in about.settings.items() if key not in _NOT_OF_THE_RUN}
-    ):
+    idle = _NOT_OF_THE_RUN if "design.csv" in draft.subject.files else (*_NOT_OF_THE_RUN, "design")
+    for key, value in flattened({key: value for key, value in about.settings.items() if key not in idle}):
         table, _, name = key.rpartition(".")
         tables.setdefault(table, []).append(f"{name} = {value}")
     rows = pd.DataFrame(

@@ -34,6 +34,7 @@ _FORMATS = [
         "elevation",
         ".2f",
     ),
+    (r"crest_length_m", "m", ""),
     (r"length_m|width_m", "short_length", ""),
     (r"(.*_)?diameter_m|height_m|curb_m", "opening", ""),
     (r"(drainage_)?area_ha", "land_area", ",.3f"),

@@ -8,10 +8,11 @@ import pandas as pd
 from dualdrain.analysis import Outcome, Scenario
 from dualdrain.analysis.comparison import diverged, figures, usable_summary
 from dualdrain.messages import Message
-from dualdrain.network.provenance import given_shares, verdict
+from dualdrain.network.provenance import NEAR_M, given_shares, verdict
 from dualdrain.report.calculation.document import Cover, Paragraph
 from dualdrain.report.calculation.draft import Draft
 from dualdrain.report.calculation.limits import Limit, judged_table
+from dualdrain.report.calculation.subject import Subject
 from dualdrain.report.drafting.callouts import MISSING
 from dualdrain.results.findings import Finding
 
@@ -158,6 +159,15 @@ def _headline(draft: Draft, scenario: Scenario) -> Iterator[str]:
         yield f"{draft.words('checks.failed')}."
 
 
+def _against_predevelopment(subject: Subject) -> Iterator[str]:
+    tables = {each.name: judged_table(subject, each, "predevelopment") for each in subject.chosen}
+    held = {name: rows.peak_held.all() for name, rows in tables.items() if len(rows)}
+    if names := [name for name, is_held in held.items() if not is_held]:
+        yield Message("calculation.peak_raised", names=names)
+    if names := [name for name, is_held in held.items() if is_held]:
+        yield Message("calculation.peak_held", names=names)
+
+
 def summary_rows(scenarios: list[Scenario]) -> pd.DataFrame:
     rows = pd.DataFrame(
         [figures(each.dual, each.network) for each in scenarios], columns=_SUMMARY, dtype=float
@@ -194,17 +204,7 @@ def findings(draft: Draft) -> None:
         draft.paragraph(Message("calculation.no_settings"))
     for scenario in subject.chosen:
         draft.paragraph(*_headline(draft, scenario), tone="bullet")
-    compared = subject.before_and_after
-    if len(
-        compared := compared[compared.scenario.isin([each.name for each in subject.chosen])]
-        if len(compared)
-        else compared
-    ):
-        raised = int((~compared.peak_held).sum())
-        text = draft.words(
-            "discharge.raised" if raised else "discharge.held", raised=str(raised), rows=str(len(compared))
-        )
-        draft.paragraph(text, tone="bullet")
+    draft.paragraph(*_against_predevelopment(subject), tone="bullet")
     if (subject.network.context.role == "building").any() and subject.chosen[0].dual.buildings.empty:
         draft.paragraph(Message("calculation.buildings_not_judged"), tone="bullet")
     draft.blocks += _verdicts(draft)
@@ -250,7 +250,7 @@ def verdicts(draft: Draft) -> None:
 
     draft.section(Message("calculation.given"))
     shares = given_shares(subject.network)
-    draft.paragraph(Message("calculation.given_rule"), _verdicts(draft)[1].text)
+    draft.paragraph(Message("calculation.given_rule", near=NEAR_M), _verdicts(draft)[1].text)
     places: list[dict[str, Any]] = [
         {"place": Message("calculation.whole_area")}
         | {f"{part}_share": share for part, share in shares.items()}

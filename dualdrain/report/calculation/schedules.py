@@ -235,7 +235,6 @@ def _structures(draft: Draft, scenario: Scenario) -> None:
     draft.table(
         draft.words("works.structures") + suffix,
         rows[columns].reset_index(),
-        quantities={"crest_length_m": "m"},
     )
     for id_, stages in scenario.dual.stage_storage.groupby(level=0):
         stages = stages.dropna(axis=1, how="all")

@@ -241,3 +241,19 @@ def test_very_long_names_and_many_storms_fit(tmp_path):
     storms = [replace(scenario, name=f"{'storm' * 12} {number}") for number in range(7)]
     write_pdf(document_of(*storms, style=Style("A title " * 200)), tmp_path / "long.pdf")
     assert f"Manholes, {storms[-1].name}" in words_of(tmp_path / "long.pdf")
+
+
+def test_a_designs_improvements_and_an_ensembles_chances_are_listed(tmp_path):
+    base, designed = scenario_of(), scenario_of(name="T10+design", variant="design")
+    files = {
+        "design.csv": pd.DataFrame({"work": ["pipe"], "place": "p2", "diameter_m": 0.8, "cost": 12500.0}),
+        "misses.csv": pd.DataFrame({"reason": ["cover"]}),
+        "T10/ensemble_streets.csv": pd.DataFrame({"id": ["g1", "g3"], "flood_chance": [0.35, 0]}),
+    }
+    subject = Subject([base, designed], [base, designed], About("Block"), files=files)
+    write_pdf(compose(subject, Style("Block"), "a4"), tmp_path / "design.pdf")
+    text = words_of(tmp_path / "design.pdf")
+    assert all(
+        said in text for said in ("Pipe p2 0.800 12,500", "misses its limits at 1 place", "(%) g1 35 ")
+    )
+    assert "Pipes, T10+design" in text and "Drainage network, design" in text
