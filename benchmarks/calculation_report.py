@@ -24,20 +24,10 @@ from dualdrain.report.calculation.pdf import write_pdf
 COPIES = 10
 
 
-def without_cells(run):
-    emptied = {
-        name: table.iloc[:, :0] for name, table in vars(run).items() if name.startswith(("cell_", "face_"))
-    }
-    return replace(run, **emptied)
-
-
 def tiled(subject, copies):
-    network, scenarios = tiled_network(subject.network.replace(cells=None, faces=None, land=None), copies), []
+    network, scenarios = tiled_network(subject.network, copies), []
     for each in subject.chosen:
-        runs = [
-            outcome and tiled_run(without_cells(outcome.run), copies)
-            for outcome in (each.dual, each.traditional)
-        ]
+        runs = [outcome and tiled_run(outcome.run, copies) for outcome in (each.dual, each.traditional)]
         scenarios.append(
             analyse(each.name, network, *runs, subject.limits, catalogue=each.catalogue, storm=each.storm)
         )

@@ -40,6 +40,8 @@ COUNT_FRAMES = """async (panning) => {
 
 
 def tiled_network(network, copies):
+    """Copies have no terrain cells."""
+    network = network.replace(cells=None, faces=None, land=None)
     west, south, east, north = network.node_points().total_bounds
     across = math.ceil(math.sqrt(copies))
 
@@ -64,6 +66,8 @@ def tiled_network(network, copies):
 
 def tiled_run(run, copies):
     def repeated(name, table):
+        if name.startswith(("cell_", "face_")):
+            return table.iloc[:, :0]
         axis = 0 if name in ("nodes", "links") else 1
         return pd.concat([table.add_suffix(f"~{copy}", axis=axis) for copy in range(copies)], axis=axis)
 

@@ -45,6 +45,7 @@ _FORMATS = [
     (r"full_min|step_min|step_start_min", "minutes", ",.1f"),
     (r"[xy]", "count", ".1f"),
 ]
+_COEFFICIENT = re.compile(r"(= \d+|\d(?=\.\d\d))\.(\d)")  # and not the number of a cited section
 _NOT_TEXT = re.compile(r"[\ud800-\udfff\ufffe\uffff]")  # which XML cannot hold
 
 
@@ -113,8 +114,9 @@ class Draft:
             self.paragraph(item, tone="bullet")
 
     def equations(self, explanation: str, *texts: str) -> None:
-        self.paragraph(explanation)
-        self.blocks += [Equation(text, f"({self._next('equation')})") for text in texts]
+        mark = self.style.words["number.decimal"]
+        self.paragraph(_COEFFICIENT.sub(rf"\1{mark}\2", self.say(explanation)))
+        self.blocks += [Equation(text.replace(".", mark), f"({self._next('equation')})") for text in texts]
 
     def figure(self, title: str, sketch: Sketch) -> None:
         caption = Message("calculation.figure", number=self._next("figure"), title=title)

@@ -203,7 +203,8 @@ def _flowables(document: model.Document) -> list[platypus.Flowable]:
                 before_headings.height += story[-1].wrap(room, 0)[1] + story[-1].style.spaceAfter
                 continue
         elif isinstance(block, model.Equation):
-            story[-1].keepWithNext = True
+            story[-1].keepWithNext = True  # the text that explains it, and that text's heading
+            story[-2].keepWithNext = story[-2].getKeepWithNext() or hasattr(story[-2], "heading")
             story.append(_equation(block, room))
         elif isinstance(block, model.Table):
             story.append(table := TableFlow(block, room, document.continued, wide=wide))

@@ -21,7 +21,7 @@ from dualdrain.report.drafting.lettering import SERIF, SERIF_BOLD, in_faces, tex
 from dualdrain.report.drafting.sketch import WHITE, Shape, Sketch, Text
 
 _CAPTION_PT, _LEADING, _ROW_PADDING = 9.5, 1.15, 3.0
-_FEWEST_ROWS = 3  # under a heading at the foot of a page
+_FEWEST_ROWS = 3  # at the foot of a page, or carried on to the next
 _KEPT_WHOLE = 130.0  # a table no taller than this is not split
 _MOST_LINES = 40  # of a cell, which must fit on a page
 
@@ -78,7 +78,10 @@ class TableFlow(Flowable):
 
     def split(self, _: float, room: float) -> list[Flowable]:
         reach = self._tops[self._first] + room - self._head_height()
-        cut = int(np.searchsorted(self._tops, reach, "right")) - 1
+        cut = min(
+            int(np.searchsorted(self._tops, reach, "right")) - 1,
+            max(self._end - _FEWEST_ROWS, self._first + 1),
+        )
         if cut <= self._first or room < self.least_height():
             return []
         above, below = copy.copy(self), copy.copy(self)

@@ -195,7 +195,7 @@ def _failing_gutters(draft: Draft, scenario: Scenario) -> pd.DataFrame:
 
 
 def _buildings(draft: Draft, scenario: Scenario, title: str) -> None:
-    buildings = _by_name(scenario.dual.buildings)
+    buildings = _by_name(scenario.dual.buildings).sort_values("freeboard_m", kind="stable")
     x, y = draft.subject.coordinates.of(buildings[["x", "y"]]).T
     rows = buildings.assign(x=x, y=y).reset_index()[_BUILDINGS]
     assumed = pd.DataFrame({"threshold_m": ~buildings.threshold_given & buildings.threshold_m.notna()})
