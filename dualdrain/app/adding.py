@@ -177,4 +177,5 @@ def _read_catalogues(session: Session) -> None:
 
 
 def _read_costs(session: Session) -> None:
-    load_costs(session.safe_settings().design.costs)
+    if costs := session.safe_settings().design.costs:
+        load_costs(costs)

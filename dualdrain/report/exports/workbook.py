@@ -139,9 +139,9 @@ def write_workbook(
     # The tables are English in SI; the runs still have the keys of their messages.
     keyed = [*messages, *(text for each in scenarios for text in each.dual.run.beyond_range.values())]
     worded = {text: render(text, style.language, style.units) for text in set(keyed)}
-    for stem, column in (("problems", "message"), ("inlets", "beyond_range")):
-        if column in tables.get(stem, ()):
-            tables[stem] = tables[stem].assign(**{column: [worded.get(t, t) for t in tables[stem][column]]})
+    for stem, name in (("problems", "message"), ("inlets", "beyond_range")):
+        if name in tables.get(stem, ()):
+            tables[stem] = tables[stem].assign(**{name: [worded.get(t, t) for t in tables[stem][name]]})
     with _workbook(path) as book:
         book.set_properties({"title": one_line(style.title)})
         book.set_custom_property("Written by", SEAL)

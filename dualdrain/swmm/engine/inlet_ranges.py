@@ -11,7 +11,7 @@ from dualdrain.swmm.write.street_grades import measure_grades
 
 def beyond_range(run: Run, network: Network, settings: ExchangeSettings) -> dict[str, str]:
     """Return the reasons, in sentences, for each inlet that caught any water."""
-    found = {}
+    found: dict[str, str] = {}
     depths, captures = run.nodes.max_depth_m.to_dict(), run.inlet_capture.max().to_dict()
     arriving = run.nodes.max_inflow_m3s.to_dict()
     nodes = network.inlets.gutter_node.to_dict()
