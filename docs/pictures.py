@@ -29,7 +29,7 @@ keep = "crown"
 
 def save(part: Page | Locator, name: str) -> None:
     picture = Image.open(io.BytesIO(part.screenshot())).convert("RGB")
-    picture.quantize(method=Image.Quantize.FASTOCTREE).save(DOCS / "images" / name, optimize=True)
+    picture.save(DOCS / "images" / name, optimize=True)
 
 
 def open_report(page: Page, folder: Path) -> None:

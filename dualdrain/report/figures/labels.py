@@ -7,6 +7,8 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 
 from dualdrain.analysis import Scenario
+from dualdrain.analysis.observed import distances
+from dualdrain.analysis.ponds import ACROSS_STREET_M
 from dualdrain.hydraulics.sections import Floats
 from dualdrain.report.basemap import street_names
 from dualdrain.report.figures.palette import INK
@@ -32,11 +34,15 @@ class Labels:
 
     def __init__(self, axes: Axes, scenario: Scenario, metres: float) -> None:
         self._axes, self._network, self._metres = axes, scenario.network, metres
-        self._ponds, streets = scenario.dual.ponds, scenario.dual.streets
+        ponds, streets, buildings = scenario.dual.ponds, scenario.dual.streets, scenario.dual.buildings
+        on_land = ponds.node.isin(scenario.dual.land.index)
+        # Land that floods from a street's pond needs no tag of its own.
+        self._ponds = ponds[~(on_land & (distances(ponds, ponds[~on_land]) < ACROSS_STREET_M))]
+        flooded = [*ponds.geometry[on_land], *buildings.geometry[buildings.wet]]
         (west, east), (south, north) = axes.get_xlim(), axes.get_ylim()
         self._free = shapely.box(west, south, east, north)
-        self._gutters = shapely.STRtree(streets.geometry.to_numpy())
-        self._worth = np.where(streets.flooded_length_m > 0, _FLOODED, 1)
+        self._gutters = shapely.STRtree([*streets.geometry, *flooded])
+        self._worth = np.r_[np.where(streets.flooded_length_m > 0, _FLOODED, 1), [_FLOODED] * len(flooded)]
 
     def _gutters_under(self, rooms: np.ndarray) -> np.ndarray:
         room, gutter = self._gutters.query(rooms, "intersects")
