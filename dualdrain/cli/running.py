@@ -57,7 +57,7 @@ def progress_bars() -> Iterator["Listener"]:
 
 
 def tell_network(study: "Study") -> None:
-    from dualdrain.network.provenance import given_shares, verdict
+    from dualdrain.network.provenance import DOUBTS, given_shares, verdict
 
     network, severities = study.network, study.problems.severity.value_counts()
     counts = {
@@ -71,12 +71,12 @@ def tell_network(study: "Study") -> None:
     counted = [Message(f"cli.count.{name}", count=count) for name, count in counts.items()]
     messages.print(Message("cli.counts", counts=counted))
     for problem in network.problems:
-        if problem.kind in _TOLD_AT_ONCE:
+        if problem.kind in (*_TOLD_AT_ONCE, *DOUBTS):
             messages.print(problem)
     shares = given_shares(network)
     parts = [Message(f"provenance.part.{part}", share=share) for part, share in shares.items() if share >= 0]
     if parts:
-        messages.print(Message(f"provenance.verdict.{verdict(shares)}", parts=parts))
+        messages.print(Message(f"provenance.verdict.{verdict(shares, network.problems)}", parts=parts))
     warnings, assumptions = (severities.get(severity, 0) for severity in ("warning", "assumption"))
     messages.print(Message("cli.problems", warnings=warnings, assumptions=assumptions))
 

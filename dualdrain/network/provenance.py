@@ -1,5 +1,6 @@
 """How much of a network its source gave, and how much was assumed: the second verdict on a study."""
 
+from collections.abc import Iterable
 from typing import Literal
 
 import numpy as np
@@ -8,10 +9,12 @@ import shapely
 
 from dualdrain.network.model import Network
 from dualdrain.network.schema import SOURCE_COLUMNS
+from dualdrain.problems import Problem
 
-Verdict = Literal["given", "partly_assumed", "mostly_assumed"]
+Verdict = Literal["given", "partly_assumed", "doubted", "mostly_assumed"]
 
 PARTS = ("sizes", "inverts", "rims", "streets", "inlets")
+DOUBTS = ("doubt", "doubtful-lines")  # the source may have been read wrongly as a whole
 NEAR_M = 100.0  # what lies this near to a flooded place counts for it
 _GIVEN, _MOSTLY_ASSUMED = 0.9, 0.5
 
@@ -52,7 +55,7 @@ def given_near(network: Network, places: np.ndarray) -> pd.DataFrame:
     return pd.DataFrame(shares).reindex(range(len(places)))
 
 
-def verdict(shares: dict[str, float]) -> Verdict:
+def verdict(shares: dict[str, float], problems: Iterable[Problem] = ()) -> Verdict:
     """Judge by the least of the sizes, inverts and rims. Assumed streets or inlets alone make it partly so.
 
     >>> verdict({"sizes": 1, "inverts": 1, "rims": 0.95, "streets": 0, "inlets": 1})
@@ -60,4 +63,6 @@ def verdict(shares: dict[str, float]) -> Verdict:
     """
     if any(shares[part] < _MOSTLY_ASSUMED for part in PARTS[:3]):
         return "mostly_assumed"
+    if any(problem.kind in DOUBTS for problem in problems):
+        return "doubted"
     return "partly_assumed" if any(shares[part] < _GIVEN for part in PARTS) else "given"

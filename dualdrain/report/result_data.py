@@ -226,7 +226,7 @@ def result_data(
             for id_, rows in scenario.dual.stage_storage.groupby(level=0)
         },
         "given": {
-            "verdict": verdict(shares),
+            "verdict": verdict(shares, scenario.network.problems),
             "shares": {part: share for part, share in shares.items() if share >= 0},
         },
         "ensemble": ensemble and _ensemble(scenario, ensemble, origin),

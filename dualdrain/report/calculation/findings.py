@@ -48,12 +48,11 @@ def _verdicts(draft: Draft) -> list[Paragraph]:
         for part, share in shares.items()
         if share >= 0
     ]
-    given = draft.say(
-        Message("calculation.input", verdict=draft.words(f"given.{verdict(shares)}"), parts=parts)
-    )
+    judged = verdict(shares, subject.network.problems)
+    given = draft.say(Message("calculation.input", verdict=draft.words(f"given.{judged}"), parts=parts))
     found = [
         Paragraph(draft.say(checks), "alarm" if failing else "body"),
-        Paragraph(given, "alarm" if verdict(shares) == "mostly_assumed" else "body"),
+        Paragraph(given, "alarm" if judged in ("mostly_assumed", "doubted") else "body"),
     ]
     missed = [
         f"L{each.number}"

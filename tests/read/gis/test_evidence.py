@@ -10,7 +10,7 @@ import shapely
 import shapely.ops
 
 from dualdrain.network.plausibility import with_plausibility
-from dualdrain.network.provenance import given_shares
+from dualdrain.network.provenance import given_shares, verdict
 from dualdrain.read import assemble, read_network, read_source
 from dualdrain.read.first_study import write_study
 from dualdrain.read.listing import describe
@@ -142,6 +142,7 @@ def test_two_sets_of_inverts_raise_a_doubt_that_names_both(tmp_path):
     pipes = town.pipes(F1=town.size, F2=town.up, F3=town.down, F4=town.up - 0.4, F5=town.down - 0.4)
     network = read(saved(tmp_path, pipes=pipes, manholes=town.nodes(F1=town.rim)))
     assert any("F2" in str(doubt) and "F4" in str(doubt) for doubt in found(network, "doubt"))
+    assert verdict(given_shares(network), network.problems) == "doubted"
 
 
 def test_a_source_with_no_ground_takes_a_cover_and_says_so(tmp_path):
