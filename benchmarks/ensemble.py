@@ -28,7 +28,7 @@ def time_ensemble(out: str, runs: int, jobs: int) -> float:
         if label.endswith("ensemble"):
             moments[1:] = [time.perf_counter()]
 
-    settings = {"ensemble": {"runs": runs, "scenarios": "T25"}}
+    settings = {"ensemble": {"runs": runs, "scenarios": "T25"}, "overland": {"enabled": False}}
     dualdrain.open(EXAMPLES / "study.toml", settings=settings).run(out, jobs=jobs, progress=listen)
     return moments[-1] - moments[0]
 
