@@ -7,6 +7,7 @@ import numpy as np
 from dualdrain import layout, read
 from dualdrain.catalogue import Catalogue
 from dualdrain.edits.apply import apply_stated
+from dualdrain.edits.selection import in_metres
 from dualdrain.edits.settings import SetStorage
 from dualdrain.layout.land.cells import add_land
 from dualdrain.layout.sewer import gravity_pipes
@@ -105,7 +106,7 @@ def _inflow_places(network: Network, settings: StudySettings) -> np.ndarray:
     """Return where the base case and the variants bring water on to the surface."""
     edits = [*settings.edits, *(edit for variant in settings.variants.values() for edit in variant.edits)]
     inflows = [*settings.inflows, *(edit for edit in edits if edit.action == "add_inflow")]
-    return np.reshape([inflow.at for inflow in inflows if inflow.at], (-1, 2)) * network.source_unit_m
+    return np.reshape([in_metres(network, [inflow.at]) for inflow in inflows if inflow.at], (-1, 2))
 
 
 def complete_network(reading: Reading, settings: StudySettings, catalogue: Catalogue) -> Network:

@@ -137,7 +137,9 @@ def test_a_manhole_in_the_lots_spills_on_to_the_land(tmp_path):
     }
     dual = dualdrain.open(source["path"], settings=stated).run(tmp_path / "out", jobs=1)["inflow"].dual
     assert dual.manholes.overflow_m3["Y"] > 100
-    assert dual.run.cell_volume.iloc[-1].sum() == pytest.approx(dual.manholes.overflow_m3["Y"], rel=0.1)
+    assert dual.summary["ponded_peak_m3"] == pytest.approx(dual.manholes.overflow_m3["Y"], rel=0.05)
+    # It fills the dip first, and only then runs on to the street.
+    assert dual.run.cell_volume.loc[2].sum() == pytest.approx(dual.hydrographs.ponded_m3[2], rel=0.01)
     assert dual.summary["surface_outflow_m3"] == 0
 
 
