@@ -128,7 +128,7 @@ def test_a_run_goes_on_until_a_slow_pond_has_drained(tmp_path):
     network = network.replace(inlets=network.inlets.assign(max_flow_m3s=0.015))
     result = checked(network, tmp_path, steady(36, 30))
     assert result.runoff.index[-1] == pytest.approx(180 / 0.015 / 60, abs=10)
-    assert set(by_kind(result.findings)) == {"longer-run"}
+    assert set(by_kind(result.findings)) == {"held-by-walls", "longer-run"}
 
 
 def test_a_refusal_names_the_entity_behind_it(tmp_path):
