@@ -114,4 +114,4 @@ def test_help_loads_no_heavy_library():
 
 def test_every_commands_help_has_an_example():
     for command in make_app().registered_commands:
-        assert f"dualdrain {command.name} " in " ".join(command.callback.__doc__.split()) + " "
+        assert f"dualdrain {command.name} " in " ".join(command.help.split()) + " "

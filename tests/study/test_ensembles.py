@@ -149,7 +149,7 @@ def test_a_draw_depends_on_the_seed_and_its_own_number_alone():
 @pytest.mark.parametrize(
     ("ensemble", "message"),
     [
-        ({"scenarios": "i6O"}, 'there is no "i6O". Did you mean "i60"'),
+        ({"scenarios": "i6O"}, 'there is no scenario "i6O". Did you mean "i60"'),
         ({"clogging": [0.9, 0.1]}, "the least share and then a greater one"),
         ({"vary_clogging": False}, "nothing varies"),
         ({"factors": {"imprevious": [1, 2]}}, 'Did you mean "impervious"'),

@@ -14,7 +14,7 @@ from dualdrain.swmm.inp.values import clock_text
 from dualdrain.swmm.write.draft import Draft
 
 _FOREVER_S = 3600 * 24 * 3660
-_RISE_ON_LAND_S = 120  # all at once, a large flow would stand metres deep on a dry cell after one step
+_RISE_S = 120  # all at once, a flow sends a surge through a dry street or manhole, and a false peak
 
 
 def inflows_in(network: Network, storm: Storm | None) -> pd.DataFrame:
@@ -43,12 +43,11 @@ def add_inflows(draft: Draft, network: Network, storm: Storm | None, warm_up_s: 
     for id_, own in inflows.groupby(np.where(inflows.node.isin(list(names)), inflows.node, nearest)):
         if upper_name(names[id_]) in has_own:
             raise InputError(Message("structures.second_inflow", id=id_))
-        rise_s = _RISE_ON_LAND_S if id_ in network.cells.index else 0
         parts = [
-            _stepped(warm_up_s + 60 * minutes, flows, rise_s)
+            _stepped(warm_up_s + 60 * minutes, flows)
             for minutes, flows in map(curve_points, filter(None, own.time_flows))
         ]
-        parts.append(_stepped(np.array([steady_from_s, _FOREVER_S]), np.full(2, own.flow_m3s.sum()), rise_s))
+        parts.append(_stepped(np.array([steady_from_s, _FOREVER_S]), np.full(2, own.flow_m3s.sum())))
         times = np.unique(np.concatenate([[0], *(seconds for seconds, _ in parts)]).round().clip(0))
         series = draft.data_names.claim(f"inflow_{id_}")
         for second, flow in zip(
@@ -66,12 +65,12 @@ def add_inflows(draft: Draft, network: Network, storm: Storm | None, warm_up_s: 
         )
 
 
-def _stepped(seconds: np.ndarray, flows: np.ndarray, rise_s: float) -> tuple[np.ndarray, np.ndarray]:
+def _stepped(seconds: np.ndarray, flows: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """Return a series that is zero before its first time and after its last.
 
-    A first flow above zero is reached over `rise_s`, which lie evenly about that time if the run allows.
+    A first flow above zero is reached over `_RISE_S`, which lie evenly about that time if the run allows.
     """
-    if flows[0] and (half_s := min(rise_s / 2, (seconds[1] - seconds[0]) / 2)):
+    if flows[0] and (half_s := min(_RISE_S / 2, (seconds[1] - seconds[0]) / 2)):
         start_s, risen_s = max(seconds[0] - half_s, 0), seconds[0] + half_s
         risen = np.interp(risen_s, seconds, flows)
         return np.r_[start_s, risen_s, seconds[1:], seconds[-1] + 1], np.r_[0, risen, flows[1:], 0]

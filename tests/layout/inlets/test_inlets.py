@@ -77,14 +77,9 @@ def test_an_inlet_keeps_the_pipe_that_its_source_names():
     assert (inlets["pipe"]["i0"], inlets.station_m["i0"]) == ("m0_0-m50_0", pytest.approx(50))
 
 
-def test_a_lone_inlet_far_from_any_street_is_said_to_stand_in_a_yard():
+def test_an_inlet_far_from_the_sewer_gets_a_street_that_reaches_it():
     town = laid(with_inlets(hill_street(), (50, 70)))
-    assert town.inlets.form.tolist().count("yard") == 1
-    assert ("assumption", "form") in {(each.severity, each.field) for each in town.problems}
-
-
-def test_a_curb_inlet_far_from_any_street_is_kept_with_a_warning():
-    assert "inlet-off-street" in kinds(laid(with_inlets(hill_street(), (50, 70), form=["curb"])))
+    assert town.gutter_nodes.geometry[town.inlets.gutter_node].distance(town.inlets, align=False).max() <= 4
 
 
 def test_a_surveyed_size_picks_the_grate():

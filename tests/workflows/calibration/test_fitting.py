@@ -71,7 +71,7 @@ def test_the_command_takes_up_the_runs_that_the_folder_holds(fitted, cli):
     kept = {file: file.stat().st_mtime_ns for file in first.study.parent.glob(".dualdrain-cache/*/*.json")}
     done = cli("calibrate", study, "--out", first.study.parent, "--jobs", 1, "--lang", "es")
     assert done.returncode == 0, done.stderr
-    assert re.search(rf"impervious +1 +{first.parameters.after.impervious:.3g} .* determined", done.stdout)
+    assert re.search(rf"impervious +1 +{first.parameters.after.impervious:.3g} .* determinado", done.stdout)
     assert len(kept) == first.runs
     assert kept == {
         file: file.stat().st_mtime_ns for file in first.study.parent.glob(".dualdrain-cache/*/*.json")

@@ -69,7 +69,7 @@ def test_a_workbook_may_have_a_sheet_for_each_gauge_and_its_clock_beside_its_dat
         ("time (min),B\n5,1\n10,2\n", {}, '"B" has no unit'),
         (READINGS, {"unit": "cm"}, "is in m, but the gauge's `unit` is cm"),
         (READINGS, {"node": "O", "quantity": "flow"}, "m is no unit of flow"),
-        (READINGS, {"quantity": "level"}, "below the invert of B, 11 m"),
+        (READINGS, {"quantity": "level"}, "below the invert of B, 11.00 m"),
         (READINGS, {"quantity": "flow"}, "B is no outfall"),
         (READINGS, {"node": "BB"}, 'no node "BB"'),
         (READINGS, {"storm": "smal"}, 'no storm "smal".*small'),
