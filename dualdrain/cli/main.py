@@ -72,9 +72,7 @@ def make_app() -> typer.Typer:
     app.callback()(before_any)
     for module in pkgutil.iter_modules(commands.__path__):
         command = importlib.import_module(f"{commands.__name__}.{module.name}").command
-        app.command(module.name, help=command.__doc__ or help_for(f"{module.name}.about"))(
-            _with_common_options(command, common)
-        )
+        app.command(module.name, help=help_for(f"{module.name}.about"))(_with_common_options(command, common))
     return app
 
 

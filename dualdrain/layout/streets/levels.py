@@ -133,6 +133,7 @@ def _marks(
 ) -> pd.DataFrame:
     """Return the sewer nodes and inlets on streets, with the flow line's `level_m` where they give it."""
     rims = pd.concat([network.manholes.rim_m, network.outfalls.rim_m])
+    rims = rims[rims.index.isin(pipe_ends(network.conduits))]  # a side tank's walls say nothing of the street
     crowns = node_crowns(network)
     crowns = crowns[crowns.index.isin(pipe_ends(gravity_pipes(network)))]
     sewer = plan.sewer.assign(level_m=rims, crown_m=crowns, is_rim=True, geometry=network.node_points())

@@ -8,12 +8,22 @@ import pytest
 import dualdrain
 from dualdrain.swmm.existing.fidelity import against_original
 from dualdrain.swmm.inp.document import Document
+from tests import sites
 from tests.swmm.bare import reported, run_bare
 from tests.swmm.existing.cases import PIPES, edited, kinds, models_of, read, run, save
 
 
 def results_of(folder, text, **settings):
     return dualdrain.open(save(folder, text), settings=settings).run(folder / "out", jobs=1)["town"]
+
+
+def test_our_own_traditional_model_upgrades_to_streets_at_its_rims(tmp_path):
+    rain = {"idf": "k=160,m=0.3,n=0.52", "return_periods": [100], "durations_min": [30]}
+    first = sites.run(sites.write_layers(tmp_path, **sites.street_sewer()), rain=rain)
+    (again,) = dualdrain.open(tmp_path / "out/T100/traditional.inp").run(tmp_path / "again", jobs=1).values()
+    assert again.network.gutter_nodes.level_m.between(49.5, 52).all()
+    assert again.network.manholes.has_shaft.sum() == first.network.manholes.has_shaft.sum() == 3
+    assert again.summary.trusted.all()
 
 
 def test_a_manhole_that_its_author_sealed_gets_no_lid_and_no_inlet(tmp_path):

@@ -107,17 +107,22 @@ class Tables:
         else:
             in_main = all(link.is_pump or kinds.get(link) == "force_main" for link in node.links)
             has_shaft = not (in_main and node.row.section == "JUNCTIONS" and node.links)
-            has_shaft &= sealed_as(node.row) != BURIED
+            has_shaft &= not self._is_buried(node)
             values = {"invert_m": node.invert_m, "rim_m": self._rim(node), "storage_m2": node.tank_m2}
             table, values = "manholes", values | {"has_shaft": has_shaft}
         self._add(table, self._id(node), node.row, self._point(node), tag=self.objects.tag(node), **values)
         self.name_map.nodes[self._id(node)] = node.name
 
+    def _is_buried(self, node: Node) -> bool:
+        """Whether a model of ours has the node under ground: on a pipe, or as the volume of a manhole."""
+        is_chamber = self.objects.tag(node) == "chamber" and node.name.endswith("_chamber")
+        return is_chamber or sealed_as(node.row) == BURIED
+
     def _rim(self, node: Node) -> float:
         """Return the level of the street that meets a node, or else its top. A depth of 0 gives none."""
         if levels := [link.level_at(node) for link in node.links if link in self.roles.streets]:
             return min(levels)
-        if node.depth_m <= 0 or sealed_as(node.row) == BURIED:
+        if node.depth_m <= 0 or self._is_buried(node):
             return math.nan
         # The engine raises a junction's top to its highest pipe's.
         pipes = [link for link in node.links if link.is_pipe and node.row.section != "STORAGE"]
