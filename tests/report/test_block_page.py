@@ -131,7 +131,7 @@ def test_untrusted_run_says_why_and_where_in_spanish(show):
     lost = Finding("lost-water", "fault", 1234.0, "English", "manholes", ("M2",))
     page = show([scenario_of(network, flooded_dual(network, findings=(lost,)))], language="es")
     trust = page.inner_text(".run-checks")
-    assert "no pasa las verificaciones" in trust and "1\u202f234\xa0m³ se desbordaron" in trust
+    assert "no pasa las verificaciones" in trust and "1\xa0234\xa0m³ se desbordaron" in trust
     page.click(".run-checks .findings .link")
     expect(page.locator(".side h3")).to_have_text("Pozo M2")
     assert all(word in page.inner_text("main").lower() for word in ("cuneta", "coladera", "tirante", "gasto"))

@@ -23,7 +23,9 @@ def dry_weather_depths(network: Network) -> dict[str, float]:
     links = [(pipe.from_node, pipe.to_node, max(pipe.from_invert_m, pipe.to_invert_m)) for pipe in pipes]
     outfalls = network.outfalls.loc[network.sewer_outfalls]
     flows = network.manholes.sewage_m3s.to_dict()
-    rims = network.manholes.rim_m.to_dict()
+    others = network.pipes[~network.pipes.kind.isin(["force_main", "pump"])]
+    can_overflow = network.manholes.index.isin([*others.from_node, *others.to_node])
+    rims = network.manholes.rim_m.where(can_overflow | network.manholes.storage_m2.notna()).to_dict()
     depths = {}
     for node, (level, way) in reversed(spill_levels(links, outfalls.invert_m.to_dict()).items()):
         if way is None or level > rims[node]:

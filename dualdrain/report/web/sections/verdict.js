@@ -77,7 +77,7 @@ export function contrast(models) {
     throwsAway(model) &&
     t("verdict.side_lost", { side: "AB"[side], volume: measure(model.summary.lost_m3, "m3") });
   return [
-    ...[...standing, "sewer_overflow_m3", "outflow_peak_m3s"].map(sentence),
+    ...[...standing, "sewer_overflow_m3", "total_outflow_peak_m3s"].map(sentence),
     ...models.map(loss),
   ].filter(Boolean);
 }
