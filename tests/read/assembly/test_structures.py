@@ -80,6 +80,7 @@ def test_a_pump_that_lifts_back_up_the_sewer_is_not_turned_round(tmp_path):
 def test_a_pump_at_a_node_feeds_its_force_main_which_has_no_lid(tmp_path):
     layers = street_sewer()
     layers["outfalls"] = [node("OUT", (400, 0), 58.0, 56.0)]
+    layers["manholes"][2] = node("C", (160, 0), 50.8, 46.5)
     layers["manholes"].append(node("V", (240, 0), 54.0, 52.0))
     layers["pipes"][2:] = [
         pipe("F1", [(160, 0), (240, 0)], 48.8, 52.0, 0.3, TYPE="Force main"),
@@ -89,10 +90,10 @@ def test_a_pump_at_a_node_feeds_its_force_main_which_has_no_lid(tmp_path):
         pipe(f"Q{n}", [(80 * n, 60), (80 * n, 0)], 50.5, 50 - 0.6 * n, TYPE="Gravity") for n in range(2)
     ]
     layers["pipes"][:2] = [(at, own | {"TYPE": "Gravity"}) for at, own in layers["pipes"][:2]]
-    layers["pumps"] = [((160, 0), {"NAME": "U", "FLOW": 0.08, "START_ELEV": 49.8, "STOP_ELEV": 49.0})]
-    study = dualdrain.open(
-        write_layers(tmp_path, **layers), settings={"inflows": [{"node": "A", "flow_m3s": 0.03}]}
-    )
+    layers["pumps"] = [((160, 0), {"NAME": "U", "FLOW": 0.08, "START_ELEV": 48.7, "STOP_ELEV": 47.0})]
+    wet_well = {"C": {"elevations_m": [46.5, 50.8], "areas_m2": [16, 16], "open": False}}
+    settings = {"inflows": [{"node": "A", "flow_m3s": 0.03}], "storages": wet_well}
+    study = dualdrain.open(write_layers(tmp_path, **layers), settings=settings)
     assert study.network.pipes.from_node["F1"] == study.network.pipes.to_node["U"]
     assert "force-main" not in set(study.problems.kind) and "V" not in set(study.network.lids.manhole)
     outcome = study.run(tmp_path / "out")["inflow"].dual
