@@ -5,13 +5,16 @@ export OPENBLAS_NUM_THREADS = 1
 # Without cached bytecode, each of the many processes that the tests start compiles pandas again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: demo test lint installs
+.PHONY: demo test long-tests lint installs
 
 demo: .venv/ready
 	$(BIN)/dualdrain demo --out out
 
 test: .venv/tools-ready
-	$(BIN)/pytest -q -n auto --dist loadfile
+	$(BIN)/pytest -q -n auto --dist loadfile -m "not long"
+
+long-tests: .venv/tools-ready
+	$(BIN)/pytest -q -n auto -m long
 
 lint: .venv/tools-ready node_modules
 	$(BIN)/ruff check .

@@ -8,6 +8,10 @@ import pytest
 from nbclient import NotebookClient
 
 ROOT = Path(__file__).parents[2]
+NOTEBOOKS = [
+    pytest.param(path, id=path.stem, marks=[pytest.mark.long] * (path.stem[0] in "234"))
+    for path in sorted((ROOT / "notebooks").glob("*.ipynb"))
+]
 
 
 def figures(notebook):
@@ -16,7 +20,7 @@ def figures(notebook):
     return sum("image/png" in output.get("data", {}) for output in outputs)
 
 
-@pytest.mark.parametrize("path", sorted((ROOT / "notebooks").glob("*.ipynb")), ids=lambda path: path.stem)
+@pytest.mark.parametrize("path", NOTEBOOKS)
 def test_a_notebook_runs_and_draws_the_figures_that_it_shows(path, tmp_path):
     shutil.copytree(ROOT / "cad_examples", tmp_path / "cad_examples")
     (tmp_path / "notebooks").mkdir()

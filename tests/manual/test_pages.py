@@ -10,7 +10,6 @@ from pathlib import Path
 
 import pandas as pd
 import pytest
-import tomlkit
 import typer
 
 from dualdrain.cli.main import make_app
@@ -95,20 +94,18 @@ def test_the_tutorial_runs_from_drawing_to_report(cli, checkout):
     assert cured < base
 
 
+@pytest.mark.long
 def test_the_site_job_goes_from_layers_to_peaks_that_are_held(cli, checkout):
     page = blocks(ROOT / "docs" / "site.md")
     study = tomllib.loads((checkout / "cad_examples/larch-bend/study.toml").read_text("utf-8"))
     assert all(tomllib.loads(text).items() <= study.items() for language, text in page if language == "toml")
-    # One of its storms of 24 hours is enough to show the steps.
-    study["rain"] |= {"return_periods": [10], "depths_in": [5.0]}
-    (checkout / "cad_examples/larch-bend/study.toml").write_text(tomlkit.dumps(study), "utf-8")
     for words in (words for language, text in page if language == "sh" for words in commands(text)):
         done = cli(*words, cwd=checkout)
         assert done.returncode == 0, done.stderr
     assert pd.read_csv(checkout / "site/summary.csv").trusted.all()
     assert not pd.read_csv(checkout / "site/predevelopment.csv").peak_held.any()
     sized = pd.read_csv(checkout / "sized/predevelopment.csv")
-    assert sized.scenario[sized.peak_held].tolist() == ["T10+design"]
+    assert sized.scenario[sized.peak_held].tolist() == ["T2+design", "T10+design", "T100+design"]
 
 
 def test_the_spanish_tutorial_takes_the_same_steps():

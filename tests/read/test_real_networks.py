@@ -51,6 +51,7 @@ def test_sant_boi_is_read_through_the_giswater_mapping(shared):
 
 
 @pytest.mark.parametrize(("town", "mains"), [("coquitlam", 137), ("abbotsford", 214), ("toronto", 307)])
+@pytest.mark.long
 def test_a_municipal_inventory_builds_into_models_that_the_engine_accepts(shared, tmp_path, town, mains):
     network = read(shared / "real/gis" / town)
     assert not errors(network)

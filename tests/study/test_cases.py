@@ -34,6 +34,7 @@ def test_the_district_is_read_as_its_facts_list(shared, cli, tmp_path, drawing):
     }
 
 
+@pytest.mark.long
 def test_the_district_matches_the_published_recipe_here_and_in_the_bare_engine(shared, tmp_path):
     results = dualdrain.open(shared / "cases" / "district.dxf", settings=design_storms((10, 60))).run(
         tmp_path
@@ -54,6 +55,7 @@ def test_the_district_matches_the_published_recipe_here_and_in_the_bare_engine(s
 
 
 @pytest.mark.parametrize("place", ["cases/district.dxf", "real/gis/sant_boi"])
+@pytest.mark.long
 def test_from_the_two_year_to_the_hundred_year_storm_the_water_balances(shared, tmp_path, place):
     results = dualdrain.open(shared / place, settings=design_storms((2, 120), (100, 120))).run(tmp_path)
     summary = results.summary

@@ -36,6 +36,7 @@ def test_one_layer_of_structures_and_the_drainage_areas_need_no_mapping(site, tm
     assert {"missing-storage", "default-tc-min", "default-runoff-coefficient"} <= set(study.problems.kind)
 
 
+@pytest.mark.long
 def test_no_street_carries_water_past_the_pond_and_the_land_before_has_none(site, tmp_path):
     results = ten_years(site / "site.toml", tmp_path, predevelopment={})
     assert results[STORM].dual.summary["total_outflow_peak_m3s"] == approx(9.3 * CFS, rel=0.02)
@@ -62,6 +63,7 @@ def test_the_street_falls_as_its_centreline_does(site):
     assert (west.level_m / FOOT).tolist() == approx([1012, 1012], abs=0.05)
 
 
+@pytest.mark.long
 def test_spread_on_a_grade_is_that_of_the_approach_flow(site, tmp_path):
     outcome = ten_years(site / "dem.toml", tmp_path)[STORM].dual
     inlet = outcome.inlets.loc["CI-2"]

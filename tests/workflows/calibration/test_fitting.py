@@ -122,6 +122,7 @@ def test_what_the_data_cannot_tell_is_said(tmp_path):
     assert "Nothing is held out" in told
 
 
+@pytest.mark.long
 def test_clogging_and_the_return_coefficient_of_a_dual_model_are_recovered(tmp_path):
     town = {"kind": "layers", "storms": CLOUDBURST}
     truth = {"inlets": {"clogging": 0.6}, "exchange": {"return_coefficient": 0.25}}

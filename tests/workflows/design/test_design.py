@@ -40,6 +40,7 @@ def toy(tmp_path_factory):
         return study, design_of(study), len(started)
 
 
+@pytest.mark.long
 def test_the_toy_costs_within_a_tenth_of_an_exhaustive_search(toy, tmp_path):
     study, design, _ = toy
     assert design.met and design.trusted
