@@ -62,6 +62,10 @@ def _cell_at(network: Network, place: np.ndarray) -> str | None:
     return None if owner == NO_CELL else network.cells.index[owner]
 
 
+def _assumed_unit(path: Path, what: Message, unit: str) -> str:
+    return Message("structures.inflow_units", file=path.name, what=what, unit=unit)
+
+
 def _hydrographs(path: Path) -> tuple[dict[str, str], list[str]]:
     """Return each column of flow by its storm's name, or a lone one by "", and what was assumed."""
     table = read_table(path)
@@ -72,14 +76,7 @@ def _hydrographs(path: Path) -> tuple[dict[str, str], list[str]]:
     if table.is_numeric(time):
         minutes = table.numbers(time) * SECONDS.get(split_unit(time)[1], 60) / 60
         if split_unit(time)[1] not in SECONDS:
-            notes.append(
-                Message(
-                    "structures.inflow_units",
-                    file=path.name,
-                    what=Message("structures.unit_of_time"),
-                    unit="min",
-                )
-            )
+            notes.append(_assumed_unit(path, Message("structures.unit_of_time"), "min"))
     else:
         day, seconds = table.times(time)
         minutes = (seconds - (seconds[0] if day else 0)) / 60
@@ -89,14 +86,7 @@ def _hydrographs(path: Path) -> tuple[dict[str, str], list[str]]:
         if unit and unit not in _FLOWS:
             raise table.error(Message("structures.not_a_flow", name=column))
         if not unit:
-            notes.append(
-                Message(
-                    "structures.inflow_units",
-                    file=path.name,
-                    what=Message("structures.unit_of_flow"),
-                    unit="m³/s",
-                )
-            )
+            notes.append(_assumed_unit(path, Message("structures.unit_of_flow"), "m³/s"))
         flows = table.numbers(column) * _FLOWS.get(unit, 1)
         count = int(np.isfinite(flows).sum())
         if count < 2 or not ((flows[:count] >= 0).all() and minutes[0] >= 0 and (np.diff(minutes) > 0).all()):

@@ -90,7 +90,8 @@ def in_metres(network: Network, places: Sequence[Place]) -> np.ndarray:
     system = epsg_code(network.crs) if network.crs and network.source_unit_m == 1 else None
     if not system:
         return typed
-    known = network.node_points() if len(network.node_points()) else network.context.geometry
+    nodes = network.node_points()
+    known = nodes if len(nodes) else network.context.geometry
     middle = shapely.get_coordinates(known.to_numpy()).mean(axis=0)
     return min(typed, typed * unit_of(system), key=lambda xy: np.abs(xy - middle).sum())
 
